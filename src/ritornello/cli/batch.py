@@ -1,0 +1,132 @@
+"""Running one analysis over many files, so that a bad file costs one line and stops nothing."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import typer
+
+from ritornello.cli.terminal import complain, print_json, progress, say
+from ritornello.errors import InputError, RitornelloError
+from ritornello.formats.reading import find_files, read_each
+from ritornello.music.piece import Piece
+from ritornello.music.results import Result
+from ritornello.parallel import map_in_order, open_executor
+
+_Answer = TypeVar("_Answer")
+_Shown = TypeVar("_Shown", bound=Result)
+
+_FILES_WORTH_A_POOL = 16
+
+
+@dataclass
+class _Outcome(Generic[_Answer]):
+    """What came of one file."""
+
+    answers: list[_Answer] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+
+
+def _analyse_file(analyse: Callable[[Piece], _Answer], folder: Path, path: Path) -> _Outcome[_Answer]:
+    outcome: _Outcome[_Answer] = _Outcome()
+    for piece in read_each(folder / path, name=str(path)):
+        if isinstance(piece, RitornelloError):
+            outcome.errors.append(str(piece))
+            continue
+        outcome.warnings += [f"{path}: {warning}" for warning in piece.warnings]
+        try:
+            outcome.answers.append(analyse(piece))
+        except RitornelloError as error:
+            outcome.errors.append(f"{path}: {error}")
+        except Exception as error:  # A fault of ours must not cost the user the other files.
+            outcome.errors.append(f"{path}: a fault in Ritornello, please report it: {error!r}")
+    return outcome
+
+
+class Batch:
+    """The music files under some paths, and whether any of them failed.
+
+    Check options before `map`: an error raised for a piece counts as that piece's failure, not wrong usage.
+    """
+
+    def __init__(self, paths: Sequence[Path], *, jobs: int = 0, cluster: str | None = None) -> None:
+        self.files = list(find_files(paths))
+        self.failed = False
+        self._jobs = jobs or (0 if len(self.files) >= _FILES_WORTH_A_POOL else 1)
+        self._cluster = cluster
+        if not self.files:
+            complain(f"no music files in {', '.join(map(str, paths))}", "warning")
+
+    def map(self, analyse: Callable[[Piece], _Answer]) -> Iterator[_Answer]:
+        """Analyse every piece, in order. `analyse` must pickle: a module's function, or a partial of one."""
+        work = partial(_analyse_file, analyse, Path.cwd())
+        # The first file runs here, so that a first run compiles once and not in every process.
+        here = 0 if self._cluster else 1
+        with (
+            open_executor(self._jobs, self._cluster) as executor,
+            progress(len(self.files), "Files") as advance,
+        ):
+            outcomes = chain(map(work, self.files[:here]), map_in_order(work, self.files[here:], executor))
+            for outcome in outcomes:
+                for warning in outcome.warnings:
+                    complain(warning, "warning")
+                for error in outcome.errors:
+                    complain(error)
+                    self.failed = True
+                yield from outcome.answers
+                advance(1)
+
+    def finish(self) -> None:
+        """Exit with status 1 if anything failed."""
+        if self.failed:
+            raise typer.Exit(1)
+
+
+def present(
+    results: Iterable[_Shown],
+    show: Callable[[_Shown], None],
+    *,
+    as_json: bool,
+    output: Path | None,
+    inputs: Sequence[Path] = (),
+) -> None:
+    """Give results as the user asked: as JSON Lines, in a file, or else as the tables that `show` prints."""
+    if output is not None:
+        from ritornello.views.saving import check_target, save_all
+
+        if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+            raise InputError(f"{output}: this is an input file, so it will not be overwritten")
+        check_target(output)
+    kept = []
+    for count, result in enumerate(results):
+        if output is not None:
+            kept.append(result)
+        if as_json:
+            print_json(result.to_dict())
+        elif output is None:
+            if count:
+                say()
+            show(result)
+    if output is not None and kept:
+        save_all(kept, output)
+        complain(str(output), "wrote")
+
+
+def run_batch(
+    paths: Sequence[Path],
+    analyse: Callable[[Piece], _Shown],
+    show: Callable[[_Shown], None],
+    *,
+    as_json: bool,
+    output: Path | None,
+    jobs: int,
+    cluster: str | None,
+) -> None:
+    """The whole of a command that gives one result a piece."""
+    batch = Batch(paths, jobs=jobs, cluster=cluster)
+    present(batch.map(analyse), show, as_json=as_json, output=output, inputs=batch.files)
+    batch.finish()

@@ -1,0 +1,33 @@
+"""The exceptions Ritornello raises on purpose. Each message is one line that a user can act on."""
+
+from importlib import import_module
+from types import ModuleType
+
+
+class RitornelloError(Exception):
+    """The root of every error that Ritornello raises on purpose."""
+
+
+class InputError(RitornelloError, ValueError):
+    """An argument is wrong: a threshold out of range, an unknown method, a query that does not parse."""
+
+
+class ReadError(RitornelloError):
+    """A file cannot be read as music. The message names the file, the place and the cause."""
+
+
+class LimitError(RitornelloError):
+    """The work asked for is past a stated limit. The message names what to change."""
+
+
+class LibraryError(RitornelloError):
+    """A library cannot be opened, read or written."""
+
+
+def require(module: str, *, purpose: str, extra: str | None = None) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        target = f"'.[{extra}]' in your clone of Ritornello" if extra else module
+        raise RitornelloError(f"{purpose} needs {module}: run pip install {target}") from error

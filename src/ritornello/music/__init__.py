@@ -1,0 +1,1 @@
+"""The model of music that every other folder shares."""

@@ -1,0 +1,109 @@
+"""The bar grid that all parts of a piece share."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ritornello.errors import LimitError
+from ritornello.music.arrays import Floats, Ints
+
+MAX_BARS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Bars:
+    """One row for each bar, in playing order. There is always at least one.
+
+    Attributes
+    ----------
+    start_ticks : ndarray of int64
+        Where each bar begins, ascending.
+    number : ndarray of int64
+        The number printed in the score. Numbers may repeat or skip.
+    numerator, denominator : ndarray of int64
+        The metre in force.
+    lead_ticks : ndarray of int64
+        The time missing at the start of a bar: three quarters for a one-beat pickup in 4/4.
+    end_ticks : int
+        Where the last bar ends.
+    known : bool
+        False when the file has no metre and these are bars of 4/4 for display, which imply nothing.
+    """
+
+    start_ticks: Ints
+    number: Ints
+    numerator: Ints
+    denominator: Ints
+    lead_ticks: Ints
+    end_ticks: int
+    ticks_per_quarter: int
+    known: bool = True
+
+    @classmethod
+    def from_metres(
+        cls, metres: Iterable[tuple[int, int, int]], *, first_tick: int, end_tick: int, ticks_per_quarter: int
+    ) -> "Bars":
+        """Lay bars over a span, given each `(tick, numerator, denominator)` in order of time.
+
+        Bar 1 begins at tick 0, and each change of metre begins a bar. With no metres the grid is unknown.
+
+        >>> bars = Bars.from_metres([(0, 3, 4), (6, 2, 4)], first_tick=0, end_tick=9, ticks_per_quarter=1)
+        >>> bars.start_ticks.tolist(), bars.end_ticks
+        ([0, 3, 6, 8], 10)
+        """
+        given = {max(tick, 0): (top, bottom) for tick, top, bottom in metres}
+        end_tick = max(end_tick, 1)
+        changes = [(tick, metre) for tick, metre in ({0: (4, 4)} | given).items() if tick < end_tick]
+        stops = [tick for tick, _ in changes[1:]] + [end_tick]
+        starts, counts, before = [], [], 0
+        total = 0
+        for (tick, (top, bottom)), stop in zip(changes, stops, strict=True):
+            # A bar lasts `span / bottom` ticks, which need not be whole.
+            span = max(4 * top * ticks_per_quarter, bottom)
+            first = min(first_tick * bottom // span, 0) if tick == 0 else 0
+            last = -((tick - stop) * bottom // span)
+            total += last - first
+            if total > MAX_BARS:
+                raise LimitError(f"more than {MAX_BARS:,} bars")
+            starts.append(tick + np.arange(first, last, dtype=np.int64) * span // bottom)
+            counts.append(last - first)
+            before += first
+            end = tick + last * span // bottom
+        return cls(
+            start_ticks=np.concatenate(starts),
+            number=np.arange(before + 1, before + 1 + total, dtype=np.int64),
+            numerator=np.array([metre[0] for _, metre in changes], np.int64).repeat(counts),
+            denominator=np.array([metre[1] for _, metre in changes], np.int64).repeat(counts),
+            lead_ticks=np.zeros(total, np.int64),
+            end_ticks=end,
+            ticks_per_quarter=ticks_per_quarter,
+            known=bool(given),
+        )
+
+    def __len__(self) -> int:
+        return len(self.start_ticks)
+
+    @property
+    def beat_ticks(self) -> Floats:
+        """The length of a beat in each bar. In 6/8, 9/8, 12/8, 6/4 and the like, the beat is dotted."""
+        compound = (self.numerator > 3) & (self.numerator % 3 == 0)
+        ticks: Floats = np.where(compound, 12.0, 4.0) * self.ticks_per_quarter / self.denominator
+        return ticks
+
+    def index_at(self, ticks: ArrayLike) -> Ints:
+        """The row of the bar in which each time falls."""
+        rows: Ints = np.maximum(np.searchsorted(self.start_ticks, np.asarray(ticks), side="right") - 1, 0)
+        return rows
+
+    def locate(self, ticks: ArrayLike) -> tuple[Ints, Floats]:
+        """The printed bar number and the beat, counted from 1, of each time.
+
+        >>> bars = Bars.from_metres([(0, 6, 8)], first_tick=0, end_tick=12, ticks_per_quarter=2)
+        >>> [column.tolist() for column in bars.locate([0, 9])]
+        [[1, 2], [1.0, 2.0]]
+        """
+        row = self.index_at(ticks)
+        inside = np.asarray(ticks) - self.start_ticks[row] + self.lead_ticks[row]
+        return self.number[row], 1 + inside / self.beat_ticks[row]

@@ -1,0 +1,266 @@
+"""A piece: a frozen table of notes in exact time, with its parts and bars."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ritornello.errors import InputError
+from ritornello.music.arrays import Flags, Floats, Ints, SmallInts
+from ritornello.music.bars import Bars
+from ritornello.music.key import Key, KeySignature
+from ritornello.music.pitch import pitch_name
+from ritornello.music.results import Json, Pattern, Result
+
+if TYPE_CHECKING:
+    from ritornello.music.quantising import Quantised
+
+DEFAULT_TEMPO = 120.0
+
+
+class Note(NamedTuple):
+    """A note: times in quarter notes, the sounding MIDI pitch, and the index of its part."""
+
+    onset: float
+    duration: float
+    pitch: int
+    part: int
+
+
+class Tempo(NamedTuple):
+    tick: int
+    quarters_per_minute: float
+
+
+@dataclass(frozen=True)
+class Part:
+    """A part of a score, or one channel of a MIDI track. Channels and programs count from 0."""
+
+    name: str = ""
+    channel: int | None = None
+    program: int | None = None
+    drums: bool = False
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Piece(Result):
+    """A piece of music, with one row for each note, ordered by onset, pitch and part.
+
+    Get one from `ritornello.read`. The columns are read-only.
+
+    Attributes
+    ----------
+    onset_ticks, duration_ticks : ndarray of int64
+        Exact times on the file's own clock. `onset` and `duration` give them in quarter notes.
+    pitch : ndarray of int16
+        Sounding MIDI numbers.
+    part : ndarray of int16
+        Indexes into `parts`.
+    voice : ndarray of int16
+        The written voice within the part, from 0.
+    velocity : ndarray of int16
+        MIDI velocity, or 0 where the file has none.
+    given_morphetic : ndarray of int16
+        The staff position where the file spells the note, else 0. `morphetic` fills the gaps.
+    has_lyric : ndarray of bool
+        Whether a syllable is sung to the note.
+    notated : bool
+        Whether times are written values, as in a score, rather than possibly played.
+    warnings : tuple of str
+        What was wrong with the file and how it was read all the same.
+    """
+
+    onset_ticks: Ints
+    duration_ticks: Ints
+    pitch: SmallInts
+    part: SmallInts
+    voice: SmallInts
+    velocity: SmallInts
+    given_morphetic: SmallInts
+    has_lyric: Flags
+    ticks_per_quarter: int
+    parts: tuple[Part, ...]
+    bars: Bars
+    key_signatures: tuple[KeySignature, ...] = ()
+    tempos: tuple[Tempo, ...] = ()
+    title: str = ""
+    composer: str = ""
+    file: str = ""
+    notated: bool = False
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.pitch)
+
+    def __iter__(self) -> Iterator[Note]:
+        return iter(self.notes_at(slice(None)))
+
+    def __repr__(self) -> str:
+        return f"<Piece {self.title!r}: {len(self)} notes, {len(self.parts)} parts, {len(self.bars)} bars>"
+
+    @property
+    def onset(self) -> Floats:
+        """Onsets in quarter notes."""
+        return self.onset_ticks / self.ticks_per_quarter
+
+    @property
+    def duration(self) -> Floats:
+        """Durations in quarter notes."""
+        return self.duration_ticks / self.ticks_per_quarter
+
+    @cached_property
+    def pitched_rows(self) -> Ints:
+        """The rows of all notes but the drums."""
+        drums = np.array([part.drums for part in self.parts], np.bool_)
+        return np.flatnonzero(~drums[self.part])
+
+    @cached_property
+    def morphetic(self) -> SmallInts:
+        """Staff positions (middle C is 60), as written or else as estimated."""
+        if self.given_morphetic.all():
+            return self.given_morphetic
+        from ritornello.music.spelling import spell
+
+        return spell(self)
+
+    @cached_property
+    def key(self) -> Key:
+        """The main key, from the signature and the notes."""
+        from ritornello.music.key_finding import find_key
+
+        return find_key(self)
+
+    @cached_property
+    def quantised(self) -> "Quantised":
+        """The notes' times with uneven playing evened out: for matching and engraving, never for output."""
+        from ritornello.music.quantising import quantise
+
+        return quantise(self)
+
+    def notes_at(self, rows: Ints | slice, duration_ticks: Ints | None = None) -> list[Note]:
+        """The notes in some rows, optionally with other durations."""
+        durations = self.duration_ticks[rows] if duration_ticks is None else duration_ticks
+        times = self.onset_ticks[rows] / self.ticks_per_quarter, durations / self.ticks_per_quarter
+        return list(map(Note, *(column.tolist() for column in (*times, self.pitch[rows], self.part[rows]))))
+
+    def names_at(self, rows: Ints, *, octave: bool = True) -> list[str]:
+        """The names of the notes in some rows, such as "Eb4"."""
+        spelled = zip(self.pitch[rows].tolist(), self.morphetic[rows].tolist(), strict=True)
+        return [pitch_name(pitch, morphetic, octave=octave) for pitch, morphetic in spelled]
+
+    def part_name(self, part: int) -> str:
+        """A part's name, or its place if it has none."""
+        return self.parts[part].name or f"Part {part}"
+
+    def seconds(self, ticks: ArrayLike) -> Floats:
+        """Times in seconds from tick 0, following the tempo marks, or at 120 quarters a minute before any."""
+        marks = {0: DEFAULT_TEMPO} | {max(tick, 0): tempo for tick, tempo in self.tempos}
+        starts = np.array(list(marks), np.int64)
+        pace = 60 / (np.array(list(marks.values())) * self.ticks_per_quarter)
+        elapsed = np.concatenate([[0], np.cumsum(np.diff(starts) * pace[:-1])])
+        at = np.maximum(np.searchsorted(starts, np.asarray(ticks), side="right") - 1, 0)
+        times: Floats = elapsed[at] + (np.asarray(ticks) - starts[at]) * pace[at]
+        return times
+
+    def to_dataframe(self) -> Any:
+        """The notes as a pandas DataFrame."""
+        from ritornello.music.converting import to_dataframe
+
+        return to_dataframe(self)
+
+    def to_music21(self) -> Any:
+        """The piece as a music21 Score."""
+        from ritornello.music.converting import to_music21
+
+        return to_music21(self)
+
+    @property
+    def heading(self) -> str:
+        return self.title or "Untitled piece"
+
+    @property
+    def source(self) -> "Piece":
+        return self
+
+    def patterns(self) -> Iterator[Pattern]:
+        return iter(())
+
+    def identity(self) -> Json:
+        """The keys with which every JSON object about this piece begins."""
+        return {"file": self.file, "title": self.title}
+
+    def to_dict(self) -> Json:
+        return self.identity() | {
+            "composer": self.composer,
+            "parts": [vars(part).copy() for part in self.parts],
+            "notes": [note._asdict() for note in self],
+        }
+
+
+def build_piece(
+    *,
+    onset_ticks: ArrayLike,
+    duration_ticks: ArrayLike,
+    pitch: ArrayLike,
+    ticks_per_quarter: int,
+    part: ArrayLike | None = None,
+    voice: ArrayLike | None = None,
+    velocity: ArrayLike | None = None,
+    given_morphetic: ArrayLike | None = None,
+    has_lyric: ArrayLike | None = None,
+    parts: Sequence[Part] | None = None,
+    bars: Bars | None = None,
+    key_signatures: Sequence[KeySignature] = (),
+    tempos: Sequence[Tempo] = (),
+    title: str = "",
+    composer: str = "",
+    file: str = "",
+    notated: bool = False,
+    warnings: Sequence[str] = (),
+) -> Piece:
+    """Make a piece from columns in any order of rows. Columns left out are zero, and bars unknown.
+
+    >>> piece = build_piece(onset_ticks=[1, 0], duration_ticks=[1, 1], pitch=[62, 60], ticks_per_quarter=2)
+    >>> list(piece)[1]
+    Note(onset=0.5, duration=0.5, pitch=62, part=0)
+    """
+    onsets = np.asarray(onset_ticks, np.int64)
+    pitches = np.asarray(pitch, np.int64)
+    if pitches.size and not 0 <= pitches.min() <= pitches.max() <= 127:
+        raise InputError("pitches must be MIDI numbers from 0 to 127")
+    order = np.lexsort((pitches, onsets) if part is None else (np.asarray(part), pitches, onsets))
+
+    def column(values: ArrayLike | None, dtype: type) -> Any:
+        array: Any = np.zeros(order.size, dtype) if values is None else np.asarray(values, dtype)[order]
+        array.setflags(write=False)
+        return array
+
+    onsets, durations = column(onsets, np.int64), column(duration_ticks, np.int64)
+    part_column = column(part, np.int16)
+    if bars is None:
+        end = int((onsets + np.maximum(durations, 1)).max(initial=0))
+        first = int(onsets.min(initial=0))
+        bars = Bars.from_metres((), first_tick=first, end_tick=end, ticks_per_quarter=ticks_per_quarter)
+    return Piece(
+        onset_ticks=onsets,
+        duration_ticks=durations,
+        pitch=column(pitches, np.int16),
+        part=part_column,
+        voice=column(voice, np.int16),
+        velocity=column(velocity, np.int16),
+        given_morphetic=column(given_morphetic, np.int16),
+        has_lyric=column(has_lyric, np.bool_),
+        ticks_per_quarter=ticks_per_quarter,
+        parts=(Part(),) * (int(part_column.max(initial=0)) + 1) if parts is None else tuple(parts),
+        bars=bars,
+        key_signatures=tuple(key_signatures),
+        tempos=tuple(tempos),
+        title=title,
+        composer=composer,
+        file=file,
+        notated=notated,
+        warnings=tuple(warnings),
+    )

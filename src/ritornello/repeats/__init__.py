@@ -1,0 +1,1 @@
+"""The exact repeat finders: maximal pairs, prototypes and repeated bars."""

@@ -1,0 +1,1 @@
+"""Algorithms on arrays of integers, which know no music."""

@@ -1,0 +1,1 @@
+"""Ranked motifs, themes and sections."""
