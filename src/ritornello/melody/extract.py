@@ -1,0 +1,117 @@
+"""The melody of a piece, by the learned model or by one of the classic methods."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ritornello.errors import InputError
+from ritornello.melody.channels import measure_channels
+from ritornello.melody.lines import is_one_line, part_line
+from ritornello.melody.skylines import cut_short, revised_skyline, skyline
+from ritornello.music.line import Line
+from ritornello.music.piece import Piece
+from ritornello.music.results import Json, Passage, Pattern
+
+METHODS = (
+    "auto",
+    "skyline",
+    "revised-skyline",
+    "top-channel",
+    "entropy-channel",
+    "velocity-channel",
+    "combined",
+    "top-rank",
+    "partial-skyline",
+)
+
+_CLEAR = 0.6
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Melody(Line):
+    """The tune of a piece: a `Line` whose onsets strictly ascend.
+
+    Attributes
+    ----------
+    method : str
+        How it was found.
+    confidence : float or None
+        From 0 to 1, the model's own estimate of its F1 score. Only `auto` gives one.
+    """
+
+    method: str = "auto"
+    confidence: float | None = None
+
+    @property
+    def clear(self) -> bool:
+        """False when there is no melody, or the model doubts the one it gives."""
+        return len(self) > 0 and (self.confidence is None or self.confidence >= _CLEAR)
+
+    @property
+    def heading(self) -> str:
+        return f"Melody of {self.piece.heading}"
+
+    def patterns(self) -> Iterator[Pattern]:
+        if len(self):
+            yield Pattern("Melody", f"{len(self)} notes", (Passage(self.piece, self.rows),))
+
+    def to_dict(self) -> Json:
+        confidence = None if self.confidence is None else round(self.confidence, 3)
+        about = {"method": self.method, "confidence": confidence, "clear": self.clear}
+        return self.piece.identity() | about | super().to_dict()
+
+
+def extract_melody(piece: Piece, method: str = "auto") -> Melody:
+    """Find the tune of a piece. Drums never count.
+
+    Parameters
+    ----------
+    piece : Piece
+        From `ritornello.read`.
+    method : str
+        "auto", a learned model that suits bands, piano music and songs alike and returns a piece that is
+        already one line untouched; or one of "skyline", "revised-skyline", "top-channel", "entropy-channel",
+        "velocity-channel", "combined", "top-rank" and "partial-skyline".
+
+    Returns
+    -------
+    melody : Melody
+        A `Line`, with the `method`, its `confidence`, and whether the melody is `clear`.
+
+    Raises
+    ------
+    InputError
+        If `piece` is not a Piece or the method is unknown.
+
+    Examples
+    --------
+    >>> from ritornello.music.piece import build_piece
+    >>> piece = build_piece(
+    ...     onset_ticks=[0, 0, 1], duration_ticks=[2, 1, 1], pitch=[48, 64, 67], ticks_per_quarter=1
+    ... )
+    >>> extract_melody(piece, method="skyline").pitch.tolist()
+    [64, 67]
+    """
+    if not isinstance(piece, Piece):
+        raise InputError(f"expected a Piece, as ritornello.read gives, not {type(piece).__name__}")
+    if method not in METHODS:
+        raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    rows = piece.pitched_rows
+    if method == "auto":
+        return _automatic(piece)
+    if method == "revised-skyline":
+        rows = revised_skyline(piece, rows)
+        return Melody(piece, rows, piece.duration_ticks[rows], method)
+    if method != "skyline":
+        rows = rows[np.isin(piece.part[rows], measure_channels(piece).chosen_by(method))]
+    rows = skyline(piece, rows)
+    return Melody(piece, rows, cut_short(piece, rows), method)
+
+
+def _automatic(piece: Piece) -> Melody:
+    rows = piece.pitched_rows
+    if is_one_line(piece, rows):
+        return Melody(piece, rows, piece.duration_ticks[rows], confidence=1.0 if len(rows) else 0.0)
+    line = part_line(piece, int(measure_channels(piece).chosen_by("combined")[0]))
+    return Melody(piece, line.rows, line.duration_ticks)
