@@ -1,0 +1,1 @@
+"""The stored, searchable collection. docs/library.md describes its files and its guarantees."""

@@ -1,0 +1,59 @@
+"""Durable writes and mapped reads. Every derived file is written through here."""
+
+import mmap
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from zlib import crc32
+
+CHECKED_ON_OPENING = 4 << 20
+"""A file of up to this many bytes has its checksum verified whenever it is opened for searching."""
+
+
+def write_at(path: Path, offset: int, chunks: Iterable[bytes | memoryview]) -> None:
+    """Write from an offset on, creating the file if need be, and wait until the disk has it."""
+    with path.open("r+b" if offset else "wb") as file:
+        file.seek(offset)
+        for chunk in chunks:
+            file.write(chunk)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def write_whole(path: Path, chunks: Iterable[bytes | memoryview]) -> None:
+    """Make a file appear complete or not at all."""
+    draft = path.with_suffix(".draft")
+    try:
+        write_at(draft, 0, chunks)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+    sync_folder(path.parent)
+
+
+def sync_folder(folder: Path) -> None:
+    """Make the names in a folder durable, on systems that have a way to."""
+    with suppress(PermissionError):  # Windows opens no folders.
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def map_file(path: Path, size: int) -> mmap.mmap | bytes:
+    """The first bytes of a file, read-only. They stay readable if the file is deleted."""
+    if size == 0:
+        return b""
+    with path.open("rb") as file:
+        return mmap.mmap(file.fileno(), size, access=mmap.ACCESS_READ)
+
+
+def checksum(path: Path, size: int) -> int:
+    """The CRC-32 of a file's first bytes, read in little memory."""
+    value = 0
+    with path.open("rb") as file:
+        while block := file.read(min(size, 1 << 20)):
+            value, size = crc32(block, value), size - len(block)
+    return value
