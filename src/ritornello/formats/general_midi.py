@@ -1,0 +1,55 @@
+"""What General MIDI, and its GS and XG extensions, say about instruments."""
+
+import re
+
+DRUM_CHANNEL = 9
+
+INSTRUMENTS = """
+Acoustic Grand Piano, Bright Acoustic Piano, Electric Grand Piano, Honky-tonk Piano, Electric Piano 1,
+Electric Piano 2, Harpsichord, Clavinet, Celesta, Glockenspiel, Music Box, Vibraphone, Marimba, Xylophone,
+Tubular Bells, Dulcimer, Drawbar Organ, Percussive Organ, Rock Organ, Church Organ, Reed Organ, Accordion,
+Harmonica, Tango Accordion, Acoustic Guitar (nylon), Acoustic Guitar (steel), Electric Guitar (jazz),
+Electric Guitar (clean), Electric Guitar (muted), Overdriven Guitar, Distortion Guitar, Guitar Harmonics,
+Acoustic Bass, Electric Bass (finger), Electric Bass (pick), Fretless Bass, Slap Bass 1, Slap Bass 2,
+Synth Bass 1, Synth Bass 2, Violin, Viola, Cello, Contrabass, Tremolo Strings, Pizzicato Strings,
+Orchestral Harp, Timpani, String Ensemble 1, String Ensemble 2, Synth Strings 1, Synth Strings 2, Choir Aahs,
+Voice Oohs, Synth Voice, Orchestra Hit, Trumpet, Trombone, Tuba, Muted Trumpet, French Horn, Brass Section,
+Synth Brass 1, Synth Brass 2, Soprano Sax, Alto Sax, Tenor Sax, Baritone Sax, Oboe, English Horn, Bassoon,
+Clarinet, Piccolo, Flute, Recorder, Pan Flute, Blown Bottle, Shakuhachi, Whistle, Ocarina, Lead 1 (square),
+Lead 2 (sawtooth), Lead 3 (calliope), Lead 4 (chiff), Lead 5 (charang), Lead 6 (voice), Lead 7 (fifths),
+Lead 8 (bass + lead), Pad 1 (new age), Pad 2 (warm), Pad 3 (polysynth), Pad 4 (choir), Pad 5 (bowed),
+Pad 6 (metallic), Pad 7 (halo), Pad 8 (sweep), FX 1 (rain), FX 2 (soundtrack), FX 3 (crystal),
+FX 4 (atmosphere), FX 5 (brightness), FX 6 (goblins), FX 7 (echoes), FX 8 (sci-fi), Sitar, Banjo, Shamisen,
+Koto, Kalimba, Bagpipe, Fiddle, Shanai, Tinkle Bell, Agogo, Steel Drums, Woodblock, Taiko Drum, Melodic Tom,
+Synth Drum, Reverse Cymbal, Guitar Fret Noise, Breath Noise, Seashore, Bird Tweet, Telephone Ring,
+Helicopter, Applause, Gunshot
+""".strip().replace("\n", " ").split(", ")  # fmt: skip
+
+_GS_RHYTHM_PART = re.compile(rb"\x41.\x42\x12\x40([\x10-\x1f])\x15(.)", re.DOTALL)
+_GS_BLOCK_CHANNELS = (9, 0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 11, 12, 13, 14, 15)
+_XG_ON = re.compile(rb"\x43[\x10-\x1f]\x4c\x00\x00\x7e")
+_GM2_DRUM_BANK, _XG_DRUM_BANK = 120, 127
+
+
+def instrument_name(program: int | None, *, drums: bool) -> str:
+    """A name for a part that has none.
+
+    >>> instrument_name(40, drums=False), instrument_name(127, drums=False), instrument_name(0, drums=True)
+    ('Violin', 'Gunshot', 'Drums')
+    """
+    if drums:
+        return "Drums"
+    return "" if program is None else INSTRUMENTS[program]
+
+
+def drum_channels(system_messages: list[bytes], banks: dict[int, int]) -> set[int]:
+    """The channels that play drums, given a file's system-exclusive messages and each channel's bank."""
+    channels = {DRUM_CHANNEL}
+    drum_banks = {_GM2_DRUM_BANK}
+    for message in system_messages:
+        if _XG_ON.match(message):
+            drum_banks.add(_XG_DRUM_BANK)
+        elif match := _GS_RHYTHM_PART.match(message):
+            change = channels.add if match[2][0] else channels.discard
+            change(_GS_BLOCK_CHANNELS[match[1][0] & 0xF])
+    return channels | {channel for channel, bank in banks.items() if bank in drum_banks}
