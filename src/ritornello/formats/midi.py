@@ -89,7 +89,7 @@ class _Marks:
         return {track: name for track, _, text in rows if (name := self._decode(text))}
 
     def program(self, track: int, channel: int, first_tick: int) -> int | None:
-        """The program of a part's first note. Tracks share a channel, but a track's own choice comes first."""
+        """The program of a part's first note. Tracks share a channel, but a track's own choice wins."""
         changes = self.programs.get(channel, [])
         changes = [change for change in changes if change[0] == track] or changes
         earlier = [change for change in changes if change[1] <= first_tick] or changes[:1]

@@ -128,7 +128,7 @@ def _scan(  # noqa: C901 - One state machine: a call for each event would double
 
 
 @HotLoop
-def _pair(strokes: Ints, notes: Ints, chains: NDArray[np.int32]) -> None:  # noqa: C901 - As `_scan`.
+def _pair(strokes: Ints, notes: Ints, chains: NDArray[np.int32]) -> None:
     """Fill `notes` from column 1, so that 0 can mean no note. A release ends the oldest note on its key.
 
     When a key has too few releases, that rule would stretch all its later notes. They end instead as on
@@ -155,15 +155,18 @@ def _pair(strokes: Ints, notes: Ints, chains: NDArray[np.int32]) -> None:  # noq
             notes[_ONSET, count], notes[_PITCH, count] = tick, key & 0x7F
             notes[_VELOCITY, count], notes[_SOURCE, count] = strokes[row, 2], 16 * track + (key >> 7)
             notes[_NEXT, count], notes[_SILENCED, count] = 0, -1
-            notes[_NEXT, chains[key, _LAST]] = chains[key, _LAST] = count
+            notes[_NEXT, chains[key, _LAST]] = count
+            chains[key, _LAST] = count
             if not chains[key, _HELD]:
                 chains[key, _HELD] = count
             if not chains[key, _RINGING]:
                 chains[key, _RINGING] = count
-        elif oldest := chains[key, _HELD]:
+        elif chains[key, _HELD]:
+            oldest = chains[key, _HELD]
             notes[_END, oldest] = tick
             chains[key, _HELD] = notes[_NEXT, oldest]
             note = chains[key, _RINGING]
             while note and (note == oldest or notes[_ONSET, note] < tick):
                 notes[_SILENCED, note] = tick
-                note = chains[key, _RINGING] = notes[_NEXT, note]
+                note = notes[_NEXT, note]
+            chains[key, _RINGING] = note
