@@ -1,0 +1,119 @@
+"""Cut an ABC file into its header and its tunes."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ritornello.errors import ReadError
+from ritornello.formats.abc.music import is_prose
+from ritornello.formats.abc.tune import TuneReader
+from ritornello.formats.notation.written import Tally
+from ritornello.formats.text import decode_text
+from ritornello.music.piece import Piece
+
+_CHARSET = re.compile(rb"(?:%%|I:)abc-charset\s+([\w-]+)")
+_STRICT = re.compile(r"%abc-2\.[1-9]")
+_FIELD = re.compile(r"(?![A-Ga-gxz]:[|:])([A-Za-z+]):(.*)")
+_BEFORE_COMMENT = re.compile(r'(?:\\.|"[^"]*"|[^%])*+')
+_BEFORE_FIELD_COMMENT = re.compile(r"(?:\\.|[^%])*+")
+_MAX_SHARED_FIELDS = 64
+_MUSIC, _BLANK = "music", "blank"
+
+
+class _Line(NamedTuple):
+    """A line without its comment. `kind` is a field's letter, `_MUSIC` or `_BLANK`."""
+
+    number: int
+    kind: str
+    text: str
+
+
+def parse(data: bytes) -> Iterator[Piece | ReadError]:
+    """Read each tune. One that cannot be read gives an error, and the rest are still read."""
+    charset = _CHARSET.search(data[:4096])
+    text = decode_text(data, charset[1].decode() if charset else None)
+    lines = list(_lines(text))
+    starts = [index for index, line in enumerate(lines) if line.kind == "X"]
+    if not starts and not any(line.kind == "K" for line in lines):
+        raise ReadError("line 1: no ABC tune here (a tune has an X: field, a K: field and then its music)")
+    starts = starts or [0]
+    shared = _file_header(lines[: starts[0]])
+    tally, strict = Tally(), bool(_STRICT.match(text))
+    for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True):
+        reader = TuneReader(tally, strict=strict)
+        try:
+            yield _read_tune(reader, shared, lines[start:stop])
+        except ReadError as error:
+            yield ReadError(f"line {reader.line_number}: {error}")
+            if tally.exceeded:
+                return
+
+
+def _lines(text: str) -> Iterator[_Line]:
+    held: _Line | None = None
+    in_text_block = False
+    for number, raw in enumerate(re.split(r"\r*\n|\r", text), 1):
+        raw = raw.strip()
+        if raw.startswith(("%%begin", "%%end")) or (in_text_block and not raw.startswith("X:")):
+            in_text_block = not raw.startswith("%%end")
+            continue
+        in_text_block = False
+        line = _classify(number, raw)
+        if line is None:
+            continue
+        if held and (line.kind == "+" or (line.kind == held.kind == "w" and held.text.endswith("\\"))):
+            if held.kind not in (_MUSIC, _BLANK) and len(held.text) < 10_000:
+                held = held._replace(text=f"{held.text} {line.text}")
+            continue
+        if held:
+            yield held
+        held = line
+    if held:
+        yield held
+
+
+def _classify(number: int, raw: str) -> _Line | None:
+    """A line's kind and text, or None for a comment."""
+    if not raw:
+        return _Line(number, _BLANK, "")
+    if raw.startswith("%%"):
+        raw = f"I:{raw[2:]}"
+    elif raw.startswith("%"):
+        return None
+    field = _FIELD.match(raw)
+    kind, text = (field[1], field[2]) if field else (_MUSIC, raw)
+    if "%" in text and (before := (_BEFORE_FIELD_COMMENT if field else _BEFORE_COMMENT).match(text)):
+        text = before[0]
+    return _Line(number, kind, text.strip())
+
+
+def _file_header(lines: list[_Line]) -> list[_Line]:
+    """The fields before the first tune that hold for every tune."""
+    return [
+        line
+        for line in lines
+        if line.kind in ("C", "L", "M") or (line.kind == "I" and line.text.startswith(("MIDI", "propagate")))
+    ][-_MAX_SHARED_FIELDS:]
+
+
+def _read_tune(reader: TuneReader, shared: list[_Line], lines: list[_Line]) -> Piece:
+    """Read up to the first empty line after the music has begun. What follows that is free text."""
+    if any(line.kind == "C" for line in lines):
+        shared = [line for line in shared if line.kind != "C"]
+    has_key = has_music = False
+    remaining = iter([*shared, *lines])
+    for reader.line_number, kind, text in remaining:
+        if kind == _MUSIC:
+            reader.read_music(text)
+            has_music = has_key or "|" in text
+        elif kind != _BLANK:
+            reader.read_field(kind, text)
+            has_key |= kind == "K"
+        elif has_music:
+            break
+    for number, kind, text in remaining:
+        if kind == _MUSIC and text.count("|") > 1 and not is_prose(text.replace("|", "")):
+            reader.line_number = number
+            reader.warn("an empty line ended the tune, so the music after it is left out")
+    reader.line_number = lines[0].number
+    return reader.finish()

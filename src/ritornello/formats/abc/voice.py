@@ -1,0 +1,185 @@
+"""One voice of an ABC tune, as its notes and bar lines arrive."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ritornello.errors import ReadError
+from ritornello.formats.abc.fields import Settings
+from ritornello.formats.notation.written import WHOLE, Bar, Note, Tally, WrittenPart, natural_pitch
+from ritornello.music.piece import Part
+
+MAX_TUPLET_DEPTH = 16
+_DRUM_CHANNEL = 9
+
+
+class Head(NamedTuple):
+    """A note as written. `alter` is None without an accidental; the length is in units, as a fraction."""
+
+    morphetic: int
+    alter: int | None
+    numerator: int
+    denominator: int
+    tied: bool
+
+
+@dataclass
+class _Tuplet:
+    actual: int
+    normal: int
+    left: int
+
+
+@dataclass
+class Syllables:
+    """The notes that lyrics can be set to, each with the index of its bar, and where lines begin in them."""
+
+    notes: list[tuple[int, Note]] = field(default_factory=list)
+    line_start: int = 0
+    verse_start: int = 0
+    verse_end: int = 0
+
+
+class Voice:
+    def __init__(self, settings: Settings, tally: Tally) -> None:
+        self.settings = settings
+        self.bars = [Bar(settings.metre)]
+        self.syllables = Syllables()
+        self._tally = tally
+        self._index = self._time = self._layer = 0
+        self._overlay_start: tuple[int, int] | None = None
+        self._accidentals: dict[int, int] = {}
+        self._tuplets: list[_Tuplet] = []
+        self._next_share = (1, 1)
+        self._last: list[tuple[Head, int, Note]] = []
+        self._last_length = 0
+        self._interval = settings.interval
+        self._key: object = None
+        self.change(settings)
+
+    @property
+    def bar(self) -> Bar:
+        return self.bars[self._index]
+
+    def change(self, settings: Settings) -> None:
+        if settings.alters != self.settings.alters:
+            self._accidentals.clear()
+        self.settings, self._interval = settings, settings.interval
+        if self._time == 0:
+            self.bar.metre = settings.metre
+        if settings.fifths is not None:
+            fifths = settings.fifths + self._interval.fifths
+            key = fifths - 12 * round(fifths / 12) if abs(fifths) > 7 else fifths, settings.mode
+            if key != self._key:
+                self._key = key
+                self.bar.keys += ((self._time, *key),)
+
+    def set_tempo(self, tempo: float) -> None:
+        self.bar.tempos += ((self._time, tempo),)
+
+    def add(self, heads: list[Head], numerator: int, denominator: int) -> None:
+        """Add a note, a chord, or with no heads a rest. The fraction multiplies the length of each."""
+        numerator *= self.settings.unit * self._next_share[0]
+        denominator *= self._next_share[1]
+        self._next_share = (1, 1)
+        if self._tuplets:
+            for tuplet in self._tuplets:
+                numerator *= tuplet.normal
+                denominator *= tuplet.actual
+                tuplet.left -= 1
+            self._tuplets = [tuplet for tuplet in self._tuplets if tuplet.left > 0]
+        semitones, steps = self._interval
+        chord = []
+        for head in heads:
+            pitch = natural_pitch(head.morphetic) + (alter := self._alter(head)) + semitones
+            length = numerator * head.numerator // (denominator * head.denominator)
+            note = Note(self._time, length, pitch, head.morphetic + steps, self._layer, head.tied)
+            chord.append((head, alter, note))
+            if length:
+                self.bar.notes.append(note)
+        if chord:
+            self._tally.add(notes=len(chord))
+            self.syllables.notes.append((self._index, chord[0][2]))
+        self._last = chord
+        self._last_length = chord[0][2].duration if chord else numerator // denominator
+        self._time += self._last_length
+
+    def _alter(self, head: Head) -> int:
+        propagation = self.settings.propagation
+        scope = head.morphetic % 7 if propagation == "pitch" else head.morphetic
+        if head.alter is not None:
+            if propagation != "not":
+                self._accidentals[scope] = head.alter
+            return head.alter
+        for before, alter, note in self._last:  # A tie carries its accidental over the bar line.
+            if note.starts_tie and before.morphetic == head.morphetic:
+                return alter
+        return self._accidentals.get(scope, self.settings.alters[(head.morphetic - 60) % 7])
+
+    def tie(self) -> None:
+        for _, _, note in self._last:
+            note.starts_tie = True
+
+    def break_rhythm(self, signs: str) -> None:
+        """Share time between the last note and the next, for `>`, `<<` and the like."""
+        if self._time == 0:
+            return
+        parts = 2 ** len(signs)
+        first, second = (2 * parts - 1, 1) if signs[0] == ">" else (1, 2 * parts - 1)
+        for _, _, note in self._last:
+            note.duration = note.duration * first // parts
+        length = self._last_length * first // parts
+        self._time += length - self._last_length
+        self._last_length, self._next_share = length, (second, parts)
+
+    def start_tuplet(self, actual: int, normal: int | None, count: int | None) -> None:
+        if len(self._tuplets) >= MAX_TUPLET_DEPTH:
+            raise ReadError(f"tuplets are nested more than {MAX_TUPLET_DEPTH} deep")
+        beats = self.settings.metre.numerator if self.settings.metre else 4
+        compound = beats > 3 and beats % 3 == 0
+        usual = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}.get(actual, 3 if compound else 2)
+        self._tuplets.append(_Tuplet(actual, normal or usual, count or actual))
+
+    def bar_line(self, *, ends_section: bool = False) -> None:
+        """Close the bar. Bar lines with nothing between them count as one."""
+        self._accidentals.clear()
+        self.bar.length = max(self.bar.length, self._time)
+        if self.bar.length:
+            self._index += 1
+            self._time = 0
+        if self._index == len(self.bars):
+            self._tally.add(bars=1)
+            self.bars.append(Bar(self.settings.metre))
+            self._layer = 0
+        if ends_section and self._index:
+            self.bars[self._index - 1].ends_section = True
+
+    def rest_for_bars(self, count: int) -> None:
+        metre = self.settings.metre
+        self._tally.add(bars=max(count - 1, 0))
+        if self._time:
+            self.bar_line()
+        self._last, self._last_length = [], 0
+        if count > 1:
+            self.bar.length = metre.length if metre else WHOLE
+            self.bars += [Bar(metre, self.bar.length) for _ in range(count - 1)]
+            self._index = len(self.bars) - 1
+        self._time = metre.length if metre else WHOLE
+
+    def overlay(self, signs: str) -> None:
+        """Go back to add another line of notes: a bar line for each `&`, or to the last `(&`."""
+        self.bar.length = max(self.bar.length, self._time)
+        if signs == "(&":
+            self._overlay_start = self._index, self._time
+        elif signs == "&)":
+            self._overlay_start, self._layer = None, 0
+        else:
+            self._index, self._time = self._overlay_start or (max(self._index + 1 - len(signs), 0), 0)
+            self._layer += 1
+            self._last, self._last_length = [], 0
+
+    def finish(self) -> WrittenPart:
+        self.bar.length = max(self.bar.length, self._time)
+        settings = self.settings
+        drums = settings.percussion or settings.channel == _DRUM_CHANNEL
+        bars = self.bars if self.bars[-1].length else self.bars[:-1]
+        return WrittenPart(Part(settings.name, settings.channel, settings.program, drums), bars)

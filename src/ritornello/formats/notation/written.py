@@ -1,0 +1,172 @@
+"""A score as it is written: parts made of bars, with times counted from each bar line."""
+
+from dataclasses import dataclass, field
+from math import lcm
+from typing import NamedTuple
+
+from ritornello.errors import ReadError
+from ritornello.formats.limits import MAX_NOTES
+from ritornello.music.bars import MAX_BARS
+from ritornello.music.key import Mode
+from ritornello.music.piece import Part
+from ritornello.music.pitch import LETTER_SEMITONES
+
+QUARTER = lcm(*range(1, 101)) * 2**12 * 3**4 * 5**3 * 7
+"""A quarter note. Every tuplet divides it, so times are exact integers, many times faster than fractions."""
+WHOLE = 4 * QUARTER
+
+MODES: dict[str, Mode] = {
+    "maj": "major",
+    "ion": "major",
+    "min": "minor",
+    "aeo": "minor",
+    "dor": "dorian",
+    "phr": "phrygian",
+    "lyd": "lydian",
+    "mix": "mixolydian",
+    "loc": "locrian",
+}
+"""Modes by their first three letters."""
+
+MICROTONES = "microtones are rounded to semitones"
+
+
+class Metre(NamedTuple):
+    numerator: int
+    denominator: int
+
+    @property
+    def length(self) -> int:
+        return WHOLE * self.numerator // self.denominator
+
+
+def sum_metres(terms: list[tuple[int, int]]) -> Metre | None:
+    """One metre for a sum of `(beats, unit)`, or None if it is no usable metre.
+
+    >>> sum_metres([(3, 8), (2, 4)]), sum_metres([(3, 0)])
+    (Metre(numerator=7, denominator=8), None)
+    """
+    if not terms or not all(0 < number <= 1024 for term in terms for number in term):
+        return None
+    unit = lcm(*(unit for _, unit in terms))
+    return Metre(sum(beats * unit // own for beats, own in terms), unit) if unit <= 1024 else None
+
+
+class Interval(NamedTuple):
+    """A transposition, in semitones and in steps on the staff."""
+
+    semitones: int = 0
+    steps: int = 0
+
+    @classmethod
+    def of_semitones(cls, semitones: int) -> "Interval":
+        """The usual spelling of an interval.
+
+        >>> Interval.of_semitones(-9)
+        Interval(semitones=-9, steps=-5)
+        """
+        return cls(semitones, round(semitones * 7 / 12))
+
+    @property
+    def fifths(self) -> int:
+        """The sharps that it adds to a key signature."""
+        return 7 * self.semitones - 12 * self.steps
+
+
+def natural_pitch(morphetic: int) -> int:
+    """The MIDI number of a staff position with no accidental."""
+    octave, letter = divmod(morphetic - 60, 7)
+    return 60 + 12 * octave + LETTER_SEMITONES[letter]
+
+
+def signature_alters(fifths: int) -> list[int]:
+    """The sharps that a key signature gives to each letter from C to B.
+
+    >>> signature_alters(-2)
+    [0, 0, -1, 0, 0, 0, -1]
+    """
+    return [(fifths - place + 6) // 7 for place in (1, 3, 5, 0, 2, 4, 6)]
+
+
+@dataclass(slots=True)
+class Note:
+    """A note head at sounding pitch.
+
+    Formats that mark only the start of a tie leave `ends_tie` False.
+    """
+
+    offset: int
+    duration: int
+    pitch: int
+    morphetic: int
+    voice: int = 0
+    starts_tie: bool = False
+    ends_tie: bool = False
+    has_lyric: bool = False
+    unpitched: bool = False
+
+
+@dataclass(slots=True)
+class Bar:
+    """One part's bar.
+
+    Attributes
+    ----------
+    length : int
+        The time that its notes and rests take. It is 0 when the bar is empty or has only a whole-bar
+        rest, and then the other parts or the metre decide.
+    number : int or None
+        The printed number, or None to count on from the last bar.
+    ends_section : bool
+        Whether a double bar or a repeat sign follows, so that the next bar may be a pickup.
+    keys, tempos : tuple
+        Each `(offset, fifths, mode)` and `(offset, quarters a minute)`.
+    """
+
+    metre: Metre | None = None
+    length: int = 0
+    number: int | None = None
+    ends_section: bool = False
+    notes: list[Note] = field(default_factory=list)
+    keys: tuple[tuple[int, int, Mode | None], ...] = ()
+    tempos: tuple[tuple[int, float], ...] = ()
+
+
+@dataclass
+class WrittenPart:
+    part: Part
+    bars: list[Bar]
+
+
+@dataclass
+class Score:
+    """What a reader hands to `assemble`."""
+
+    parts: list[WrittenPart] = field(default_factory=list)
+    title: str = ""
+    composer: str = ""
+    warnings: dict[str, str] = field(default_factory=dict)
+
+    def warn(self, place: str, problem: str) -> None:
+        """Note a problem. Only the first place of each is kept."""
+        self.warnings.setdefault(problem, place)
+
+
+@dataclass
+class Tally:
+    """Counts what a file asks for while it is read, so that a huge one is refused before memory is spent."""
+
+    notes: int = 0
+    bars: int = 0
+
+    @property
+    def exceeded(self) -> bool:
+        return self.notes > MAX_NOTES or self.bars > MAX_BARS
+
+    def add(self, *, notes: int = 0, bars: int = 0) -> None:
+        self.notes += notes
+        self.bars += bars
+        if self.notes > MAX_NOTES:
+            raise ReadError(f"more than {MAX_NOTES:,} notes")
+        if self.bars > MAX_BARS:
+            raise ReadError(f"more than {MAX_BARS:,} bars, counting those of every part")

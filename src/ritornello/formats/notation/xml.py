@@ -1,0 +1,49 @@
+"""Parse XML without ever loading anything from outside the file."""
+
+import re
+
+from lxml import etree
+
+from ritornello.errors import ReadError
+from ritornello.formats.text import decode_text
+
+Element = etree._Element
+
+_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
+_ENCODING = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+
+
+def parse_xml(data: bytes) -> Element:
+    """The root element. Files saved in another encoding than they declare are read too."""
+    try:
+        return _parse(data)
+    except etree.XMLSyntaxError:
+        declared = _ENCODING.search(data[:200])
+        text = decode_text(data, declared[1].decode() if declared else None)
+    text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
+    try:
+        return _parse(text.encode(errors="replace"))
+    except etree.XMLSyntaxError as error:
+        cause = " ".join(
+            re.sub(r", line \d+, column \d+.*|,? (use|try|see) (XML_|xml).*", "", error.msg).split()
+        )
+        raise ReadError(f"line {error.lineno or 1}: the XML is damaged or cut short ({cause})") from None
+
+
+def _parse(data: bytes) -> Element:
+    parser = etree.XMLParser(
+        resolve_entities=False,
+        load_dtd=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+        remove_blank_text=True,
+        collect_ids=False,
+    )
+    return etree.fromstring(data, parser)
+
+
+def drop_namespaces(root: Element) -> None:
+    """Give every element its plain name."""
+    for element in root.iter("{*}*"):
+        element.tag = element.tag.rpartition("}")[2]
