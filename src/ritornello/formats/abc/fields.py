@@ -28,7 +28,8 @@ _KEY_PROPERTY = re.compile(r'\b(clef|middle|m|t|transpose|octave|stafflines|\w{5
 _METRE = re.compile(r"\(?(\d{1,4}(?:\+\d{1,4}){0,30})\)?/(\d{1,4})")
 _FRACTION = re.compile(r"(\d{1,4})(?:/(\d{1,4}))?")
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|ss|AE|ae|OE|oe|AA|aa|/[Oo]|[`'^~\"cuvH,;=.][A-Za-z]|[\\%&])")
-_ACCENTS = dict(zip("`'^~\"c,uvH;=.", "\u0300\u0301\u0302\u0303\u0308\u0327\u0327\u0306\u030c\u030b\u0328\u0304\u0307", strict=True))  # fmt: skip
+_COMBINING = "\u0300\u0301\u0302\u0303\u0308\u0327\u0327\u0306\u030c\u030b\u0328\u0304\u0307"
+_ACCENTS = dict(zip("`'^~\"c,uvH;=.", _COMBINING, strict=True))
 _LIGATURES = dict(zip(["ss", "AE", "ae", "OE", "oe", "AA", "aa", "/O", "/o"], "ßÆæŒœÅåØø", strict=True))
 
 

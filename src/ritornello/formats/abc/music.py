@@ -91,7 +91,7 @@ def read_music(line: str, tune: Tune) -> None:
 
 @lru_cache(maxsize=4096)
 def _read_chord(text: str) -> tuple[list[Head], int, int, bool]:
-    """A note or chord: its heads, the fraction that multiplies their lengths, and whether any is a microtone."""
+    """The heads of a note or chord, the fraction that multiplies them, and whether any is a microtone."""
     chord = _CHORD.fullmatch(text)
     notes = _HEAD.findall(_NOT_NOTES.sub("", chord[1]) if chord else text)
     if len(notes) > MAX_CHORD:

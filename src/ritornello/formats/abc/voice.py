@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from ritornello.errors import ReadError
 from ritornello.formats.abc.fields import Settings
+from ritornello.formats.general_midi import DRUM_CHANNEL
 from ritornello.formats.notation.written import WHOLE, Bar, Note, Tally, WrittenPart, natural_pitch
 from ritornello.music.piece import Part
 
 MAX_TUPLET_DEPTH = 16
-_DRUM_CHANNEL = 9
 
 
 class Head(NamedTuple):
@@ -180,6 +180,6 @@ class Voice:
     def finish(self) -> WrittenPart:
         self.bar.length = max(self.bar.length, self._time)
         settings = self.settings
-        drums = settings.percussion or settings.channel == _DRUM_CHANNEL
+        drums = settings.percussion or settings.channel == DRUM_CHANNEL
         bars = self.bars if self.bars[-1].length else self.bars[:-1]
         return WrittenPart(Part(settings.name, settings.channel, settings.program, drums), bars)

@@ -31,6 +31,7 @@ def parse_xml(data: bytes) -> Element:
 
 
 def _parse(data: bytes) -> Element:
+    # Leave collect_ids alone: turning it off makes libxml2 load the DTD, whatever load_dtd says.
     parser = etree.XMLParser(
         resolve_entities=False,
         load_dtd=False,
@@ -38,7 +39,6 @@ def _parse(data: bytes) -> Element:
         remove_comments=True,
         remove_pis=True,
         remove_blank_text=True,
-        collect_ids=False,
     )
     return etree.fromstring(data, parser)
 
