@@ -71,10 +71,10 @@ class Voice:
             key = fifths - 12 * round(fifths / 12) if abs(fifths) > 7 else fifths, settings.mode
             if key != self._key:
                 self._key = key
-                self.bar.keys += ((self._time, *key),)
+                self.bar.keys.append((self._time, *key))
 
     def set_tempo(self, tempo: float) -> None:
-        self.bar.tempos += ((self._time, tempo),)
+        self.bar.tempos.append((self._time, tempo))
 
     def add(self, heads: list[Head], numerator: int, denominator: int) -> None:
         """Add a note, a chord, or with no heads a rest. The fraction multiplies the length of each."""

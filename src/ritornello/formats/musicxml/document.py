@@ -6,7 +6,7 @@ from ritornello.errors import ReadError
 from ritornello.formats.musicxml.archive import unpack
 from ritornello.formats.musicxml.measures import PartReader
 from ritornello.formats.notation.assembling import assemble
-from ritornello.formats.notation.written import Score, Tally, WrittenPart
+from ritornello.formats.notation.written import Score, Tally, WrittenPart, join_titles
 from ritornello.formats.notation.xml import Element, drop_namespaces, parse_xml
 from ritornello.music.piece import Part, Piece
 
@@ -69,9 +69,7 @@ def _title(root: Element) -> str:
     work, movement = _text(root, "work/work-title"), _text(root, "movement-title")
     if movement.lower().endswith((".xml", ".mxl", ".musicxml")):  # Some programs put the file's name here.
         movement = ""
-    if work and movement and work not in movement:
-        return f"{work}: {movement}"
-    return movement or work or _credit(root, "title")
+    return join_titles(work, movement) or _credit(root, "title")
 
 
 def _composer(root: Element) -> str:

@@ -128,7 +128,7 @@ class PartReader:
                 self._read_attributes(element)
             elif tag in ("direction", "sound"):
                 if tempo := _tempo(element):
-                    bar.tempos += ((self._time, tempo),)
+                    bar.tempos.append((self._time, tempo))
             elif tag == "barline" and (
                 element.find("repeat") is not None or element.findtext("bar-style") in _SECTION_ENDS
             ):
@@ -164,7 +164,7 @@ class PartReader:
             fifths = _integer(key, "fifths") + self._transposition("1").fifths
             mode = MODES.get((key.findtext("mode") or "").strip().lower()[:3])
             if abs(fifths) <= 14:
-                self._bar.keys += ((self._time, fifths, mode),)
+                self._bar.keys.append((self._time, fifths, mode))
 
     def _read_transposition(self, transpose: Element) -> None:
         semitones, steps = _integer(transpose, "chromatic"), _integer(transpose, "diatonic")

@@ -88,6 +88,11 @@ def signature_alters(fifths: int) -> list[int]:
     return [(fifths - place + 6) // 7 for place in (1, 3, 5, 0, 2, 4, 6)]
 
 
+def join_titles(work: str, movement: str) -> str:
+    """One title for a movement and the work that it belongs to. Either may be empty."""
+    return f"{work}: {movement}" if movement and work not in movement else movement or work
+
+
 @dataclass(slots=True)
 class Note:
     """A note head at sounding pitch.
@@ -119,7 +124,7 @@ class Bar:
         The printed number, or None to count on from the last bar.
     ends_section : bool
         Whether a double bar or a repeat sign follows, so that the next bar may be a pickup.
-    keys, tempos : tuple
+    keys, tempos : list
         Each `(offset, fifths, mode)` and `(offset, quarters a minute)`.
     """
 
@@ -128,8 +133,8 @@ class Bar:
     number: int | None = None
     ends_section: bool = False
     notes: list[Note] = field(default_factory=list)
-    keys: tuple[tuple[int, int, Mode | None], ...] = ()
-    tempos: tuple[tuple[int, float], ...] = ()
+    keys: list[tuple[int, int, Mode | None]] = field(default_factory=list)
+    tempos: list[tuple[int, float]] = field(default_factory=list)
 
 
 @dataclass

@@ -1,0 +1,66 @@
+"""Cut a Humdrum file into its scores, and give each its reference records."""
+
+import html
+import re
+from collections.abc import Iterator
+
+from ritornello.errors import ReadError
+from ritornello.formats.kern.spines import SpineReader
+from ritornello.formats.notation.assembling import assemble
+from ritornello.formats.notation.written import Tally, join_titles
+from ritornello.formats.text import decode_text
+from ritornello.music.piece import Piece
+
+_Lines = list[tuple[int, str]]
+
+_REFERENCE = re.compile(r"!!!(OTL|OPR|COM|COA)\d?(?:@@?\w+)?\s*:(.*)")
+
+
+def parse(data: bytes) -> Iterator[Piece | ReadError]:
+    """Read each score in a file. One that cannot be read gives an error, and the rest are still read."""
+    tally = Tally()
+    for lines in _scores(decode_text(data)):
+        reader = SpineReader(tally)
+        try:
+            yield _read_score(reader, lines)
+        except ReadError as error:
+            yield ReadError(f"line {reader.line_number or 1}: {error}")
+            if tally.exceeded:
+                return
+
+
+def _scores(text: str) -> Iterator[_Lines]:
+    """The lines of each score. Records between two scores go to the second, unless a SEGMENT line follows."""
+    lines: _Lines = []
+    end = 0
+    for number, raw in enumerate(text.split("\n"), 1):
+        line = raw.strip()
+        if end and line.startswith(("**", "!!!!SEGMENT")):
+            cut = end if line[0] == "*" else len(lines)
+            yield lines[:cut]
+            lines, end = lines[cut:], 0
+        if line and (line[0] != "!" or line.startswith("!!!")):
+            lines.append((number, line))
+            if line.startswith("*-") and set(line.split()) == {"*-"}:
+                end = len(lines)
+    yield lines
+
+
+def _read_score(reader: SpineReader, lines: _Lines) -> Piece:
+    records: dict[str, str] = {}
+    begun = False
+    for reader.line_number, line in lines:
+        if line[0] == "!":
+            if match := _REFERENCE.match(line):
+                records.setdefault(match[1], html.unescape(match[2].strip()))
+        elif reader.is_open or (not begun and line.startswith("**")):
+            begun = True
+            reader.read(line)
+        else:
+            reader.score.warn(f"line {reader.line_number}", "text outside the spines is passed over")
+    if reader.is_open and not reader.at_final_bar:
+        raise ReadError("the file is cut short: its spines do not end with *-")
+    score = reader.finish()
+    score.title = join_titles(records.get("OPR", ""), records.get("OTL", ""))
+    score.composer = records.get("COM") or records.get("COA", "")
+    return assemble(score)

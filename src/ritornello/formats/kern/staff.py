@@ -1,0 +1,137 @@
+"""What the interpretations of one **kern spine say, and the notes found in it."""
+
+import re
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from typing import get_args
+
+from ritornello.formats.notation.written import MODES, Bar, Metre, Note, sum_metres
+from ritornello.music.key import Key, Mode
+from ritornello.music.piece import Part
+
+_INSTRUMENTS = {
+    "soprn": ("Soprano", 52),
+    "cant": ("Cantus", 52),
+    "mezzo": ("Mezzo-soprano", 52),
+    "calto": ("Contralto", 52),
+    "alto": ("Alto", 52),
+    "ctenor": ("Countertenor", 52),
+    "tenor": ("Tenor", 52),
+    "barit": ("Baritone", 52),
+    "bass": ("Bass", 52),
+    "vox": ("Voice", 52),
+    "piano": ("Piano", 0),
+    "forte": ("Fortepiano", 0),
+    "cemba": ("Harpsichord", 6),
+    "clavi": ("Clavichord", 7),
+    "organ": ("Organ", 19),
+    "guitr": ("Guitar", 24),
+    "liuto": ("Lute", 24),
+    "violn": ("Violin", 40),
+    "viola": ("Viola", 41),
+    "cello": ("Cello", 42),
+    "cbass": ("Double bass", 43),
+    "arpa": ("Harp", 46),
+    "timpa": ("Timpani", 47),
+    "tromp": ("Trumpet", 56),
+    "tromt": ("Tenor trombone", 57),
+    "tromb": ("Bass trombone", 57),
+    "tuba": ("Tuba", 58),
+    "cor": ("Horn", 60),
+    "oboe": ("Oboe", 68),
+    "cangl": ("English horn", 69),
+    "fagot": ("Bassoon", 70),
+    "clar": ("Clarinet", 71),
+    "clars": ("Clarinet", 71),
+    "picco": ("Piccolo", 72),
+    "flt": ("Flute", 73),
+}
+_METRE = re.compile(r"\*M(\d{1,4}(?:\+\d{1,4}){0,30})/(\d{1,4})(?:%(\d{1,3}))?")
+_TEMPO = re.compile(r"\*MM(\d{1,4}(?:\.\d{1,9})?)")
+_KEY = re.compile(r"\*([A-Ga-g])(#{0,2}|-{0,2}):([a-z]*)")
+_MINOR_MODES = ("minor", "dorian", "phrygian", "locrian")
+
+
+@dataclass
+class Staff:
+    """A spine with all its branches. Marks are kept by the index of the next line of notes."""
+
+    group: str = ""
+    name: str = ""
+    code: str = ""
+    percussion: bool = False
+    notes: list[Note] = field(default_factory=list)
+    metres: dict[int, Metre | None] = field(default_factory=dict)
+    tempos: dict[int, float] = field(default_factory=dict)
+    signatures: dict[int, int] = field(default_factory=dict)
+    keys: dict[int, Key] = field(default_factory=dict)
+
+    @property
+    def part(self) -> Part:
+        name, program = _INSTRUMENTS.get(self.code, (self.code, None))
+        return Part(self.name or name, program=program)
+
+    def interpret(self, token: str, row: int) -> None:
+        """*ITr is passed over: kern is at sounding pitch, and it only says how to print the part."""
+        if match := _METRE.match(token):
+            self.metres[row] = _metre(*match.groups())
+        elif token in ("*MX", "*M?"):
+            self.metres[row] = None
+        elif match := _TEMPO.match(token):
+            self.tempos[row] = float(match[1])
+        elif token.startswith("*k[") and len(token) < 40:
+            self.signatures[row] = token.count("#") - token.count("-")
+        elif match := _KEY.fullmatch(token):
+            self.keys[row] = _key(*match.groups())
+        elif token.startswith(('*I"', "*I:")):
+            self.name = self.name or " ".join(token[3:].replace("\\n", " ").strip("[]").split())
+        elif token.startswith("*I") and token[2:3].islower():
+            self.code = self.code or token[2:]
+        elif token.startswith("*clef"):
+            self.percussion = token.startswith("*clefX")
+        elif token.startswith("*part"):
+            self.group = self.group or token
+
+    def mark_bars(self, bars: list[Bar], starts: list[int], times: list[int]) -> None:
+        """Give the bars their metres, keys and tempos. `times` says when each line of notes begins."""
+
+        def locate(row: int) -> tuple[Bar, int]:
+            index = bisect_right(starts, times[row]) - 1
+            return bars[index], times[row] - starts[index]
+
+        changes = [times[row] for row in self.metres]
+        metres = [None, *self.metres.values()]
+        for bar, start in zip(bars, starts, strict=True):
+            bar.metre = metres[bisect_right(changes, start)]
+        for row, tempo in self.tempos.items():
+            bar, offset = locate(row)
+            bar.tempos.append((offset, tempo))
+        fifths = None
+        for row in sorted(self.signatures.keys() | self.keys.keys()):
+            key, fifths = self.keys.get(row), self.signatures.get(row, fifths)
+            bar, offset = locate(row)
+            if row in self.signatures:
+                bar.keys.append(
+                    (offset, self.signatures[row], key and _mode_under(self.signatures[row], key))
+                )
+            elif key and fifths in (None, key.fifths):
+                bar.keys.append((offset, key.fifths, key.mode))
+
+
+def _metre(beats: str, unit: str, wholes: str | None) -> Metre | None:
+    count = sum(map(int, beats.split("+"))) * int(wholes or 1)
+    return sum_metres([(count, int(unit)) if int(unit) else (count << len(unit), 1)])
+
+
+def _key(letter: str, accidentals: str, mode_name: str) -> Key:
+    mode = MODES.get(mode_name[:3], "major" if letter.isupper() else "minor")
+    tonic = "FCGDAEB".index(letter.upper()) - 1 + 7 * (accidentals.count("#") - accidentals.count("-"))
+    return Key(tonic - Key(0, mode).tonic_fifths, mode)
+
+
+def _mode_under(fifths: int, key: Key) -> Mode | None:
+    """The mode that keeps a key's tonic and third under a signature, as D minor with no flat is dorian."""
+    for mode in get_args(Mode):
+        if Key(fifths, mode).tonic_fifths == key.tonic_fifths:
+            return mode if (mode in _MINOR_MODES) == (key.mode in _MINOR_MODES) else None
+    return None
