@@ -14,7 +14,7 @@ from ritornello.formats.clock import to_ticks
 from ritornello.formats.limits import MAX_NOTES, MAX_PARTS, MAX_QUARTERS
 from ritornello.formats.text import decode_text
 from ritornello.music.piece import Part, Piece, build_piece
-from ritornello.music.pitch import UNSPELLED, letter_alter_octave, parse_pitch
+from ritornello.music.pitch import UNSPELLED, parse_pitch
 
 _Value = TypeVar("_Value")
 
@@ -71,11 +71,16 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
     if "morphetic" in table:
         given = np.array(table.column("morphetic", table.optional_number))
         morphetic = np.where(given, given, morphetic)
+    # A staff step is 12/7 of a semitone on average; three sharps or flats are the most that we believe.
+    misfits = (morphetic != UNSPELLED) & (np.abs(pitch - 60 - (morphetic - 60) * 12 / 7) > 4)
     warnings = []
-    spellings = set(zip(pitch.tolist(), morphetic.tolist(), strict=True))
-    if any(step != UNSPELLED and abs(letter_alter_octave(key, step)[1]) > 3 for key, step in spellings):
-        warnings.append("ignored the morphetic column, which does not fit the pitches (middle C is 60)")
-        morphetic[:] = UNSPELLED
+    if misfits.any():
+        line = table.lines[misfits.argmax()]
+        warnings.append(
+            f"line {line}: ignored a morphetic number far from its pitch (middle C is 60 in both)"
+        )
+        # Many misfits mean another numbering, in which the rest fit only by chance.
+        morphetic[misfits | (misfits.mean() > 0.1)] = UNSPELLED
     part, parts = _number_parts(table.column("part", str)) if "part" in table else (None, None)
     yield build_piece(
         onset_ticks=ticks[0],
@@ -120,7 +125,7 @@ class _Table:
         if text.count("\n") > MAX_NOTES + header.line:
             raise ReadError(f"line {MAX_NOTES + header.line + 1}: more than {MAX_NOTES:,} notes")
         self._header = header
-        self._lines: list[int] = []
+        self.lines: list[int] = []
         self._rows: list[list[str]] = []
         self._read_rows(text)
         if not self._rows:
@@ -145,7 +150,7 @@ class _Table:
                     row += [""] * (width - len(row))
                 if row[onset].strip().lower() != "onset":  # Joined files repeat the header.
                     self._rows.append(row)
-                    self._lines.append(above + reader.line_num)
+                    self.lines.append(above + reader.line_num)
         except csv.Error as error:
             raise ReadError(f"line {above + reader.line_num}: {error}") from error
 
@@ -170,7 +175,7 @@ class _Table:
                 values[cell] = convert(cell.strip())
             except (ValueError, OverflowError) as error:
                 problem = f"{cell.strip()[:40]!r} {error}" if cell.strip() else "is missing"
-                raise ReadError(f"line {self._lines[cells.index(cell)]}: {name} {problem}") from error
+                raise ReadError(f"line {self.lines[cells.index(cell)]}: {name} {problem}") from error
         return [values[cell] for cell in cells]
 
     def _number(self, cell: str) -> float:

@@ -1,0 +1,92 @@
+"""Collects the notes and marks of another library's object, timed in quarter notes, into a piece."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ritornello.formats.clock import to_ticks
+from ritornello.music.bars import Bars
+from ritornello.music.key import KeySignature
+from ritornello.music.piece import Part, Piece, Tempo, build_piece
+
+
+@dataclass
+class NoteRows:
+    """Marks are keyed by their time. Without `bar_numbers`, bars are laid out from the metres."""
+
+    parts: list[Part] = field(default_factory=list)
+    metres: dict[float, tuple[int, int]] = field(default_factory=dict)
+    tempos: dict[float, float] = field(default_factory=dict)
+    keys: dict[float, KeySignature] = field(default_factory=dict)
+    bar_numbers: dict[float, int] = field(default_factory=dict)
+    notes: list[list[float]] = field(default_factory=list)
+
+    def add(
+        self,
+        onset: float,
+        duration: float,
+        pitch: int,
+        *,
+        velocity: int = 0,
+        morphetic: int = 0,
+        voice: int = 0,
+        has_lyric: bool = False,
+    ) -> list[float]:
+        """Add a note to the last part, and give its row, which begins with the onset and the duration."""
+        self.notes.append(
+            [onset, duration, pitch, len(self.parts) - 1, velocity, morphetic, voice, has_lyric]
+        )
+        return self.notes[-1]
+
+    def build(self, *, title: str = "", composer: str = "", notated: bool = False) -> Piece:
+        table = np.array(self.notes, np.float64).reshape(-1, 8).T
+        mark_times = [*self.metres, *self.tempos, *self.keys, *self.bar_numbers]
+        ticks, clock = to_ticks(np.concatenate([table[0], table[1], mark_times]))
+        onsets, durations, mark_ticks = np.split(ticks, [len(self.notes), 2 * len(self.notes)])
+        tick_at = dict(zip(mark_times, mark_ticks.tolist(), strict=True))
+        first, end = int(onsets.min(initial=0)), int((onsets + np.maximum(durations, 1)).max(initial=0))
+        metres = [(tick_at[time], *metre) for time, metre in sorted(self.metres.items())]
+        bars = Bars.from_metres(metres, first_tick=first, end_tick=end, ticks_per_quarter=clock)
+        if self.bar_numbers:
+            bars = _as_printed(
+                bars, {tick_at[time]: bar for time, bar in sorted(self.bar_numbers.items())}, end
+            )
+        pitch, part, velocity, morphetic, voice, has_lyric = table[2:].astype(np.int64)
+        return build_piece(
+            onset_ticks=onsets,
+            duration_ticks=durations,
+            pitch=pitch,
+            part=part,
+            velocity=velocity,
+            given_morphetic=morphetic,
+            voice=voice,
+            has_lyric=has_lyric,
+            ticks_per_quarter=clock,
+            parts=self.parts or None,
+            bars=bars,
+            key_signatures=[replace(key, tick=tick_at[time]) for time, key in sorted(self.keys.items())],
+            tempos=[Tempo(tick_at[time], float(tempo)) for time, tempo in sorted(self.tempos.items())],
+            title=title,
+            composer=composer,
+            notated=notated,
+        )
+
+
+def _as_printed(regular: Bars, numbers: dict[int, int], end: int) -> Bars:
+    """The bars that a score prints, each with the metre in force on a regular grid. A short first is a pickup."""
+    starts = np.array(list(numbers), np.int64)
+    rows = regular.index_at(starts)
+    numerator, denominator = regular.numerator[rows], regular.denominator[rows]
+    full = 4 * regular.ticks_per_quarter * numerator // denominator
+    lead = np.zeros_like(starts)
+    if starts.size > 1 and regular.known:
+        lead[0] = max(full[0] - (starts[1] - starts[0]), 0)
+    return replace(
+        regular,
+        start_ticks=starts,
+        number=np.array(list(numbers.values()), np.int64),
+        numerator=numerator,
+        denominator=denominator,
+        lead_ticks=lead,
+        end_ticks=max(end, int(starts[-1] + full[-1])),
+    )

@@ -1,0 +1,86 @@
+"""A piece as a pandas DataFrame or a music21 Score."""
+
+from fractions import Fraction
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from ritornello.errors import require
+from ritornello.music.arrays import Ints
+from ritornello.music.piece import Piece
+from ritornello.music.pitch import LETTERS, letter_alter_octave
+
+
+def to_dataframe(piece: Piece) -> Any:
+    """One row for each note. Saved with `to_csv`, it reads back as a note list."""
+    pandas = require("pandas", purpose="a DataFrame")
+    bar, beat = piece.bars.locate(piece.onset_ticks)
+    names = np.array([piece.part_name(part) for part in range(len(piece.parts))])
+    return pandas.DataFrame(
+        {
+            "onset": piece.onset,
+            "duration": piece.duration,
+            "pitch": piece.pitch,
+            "part": piece.part,
+            "part_name": names[piece.part],
+            "name": piece.names_at(np.arange(len(piece))),
+            "morphetic": piece.morphetic,
+            "bar": bar,
+            "beat": beat,
+            "voice": piece.voice,
+            "velocity": piece.velocity,
+        }
+    )
+
+
+def to_music21(piece: Piece) -> Any:
+    """A Score with a flat Part for each part, at the file's own times. music21 bars it when it shows it."""
+    music21 = require("music21", purpose="a music21 stream", extra="music21")
+    score = music21.stream.Score()
+    score.metadata = music21.metadata.Metadata(title=piece.title or None, composer=piece.composer or None)
+    for part in range(len(piece.parts)):
+        stream = music21.stream.Part()
+        stream.partName = piece.part_name(part)
+        rows = np.flatnonzero(piece.part == part)
+        for tick, element in _marks(music21, piece, part) + _notes(music21, piece, rows):
+            stream.coreInsert(music21.common.opFrac(Fraction(tick, piece.ticks_per_quarter)), element)
+        stream.coreElementsChanged()
+        score.insert(0, stream)
+    return score
+
+
+def _marks(music21: ModuleType, piece: Piece, index: int) -> list[tuple[int, Any]]:
+    """A part's instrument, metres and key signatures; the first part also carries the tempo."""
+    part, bars = piece.parts[index], piece.bars
+    instrument = music21.instrument.UnpitchedPercussion() if part.drums else music21.instrument.Instrument()
+    instrument.partName = piece.part_name(index)
+    instrument.midiChannel, instrument.midiProgram = part.channel, part.program
+    marks = [(0, instrument)]
+    if bars.known:
+        changes = (np.diff(bars.numerator, prepend=0) != 0) | (np.diff(bars.denominator, prepend=0) != 0)
+        for row in np.flatnonzero(changes):
+            metre = music21.meter.TimeSignature(f"{bars.numerator[row]}/{bars.denominator[row]}")
+            marks.append((int(bars.start_ticks[row]), metre))
+    for signature in piece.key_signatures:
+        key = music21.key.KeySignature(signature.fifths)
+        marks.append((signature.tick, key.asKey(signature.mode) if signature.mode else key))
+    if index == 0:
+        marks += [(tick, music21.tempo.MetronomeMark(number=tempo)) for tick, tempo in piece.tempos]
+    return marks
+
+
+def _notes(music21: ModuleType, piece: Piece, rows: Ints) -> list[tuple[int, Any]]:
+    columns = piece.onset_ticks, piece.duration_ticks, piece.pitch, piece.morphetic, piece.velocity
+    notes = []
+    for onset, duration, pitch, step, velocity in zip(
+        *(each[rows].tolist() for each in columns), strict=True
+    ):
+        letter, alter, octave = letter_alter_octave(pitch, step)
+        spelled = music21.pitch.Pitch(step=LETTERS[letter], octave=octave, accidental=alter or None)
+        note = music21.note.Note(spelled)
+        note.quarterLength = Fraction(duration, piece.ticks_per_quarter)
+        if velocity:
+            note.volume.velocity = velocity
+        notes.append((onset, note))
+    return notes
