@@ -73,7 +73,7 @@ class NoteRows:
 
 
 def _as_printed(regular: Bars, numbers: dict[int, int], end: int) -> Bars:
-    """The bars that a score prints, each with the metre in force on a regular grid. A short first is a pickup."""
+    """The bars that a score prints, with the metres of a regular grid. A short first bar is a pickup."""
     starts = np.array(list(numbers), np.int64)
     rows = regular.index_at(starts)
     numerator, denominator = regular.numerator[rows], regular.denominator[rows]

@@ -1,8 +1,9 @@
 """Bytes to text, for every reader: byte-order marks, UTF-16, legacy code pages and line ends."""
 
 import codecs
-import re
 from contextlib import suppress
+
+from ritornello.formats.code_pages import guess_encoding
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -47,11 +48,3 @@ def _marked_encoding(data: bytes) -> str | None:
     if max(even, odd) > max(len(head) // 4, 4 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
-
-
-def guess_encoding(data: bytes) -> str:
-    """The likeliest encoding of bytes in which ASCII stands for itself."""
-    with suppress(UnicodeError):
-        data.decode("utf-8")
-        return "utf-8"
-    return "cp932" if re.search(rb"(?:[\x81-\x83].){2}", data) else "cp1252"

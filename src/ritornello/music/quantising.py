@@ -41,14 +41,17 @@ def quantise(piece: Piece) -> Quantised:
 
     >>> from ritornello.music.piece import build_piece
     >>> played = build_piece(
-    ...     onset_ticks=[2, 47, 103, 198], duration_ticks=[41, 50, 88, 95], pitch=[60] * 4, ticks_per_quarter=100
+    ...     onset_ticks=[2, 47, 103, 198],
+    ...     duration_ticks=[41, 50, 88, 95],
+    ...     pitch=[60, 62, 64, 65],
+    ...     ticks_per_quarter=100,
     ... )
     >>> onsets, durations, ticks_per_quarter = quantise(played)
     >>> (onsets / ticks_per_quarter).tolist(), (durations / ticks_per_quarter).tolist()
     ([0.0, 0.5, 1.0, 2.0], [0.5, 0.5, 1.0, 1.0])
     """
     clock = piece.ticks_per_quarter
-    if piece.notated or 48 % clock == 0 or _all_plain(piece):
+    if piece.notated or _all_plain(piece):
         return Quantised(piece.onset_ticks, piece.duration_ticks, clock)
     times, lengths = piece.onset, piece.duration
     on_grid = _as_written(times, clock)[1].mean() >= _WRITTEN_SHARE and (times % 0.5 == 0).mean() >= 0.05
@@ -58,16 +61,16 @@ def quantise(piece: Piece) -> Quantised:
     by_part = np.argsort(piece.part, kind="stable")
     for rows in np.split(by_part, np.flatnonzero(np.diff(piece.part[by_part])) + 1):
         starts, written = _as_written(times[rows], clock)
-        played = written.mean() < _WRITTEN_SHARE
+        played = (written & ~_near_misses(starts, lengths[rows])).mean() < _WRITTEN_SHARE
         onsets[rows] = starts = np.maximum.accumulate(_snap(times[rows]) if played else starts)
         durations[rows] = _durations(starts, lengths[rows], clock, played=played)
     return Quantised(onsets, durations, _QUARTER)
 
 
 def _all_plain(piece: Piece) -> bool:
-    """A quick test for the commonest case: nothing finer than 32nd notes and their triplets."""
+    """A quick test for the commonest case: all in 32nd notes, or all in sixteenths and triplets."""
     step = np.gcd.reduce(np.concatenate((piece.onset_ticks, piece.duration_ticks)))
-    return int(step) * 24 % piece.ticks_per_quarter == 0
+    return any(int(step) * division % piece.ticks_per_quarter == 0 for division in (8, 12))
 
 
 def _as_written(times: Floats, clock: int) -> tuple[Ints, Flags]:
@@ -82,6 +85,15 @@ def _as_written(times: Floats, clock: int) -> tuple[Ints, Flags]:
         nearer = error < np.minimum(rounding, best)
         ticks[nearer], best[nearer] = slots[nearer] * (_QUARTER // division), error[nearer]
     return ticks, best < np.inf
+
+
+def _near_misses(onsets: Ints, lengths: Floats) -> Flags:
+    """Notes just off an eighth, and too long for a quick run. A coarse clock makes them look written."""
+    eighth = _QUARTER // 2
+    aims = (onsets + eighth // 2) // eighth * eighth
+    close = (onsets != aims) & (np.abs(onsets - aims) <= _QUARTER // 16)
+    misses: Flags = close & (lengths > 0.1)
+    return misses
 
 
 def _wrap(times: Floats, period: float) -> Floats:
@@ -110,7 +122,7 @@ def _offsets(times: Floats) -> Floats:
         # The sixteenths are placed; which of them, or of the triplets, is the beat?
         choices = offset + _wrap(phase + np.arange(12) / 12 - offset, 1)
         fits = [_fit(stretch - choice, {1: 1, 2: 0.5, 4: 1, 3: 0.5}).mean() for choice in choices]
-        offset = choices[np.argmax(fits + _NO_OFFSET_BONUS * (np.abs(choices) < 0.07))]
+        offset = choices[np.argmax(fits + _NO_OFFSET_BONUS * (np.abs(choices) < 0.04))]
         offsets[start:stop] = offset
     return offsets[rows]
 
@@ -173,5 +185,5 @@ def _durations(onsets: Ints, lengths: Floats, clock: int, *, played: bool) -> In
     nearest = np.maximum(np.searchsorted((starts[1:] + starts[:-1]) // 2, onsets + ticks), following)
     legato = starts[nearest] - onsets
     gap = legato - ticks
-    joins = (-_QUARTER // 8 <= gap) & (gap < np.minimum(legato // 4, _QUARTER // 2))
+    joins = (gap >= -_QUARTER // 8) & (gap < np.minimum(legato // 4, _QUARTER // 2))
     return np.where(joins, legato, rounded)
