@@ -1,0 +1,110 @@
+"""Annotations of one piece, as the tools of music analysis read them: MIREX, JAMS and Dezrann."""
+
+import json
+from importlib.metadata import version
+
+from ritornello.errors import InputError
+from ritornello.music.arrays import Ints
+from ritornello.music.line import Line
+from ritornello.music.piece import Piece
+from ritornello.music.results import Json, Passage, Result
+
+_JAMS_VERSION = "0.3.5"
+_DEZRANN_LINES = ("top.1", "top.2", "top.3", "bot.1", "bot.2", "bot.3")
+
+
+def _annotated_piece(result: Result, name: str) -> Piece:
+    if result.source is None:
+        raise InputError(f"{name} describes one piece and this result spans several: use .csv or .html")
+    if result.source is result:
+        raise InputError(f"{name} holds patterns, not a whole piece: use .csv, .mid or .musicxml")
+    return result.source
+
+
+def _durations(result: Result, passage: Passage) -> Ints:
+    return result.duration_ticks if isinstance(result, Line) else passage.piece.duration_ticks[passage.rows]
+
+
+def _producer() -> str:
+    return f"Ritornello {version('ritornello')}"
+
+
+def to_mirex(result: Result) -> bytes:
+    """The text of the MIREX task Discovery of Repeated Themes and Sections. Times are in quarter notes."""
+    _annotated_piece(result, "MIREX text")
+    lines = []
+    for number, pattern in enumerate(result.patterns(), 1):
+        lines.append(f"pattern{number}\n")
+        for count, passage in enumerate(pattern.passages, 1):
+            lines.append(f"occurrence{count}\n")
+            points = dict.fromkeys((note.onset, note.pitch) for note in passage.notes)
+            lines += [f"{onset:.5f}, {pitch:.5f}\n" for onset, pitch in points]
+    return "".join(lines).encode()
+
+
+def to_jams(result: Result) -> bytes:
+    """One annotation in the namespace `pattern_jku`. Times are in seconds, and none may be negative."""
+    piece = _annotated_piece(result, "JAMS")
+    origin = float(piece.seconds(piece.onset_ticks.min(initial=0)))
+    length = float(piece.seconds((piece.onset_ticks + piece.duration_ticks).max(initial=0))) - origin
+    observations: list[Json] = []
+    labels = []
+    for number, pattern in enumerate(result.patterns(), 1):
+        labels.append(pattern.label)
+        for count, passage in enumerate(pattern.passages, 1):
+            rows = passage.rows
+            starts = piece.seconds(piece.onset_ticks[rows])
+            ends = piece.seconds(piece.onset_ticks[rows] + _durations(result, passage))
+            columns = (
+                starts - origin,
+                ends - starts,
+                piece.pitch[rows],
+                piece.morphetic[rows],
+                piece.part[rows],
+            )
+            ids = {"pattern_id": number, "occurrence_id": count}
+            observations += [
+                {
+                    "time": round(time, 6),
+                    "duration": round(duration, 6),
+                    "value": {"midi_pitch": pitch, "morph_pitch": step, "staff": part} | ids,
+                    "confidence": round(passage.similarity, 4),
+                }
+                for time, duration, pitch, step, part in zip(
+                    *(each.tolist() for each in columns), strict=True
+                )
+            ]
+    annotation = {
+        "namespace": "pattern_jku",
+        "time": 0,
+        "duration": length,
+        "annotation_metadata": {"annotation_tools": _producer(), "data_source": "program"},
+        "data": observations,
+        "sandbox": {"labels": labels},
+    }
+    about = {
+        "title": piece.title,
+        "artist": piece.composer,
+        "duration": length,
+        "jams_version": _JAMS_VERSION,
+    }
+    return json.dumps({"file_metadata": about, "annotations": [annotation], "sandbox": {}}).encode()
+
+
+def to_dezrann(result: Result) -> bytes:
+    """A label for each occurrence, with a pattern's labels on one line. Times are in quarter notes."""
+    piece = _annotated_piece(result, "Dezrann")
+    labels = [
+        {
+            "type": "Pattern",
+            "tag": pattern.label,
+            "start": passage.onset,
+            "duration": (passage.end_ticks - passage.start_ticks) / piece.ticks_per_quarter,
+            "line": _DEZRANN_LINES[index % len(_DEZRANN_LINES)],
+            "comment": f"{passage.transformation}, {piece.part_name(passage.part)}",
+        }
+        for index, pattern in enumerate(result.patterns())
+        for passage in pattern.passages
+    ]
+    about = {"title": piece.title, "name": result.heading, "producer": _producer()}
+    return json.dumps({"meta": about, "labels": labels}, indent=1).encode()

@@ -1,0 +1,161 @@
+"""Standard MIDI files: a piece with a track a part, a line, or a track for each occurrence."""
+
+import io
+from collections.abc import Iterator
+from itertools import islice
+from math import ceil
+from typing import Any, NamedTuple
+
+import mido
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ritornello.errors import LimitError
+from ritornello.export.text import printable
+from ritornello.music.arrays import Ints
+from ritornello.music.key import Key
+from ritornello.music.line import Line
+from ritornello.music.piece import Part, Piece
+from ritornello.music.results import Result
+
+MAX_TRACKS = 10_000
+_DRUM_CHANNEL = 9
+_CHANNELS = [channel for channel in range(16) if channel != _DRUM_CHANNEL]
+_DEFAULT_VELOCITY = 80
+_USUAL_CLOCK, _FINEST_CLOCK = 480, 32_767
+_LONGEST_WAIT, _SLOWEST_TEMPO = 2**28 - 1, 2**24 - 1
+
+_Timed = list[tuple[int, Any]]
+
+
+class _Track(NamedTuple):
+    name: str
+    player: Part
+    channel: int
+    piece: Piece
+    rows: Ints
+    duration_ticks: Ints
+
+
+class _Clock(NamedTuple):
+    """From a piece's ticks to the file's."""
+
+    origin: float
+    scale: float
+
+    def ticks(self, ticks: ArrayLike) -> list[int]:
+        moved = np.rint((np.asarray(ticks) - self.origin) * self.scale).astype(np.int64)
+        return list(np.maximum(moved, 0).tolist())
+
+
+def to_midi(result: Result) -> bytes:
+    """Notes keep their times. Passages from several pieces follow one another, a rest apart."""
+    tracks = list(islice(_tracks(result), MAX_TRACKS + 1))
+    if len(tracks) > MAX_TRACKS:
+        raise LimitError(f"more than {MAX_TRACKS:,} occurrences, each a track: ask for fewer, or use .csv")
+    piece = result.source
+    resolution = _resolution(piece.ticks_per_quarter) if piece is not None else _USUAL_CLOCK
+    conductor: _Timed = []
+    if piece is None:
+        clocks = list(_end_to_end(tracks, resolution))
+    else:
+        clock = _Clock(min(int(piece.bars.start_ticks[0]), 0), resolution / piece.ticks_per_quarter)
+        clocks = [clock] * len(tracks)
+        conductor = [*_metres(piece, clock), *_keys(piece, clock), *_tempos(piece, clock)]
+    file = mido.MidiFile(ticks_per_beat=resolution, charset="utf-8")
+    file.tracks.append(_in_order(result.heading, conductor))
+    for track, clock in zip(tracks, clocks, strict=True):
+        file.tracks.append(_in_order(track.name, _notes(track, clock)))
+    data = io.BytesIO()
+    file.save(file=data)
+    return data.getvalue()
+
+
+def _tracks(result: Result) -> Iterator[_Track]:
+    if isinstance(result, Piece):
+        for index, part in enumerate(result.parts):
+            rows = np.flatnonzero(result.part == index)
+            yield _Track(part.name, part, index, result, rows, result.duration_ticks[rows])
+        return
+    for index, pattern in enumerate(result.patterns()):
+        for count, passage in enumerate(pattern.passages, 1):
+            piece, rows = passage.piece, passage.rows
+            if isinstance(result, Line):
+                yield _Track(pattern.label, piece.parts[passage.part], 0, piece, rows, result.duration_ticks)
+                continue
+            where = f"bar {passage.bar}" + ("" if result.source is piece else f" of {piece.heading}")
+            name = f"{pattern.label}, occurrence {count}, {where}"
+            player = pattern.passages[0].piece.parts[pattern.passages[0].part]
+            yield _Track(name, player, index, piece, rows, piece.duration_ticks[rows])
+
+
+def _resolution(ticks_per_quarter: int) -> int:
+    """A multiple of the piece's own clock where the format allows, so that times stay exact."""
+    if ticks_per_quarter > _FINEST_CLOCK:
+        return 56 * _USUAL_CLOCK
+    return ticks_per_quarter * ceil(_USUAL_CLOCK / ticks_per_quarter)
+
+
+def _end_to_end(tracks: list[_Track], resolution: int) -> Iterator[_Clock]:
+    start = 0
+    for track in tracks:
+        onsets, quarter = track.piece.onset_ticks[track.rows], track.piece.ticks_per_quarter
+        yield _Clock(int(onsets[0]) - start * quarter, resolution / quarter)
+        start += ceil(int((onsets + track.duration_ticks).max() - onsets[0]) / quarter) + 2
+
+
+def _metres(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
+    """MIDI has no pickups, so a bar shorter or longer than its metre gets a metre of its own."""
+    bars, last = piece.bars, None
+    if not bars.known:
+        return
+    lengths = np.diff(bars.start_ticks).tolist()
+    for index, tick in enumerate(clock.ticks(bars.start_ticks)):
+        top, bottom = int(bars.numerator[index]), int(bars.denominator[index])
+        if index < len(lengths):
+            beats = lengths[index] * bottom / (4 * piece.ticks_per_quarter)
+            while abs(beats - round(beats)) > 0.01 and bottom < 64:
+                beats, bottom = 2 * beats, 2 * bottom
+            top = round(beats)
+        if (top, bottom) != last and 0 < top < 256 and bottom.bit_count() == 1:
+            last = top, bottom
+            yield tick, mido.MetaMessage("time_signature", numerator=top, denominator=bottom)
+
+
+def _keys(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
+    for signature in piece.key_signatures:
+        if abs(signature.fifths) <= 7:
+            key = Key(signature.fifths, "minor" if signature.mode == "minor" else "major")
+            name = str(key).replace(" major", "").replace(" minor", "m")
+            yield clock.ticks([signature.tick])[0], mido.MetaMessage("key_signature", key=name)
+
+
+def _tempos(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
+    for tick, tempo in piece.tempos:
+        microseconds = min(mido.bpm2tempo(tempo), _SLOWEST_TEMPO)
+        yield clock.ticks([tick])[0], mido.MetaMessage("set_tempo", tempo=microseconds)
+
+
+def _notes(track: _Track, clock: _Clock) -> _Timed:
+    piece, rows = track.piece, track.rows
+    channel = _DRUM_CHANNEL if track.player.drums else _CHANNELS[track.channel % len(_CHANNELS)]
+    events = [(0, mido.Message("program_change", channel=channel, program=track.player.program or 0))]
+    starts = clock.ticks(piece.onset_ticks[rows])
+    ends = clock.ticks(piece.onset_ticks[rows] + track.duration_ticks)
+    columns = starts, ends, piece.pitch[rows].tolist(), piece.velocity[rows].tolist()
+    for start, end, pitch, velocity in zip(*columns, strict=True):
+        velocity = velocity or _DEFAULT_VELOCITY
+        events.append((start, mido.Message("note_on", channel=channel, note=pitch, velocity=velocity)))
+        events.append((end, mido.Message("note_off", channel=channel, note=pitch)))
+    return events
+
+
+def _in_order(name: str, events: _Timed) -> Any:
+    """A track. The sort is stable, so a note ends before a later one begins on the same tick."""
+    track, now = mido.MidiTrack([mido.MetaMessage("track_name", name=printable(name))]), 0
+    for tick, message in sorted(events, key=lambda event: event[0]):
+        if tick - now > _LONGEST_WAIT:
+            raise LimitError("a silence is longer than MIDI can hold: use .csv")
+        message.time, now = tick - now, tick
+        track.append(message)
+    return track

@@ -1,0 +1,1 @@
+"""Results for the eye and ear: engraving, the report, figures and notebook display."""
