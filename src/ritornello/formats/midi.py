@@ -8,12 +8,12 @@ import numpy as np
 
 from ritornello.errors import ReadError
 from ritornello.formats import midi_events as kinds
+from ritornello.formats.code_pages import guess_encoding
 from ritornello.formats.general_midi import drum_channels, instrument_name
 from ritornello.formats.limits import MAX_PARTS
 from ritornello.formats.midi_chunks import Layout, read_layout
 from ritornello.formats.midi_events import Events, read_events
 from ritornello.formats.midi_lyrics import sung_notes
-from ritornello.formats.code_pages import guess_encoding
 from ritornello.music.arrays import Ints
 from ritornello.music.bars import Bars
 from ritornello.music.key import KeySignature
