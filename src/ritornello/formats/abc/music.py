@@ -59,16 +59,16 @@ def is_prose(line: str) -> bool:
     >>> is_prose("Play this part twice"), is_prose('"^slowly"uA2 vB2 !trill!c4')
     (True, False)
     """
-    if "|" in line:
+    if "|" in line or line.endswith("\\"):
         return False
     bare = _NOT_NOTES.sub("", line)
     unusual = len(re.findall(r"[h-tw]", bare))
-    return unusual > 0 and 4 * unusual >= len(re.findall(r"[A-Za-z]", bare))
+    return unusual > 1 and 4 * unusual >= len(re.findall(r"[A-Za-z]", bare))
 
 
 def read_music(line: str, tune: Tune) -> None:
     voice = tune.voice
-    voice.syllables.line_start = len(voice.syllables.notes)
+    voice.begin_line()
     for token in _TOKEN.finditer(line):
         kind = token.lastgroup or ""
         text = token[kind]
@@ -80,7 +80,9 @@ def read_music(line: str, tune: Tune) -> None:
                 voice.add(heads, numerator, denominator)
         elif kind == "field":
             tune.read_field(text[1], text[3:-1].strip())
-            voice = tune.voice
+            if voice is not tune.voice:
+                voice = tune.voice
+                voice.begin_line()
         elif kind == "stray":
             if text == "[" and not line[token.end() :].strip("ABCDEFGabcdefg^_=,'/0123456789"):
                 raise ReadError("the line ends inside a chord")

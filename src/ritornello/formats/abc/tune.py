@@ -41,8 +41,6 @@ class TuneReader:
         self._score.warn(f"line {self.line_number}", problem)
 
     def read_music(self, line: str) -> None:
-        if self._in_header and ("|" not in line or is_prose(line.replace("|", ""))):
-            return  # Old files continue a field, such as the history, on plain lines.
         if is_prose(line):
             self.warn("words among the music are passed over")
             return

@@ -16,6 +16,8 @@ _STRICT = re.compile(r"%abc-2\.[1-9]")
 _FIELD = re.compile(r"(?![A-Ga-gxz]:[|:])([A-Za-z+]):(.*)")
 _BEFORE_COMMENT = re.compile(r'(?:\\.|"[^"]*"|[^%])*+')
 _BEFORE_FIELD_COMMENT = re.compile(r"(?:\\.|[^%])*+")
+_OPEN_CHORD = re.compile(r"\[[A-Ga-g^_=,'/0-9.<>]*$(?<!\[[0-9])")
+_MAX_JOINED = 10_000
 _MAX_SHARED_FIELDS = 64
 _MUSIC, _BLANK = "music", "blank"
 
@@ -52,7 +54,7 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
 def _lines(text: str) -> Iterator[_Line]:
     held: _Line | None = None
     in_text_block = False
-    for number, raw in enumerate(re.split(r"\r*\n|\r", text), 1):
+    for number, raw in enumerate(text.split("\n"), 1):
         raw = raw.strip()
         if raw.startswith(("%%begin", "%%end")) or (in_text_block and not raw.startswith("X:")):
             in_text_block = not raw.startswith("%%end")
@@ -61,15 +63,23 @@ def _lines(text: str) -> Iterator[_Line]:
         line = _classify(number, raw)
         if line is None:
             continue
-        if held and (line.kind == "+" or (line.kind == held.kind == "w" and held.text.endswith("\\"))):
-            if held.kind not in (_MUSIC, _BLANK) and len(held.text) < 10_000:
-                held = held._replace(text=f"{held.text} {line.text}")
+        if held and len(held.text) < _MAX_JOINED and (joined := _join(held, line)):
+            held = held._replace(text=joined)
             continue
         if held:
             yield held
         held = line
     if held:
         yield held
+
+
+def _join(first: _Line, second: _Line) -> str | None:
+    """The text of two lines, if the second continues the first."""
+    if first.kind == second.kind == _MUSIC:  # Mail programs wrap long lines, even inside a note or chord.
+        inside_note = second.text[:1] in "0123456789/" and first.text[-1:] in "ABCDEFGabcdefg,'"
+        return first.text + second.text if inside_note or _OPEN_CHORD.search(first.text[-40:]) else None
+    continued = second.kind == "+" or (first.kind == second.kind == "w" and first.text.endswith("\\"))
+    return f"{first.text} {second.text}" if continued and first.kind not in (_MUSIC, _BLANK) else None
 
 
 def _classify(number: int, raw: str) -> _Line | None:
@@ -84,6 +94,8 @@ def _classify(number: int, raw: str) -> _Line | None:
     kind, text = (field[1], field[2]) if field else (_MUSIC, raw)
     if "%" in text and (before := (_BEFORE_FIELD_COMMENT if field else _BEFORE_COMMENT).match(text)):
         text = before[0]
+    if not field and "=" in text:  # Mail's quoted-printable escapes, which can mean nothing in ABC.
+        text = text.removesuffix("=20").removesuffix("=").replace("=3D", "=")
     return _Line(number, kind, text.strip())
 
 
@@ -96,23 +108,32 @@ def _file_header(lines: list[_Line]) -> list[_Line]:
     ][-_MAX_SHARED_FIELDS:]
 
 
+def _has_bars(text: str) -> bool:
+    return bool(re.search(r"[A-Ga-g][^|]{0,20}\|", text)) and not is_prose(text.replace("|", ""))
+
+
 def _read_tune(reader: TuneReader, shared: list[_Line], lines: list[_Line]) -> Piece:
     """Read up to the first empty line after the music has begun. What follows that is free text."""
     if any(line.kind == "C" for line in lines):
         shared = [line for line in shared if line.kind != "C"]
-    has_key = has_music = False
+    awaits_key = has_key = any(line.kind == "K" for line in lines)
+    has_music = False
     remaining = iter([*shared, *lines])
     for reader.line_number, kind, text in remaining:
         if kind == _MUSIC:
-            reader.read_music(text)
-            has_music = has_key or "|" in text
+            if awaits_key:  # Old files continue a field, such as the history, on plain lines.
+                if _has_bars(text):
+                    reader.warn("music before the K: field is left out")
+            elif has_key or has_music or _has_bars(text):
+                reader.read_music(text)
+                has_music = True
         elif kind != _BLANK:
             reader.read_field(kind, text)
-            has_key |= kind == "K"
+            awaits_key &= kind != "K"
         elif has_music:
             break
     for number, kind, text in remaining:
-        if kind == _MUSIC and text.count("|") > 1 and not is_prose(text.replace("|", "")):
+        if kind == _MUSIC and _has_bars(text):
             reader.line_number = number
             reader.warn("an empty line ended the tune, so the music after it is left out")
     reader.line_number = lines[0].number

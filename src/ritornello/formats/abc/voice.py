@@ -53,6 +53,7 @@ class Voice:
         self._last: list[tuple[Head, int, Note]] = []
         self._last_length = 0
         self._interval = settings.interval
+        self._bar_line_due = False
         self._key: object = None
         self.change(settings)
 
@@ -73,11 +74,19 @@ class Voice:
                 self._key = key
                 self.bar.keys.append((self._time, *key))
 
+    def begin_line(self) -> None:
+        """Many collections leave out a bar line that would end a line, so a full bar ends with its line."""
+        self.syllables.line_start = len(self.syllables.notes)
+        metre = self.bar.metre
+        self._bar_line_due = metre is not None and self._time == metre.length
+
     def set_tempo(self, tempo: float) -> None:
         self.bar.tempos.append((self._time, tempo))
 
     def add(self, heads: list[Head], numerator: int, denominator: int) -> None:
         """Add a note, a chord, or with no heads a rest. The fraction multiplies the length of each."""
+        if self._bar_line_due:
+            self.bar_line()
         numerator *= self.settings.unit * self._next_share[0]
         denominator *= self._next_share[1]
         self._next_share = (1, 1)
@@ -142,6 +151,7 @@ class Voice:
     def bar_line(self, *, ends_section: bool = False) -> None:
         """Close the bar. Bar lines with nothing between them count as one."""
         self._accidentals.clear()
+        self._bar_line_due = False
         self.bar.length = max(self.bar.length, self._time)
         if self.bar.length:
             self._index += 1
@@ -168,6 +178,7 @@ class Voice:
     def overlay(self, signs: str) -> None:
         """Go back to add another line of notes: a bar line for each `&`, or to the last `(&`."""
         self.bar.length = max(self.bar.length, self._time)
+        self._bar_line_due = False
         if signs == "(&":
             self._overlay_start = self._index, self._time
         elif signs == "&)":

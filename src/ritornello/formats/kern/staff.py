@@ -112,7 +112,7 @@ class Staff:
             bar, offset = locate(row)
             if row in self.signatures:
                 bar.keys.append(
-                    (offset, self.signatures[row], key and _mode_under(self.signatures[row], key))
+                    (offset, self.signatures[row], _mode_under(self.signatures[row], key) if key else None)
                 )
             elif key and fifths in (None, key.fifths):
                 bar.keys.append((offset, key.fifths, key.mode))

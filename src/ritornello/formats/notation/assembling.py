@@ -55,6 +55,8 @@ def assemble(score: Score) -> Piece:
             part_of_note += [len(parts)] * len(own)
             parts.append(part)
 
+    if not notes:
+        score.warn("", "the score has only rests")
     onsets, ends = [note.offset for note in notes], [note.offset + note.duration for note in notes]
     end = max(grid[-1].start + grid[-1].length, max(ends, default=0))
     if end > MAX_BARS * WHOLE:

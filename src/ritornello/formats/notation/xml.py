@@ -8,6 +8,7 @@ from ritornello.errors import ReadError
 from ritornello.formats.text import decode_text
 
 Element = etree._Element
+ID = "{http://www.w3.org/XML/1998/namespace}id"
 
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
 _ENCODING = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
@@ -22,12 +23,16 @@ def parse_xml(data: bytes) -> Element:
         text = decode_text(data, declared[1].decode() if declared else None)
     text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
     try:
-        return _parse(text.encode(errors="replace"))
+        # Many MEI files have ids that repeat or begin with a digit, which libxml2 allows under another name.
+        root = _parse(text.replace("xml:id=", "unchecked-id=").encode(errors="replace"))
     except etree.XMLSyntaxError as error:
         cause = " ".join(
             re.sub(r", line \d+, column \d+.*|,? (use|try|see) (XML_|xml).*", "", error.msg).split()
         )
         raise ReadError(f"line {error.lineno or 1}: the XML is damaged or cut short ({cause})") from None
+    for element in root.iterfind(".//*[@unchecked-id]"):
+        element.set(ID, element.attrib.pop("unchecked-id", ""))
+    return root
 
 
 def _parse(data: bytes) -> Element:
