@@ -1,0 +1,92 @@
+"""Checks of the options that the finders share. They import nothing heavy, so commands can run them first."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from numbers import Integral
+
+from ritornello.errors import InputError, LimitError
+
+Share = float | Fraction | str
+
+MAX_WRITTEN = 2_000_000
+"""The most pairs or occurrences in one JSON object."""
+
+
+def whole_number(value: object, name: str, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number from {least}, got {value!r}")
+    return min(int(value), 2**40)  # No count comes near this, and kernels need 64-bit numbers.
+
+
+def one_of(value: str, name: str, choices: Sequence[str]) -> str:
+    if value not in choices:
+        raise InputError(f"{name} must be {' or '.join(choices)}, got {value!r}")
+    return value
+
+
+def exact_share(value: Share, name: str) -> Fraction:
+    """A number from 0 to 1 as an exact fraction. A float means its shortest decimal text.
+
+    >>> [str(exact_share(value, "similarity")) for value in (0.8, "2/3", "75%", 1)]
+    ['4/5', '2/3', '3/4', '1']
+    """
+    problem = f"{name} must be from 0 to 1, as in 0.75, 3/4 or 75%, got {value!r}"
+    text = str(value).strip()
+    if len(text.lower().partition("e")[2]) > 4:  # Fraction would work out a huge power of ten.
+        raise InputError(problem)
+    try:
+        share = Fraction(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except (ValueError, ZeroDivisionError):
+        raise InputError(problem) from None
+    if not 0 <= share <= 1:
+        raise InputError(problem)
+    return share
+
+
+def check_written(count: int, what: str, advice: str) -> None:
+    if count > MAX_WRITTEN:
+        raise LimitError(f"{count:,} {what} are too many to write out (at most {MAX_WRITTEN:,}): {advice}")
+
+
+@dataclass(frozen=True)
+class PrototypeOptions:
+    """The thresholds of a search for prototypes, checked and exact."""
+
+    min_length: int
+    max_length: int
+    similarity: Fraction
+    overlap: Fraction
+    min_support: int
+
+    @classmethod
+    def checked(
+        cls, min_length: int, max_length: int, similarity: Share, overlap: Share, min_support: int
+    ) -> "PrototypeOptions":
+        min_length = whole_number(min_length, "the minimum length")
+        return cls(
+            min_length,
+            whole_number(max_length, "the maximum length", min_length),
+            exact_share(similarity, "similarity"),
+            exact_share(overlap, "overlap"),
+            whole_number(min_support, "the minimum support"),
+        )
+
+
+def works_needed(min_works: int | Share, works: int) -> int:
+    """A count of works, from a count or a share of them all, rounded up.
+
+    >>> works_needed(3, 10), works_needed("30%", 11), works_needed(0.5, 10), works_needed("2", 10)
+    (3, 4, 5, 2)
+    """
+    if isinstance(min_works, Integral):
+        return whole_number(min_works, "the minimum of works")
+    if isinstance(min_works, str) and min_works.isdecimal() and len(min_works) < 20:
+        return whole_number(int(min_works), "the minimum of works")
+    try:
+        share = exact_share(min_works, "")
+    except InputError:
+        share = Fraction(0)
+    if not share:
+        raise InputError(f"the minimum of works must be a count or a share such as 30%, got {min_works!r}")
+    return max(-(-share.numerator * works // share.denominator), 1)

@@ -1,0 +1,92 @@
+"""The occurrences of a prototype, as positions in a line and as notes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ritornello.music.line import Line
+from ritornello.music.results import Json, Passage
+from ritornello.strings.matches import Matches
+
+
+@dataclass(frozen=True)
+class Occurrence:
+    """A stretch of a line that is similar to a prototype.
+
+    Attributes
+    ----------
+    start : int
+        The index in the line of its first note, and so of its first interval.
+    length : int
+        Its intervals; it has one note more.
+    distance : int
+        The edits that turn the prototype into it.
+    """
+
+    start: int
+    length: int
+    distance: int
+    _line: Line = field(repr=False, compare=False)
+    _intervals: tuple[int, ...] = field(repr=False, compare=False)
+    _first_pitch: int = field(repr=False, compare=False)
+
+    @property
+    def passage(self) -> Passage:
+        """Its notes in the piece, and how they differ from the prototype's."""
+        piece, rows = self._line.piece, self._line.rows[self.start : self.start + self.length + 1]
+        pitches = piece.pitch[rows]
+        if not self.distance:
+            return Passage(piece, rows, "exact" if pitches[0] == self._first_pitch else "transposed")
+        similarity = 1 - self.distance / max(self.length, len(self._intervals))
+        differing = rows[1:][_edited(np.diff(pitches).tolist(), self._intervals)]
+        return Passage(piece, rows, "varied", similarity, differing)
+
+
+def occurrences_in(
+    line: Line, matches: Matches, intervals: tuple[int, ...], first_pitch: int
+) -> tuple[Occurrence, ...]:
+    rows = zip(*(column.tolist() for column in matches), strict=True)
+    return tuple(
+        Occurrence(start, length, edits, line, intervals, first_pitch) for start, length, edits in rows
+    )
+
+
+def model_first(occurrences: Sequence[Occurrence]) -> tuple[Passage, ...]:
+    """The passages in order, but with the closest to the prototype first."""
+    closest = min(range(len(occurrences)), key=lambda index: occurrences[index].distance)
+    ordered = occurrences[closest], *occurrences[:closest], *occurrences[closest + 1 :]
+    return tuple(occurrence.passage for occurrence in ordered)
+
+
+def as_json(line: Line, matches: Matches) -> list[Json]:
+    bars, beats = line.piece.bars.locate(line.piece.onset_ticks[line.rows[matches.start]])
+    rows = zip(*(column.tolist() for column in (*matches, bars, beats.round(4))), strict=True)
+    return [dict(zip(("start", "length", "distance", "bar", "beat"), row, strict=True)) for row in rows]
+
+
+def _edited(intervals: Sequence[int], model: Sequence[int]) -> list[int]:
+    """The places in `intervals` that a shortest alignment with the model replaces or inserts, or deletes at.
+
+    >>> _edited([2, 2, 5, 1], [2, 2, 1])
+    [2]
+    """
+    table = [list(range(len(model) + 1))]
+    for interval in intervals:
+        above, row = table[-1], [len(table)]
+        for column, wanted in enumerate(model):
+            row.append(min(above[column] + (interval != wanted), above[column + 1] + 1, row[-1] + 1))
+        table.append(row)
+    edited, place, column = set(), len(intervals), len(model)
+    while place or column:
+        cost = table[place][column]
+        same = place and column and intervals[place - 1] == model[column - 1]
+        if same or (place and column and table[place - 1][column - 1] < cost):
+            place, column = place - 1, column - 1
+        elif place and table[place - 1][column] < cost:
+            place -= 1
+        else:
+            column -= 1
+        if not same:
+            edited.add(min(place, len(intervals) - 1))
+    return sorted(edited)

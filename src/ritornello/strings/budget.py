@@ -1,0 +1,32 @@
+"""Limits on the work of finding approximate patterns, so that nothing hangs or exhausts memory."""
+
+import math
+import time
+
+from ritornello.errors import LimitError
+
+MAX_CELLS = 10_000_000
+"""A string's length times the longest segment's."""
+MAX_TABLE_BYTES = 500_000_000
+MAX_STEPS = 300_000_000_000
+"""Words of edit table filled for one string: a few minutes of one core."""
+
+
+def refuse_if(too_much: bool, what: str) -> None:
+    """Stop a search that is too large, saying what would make it smaller."""
+    if too_much:
+        raise LimitError(f"{what}: lower --max-length, raise --similarity or choose a shorter line")
+
+
+class Deadline:
+    """A time after which to give up; never, if `seconds` is None."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self._seconds = seconds
+        self._end = math.inf if seconds is None else time.monotonic() + seconds
+
+    def check(self) -> None:
+        if time.monotonic() > self._end:
+            raise LimitError(
+                f"no answer within {self._seconds:g} s: raise the similarity or lower the greatest length"
+            )

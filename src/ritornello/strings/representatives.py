@@ -1,0 +1,63 @@
+"""Choosing one pattern to stand for all its nested, shifted and slightly altered versions."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ritornello.strings.budget import Deadline
+from ritornello.strings.matches import occurrences
+from ritornello.strings.segments import Ints, Pivots, Segments, Text, Thresholds
+
+_MOST_BITS = 5.0
+"""The worth of a symbol however rare, so that a chance oddity beside a pattern does not pay for its edit."""
+
+
+def information(text: Text, segments: Segments) -> NDArray[np.float64]:
+    """The bits that it takes to write each segment out, when common symbols are cheap."""
+    counts = np.bincount(text.symbols, minlength=text.alphabet) + 1
+    each = np.minimum(np.log2(counts.sum() / counts), _MOST_BITS)
+    bits = np.concatenate([[0], np.cumsum(each[text.symbols])])
+    # Rounded, so that segments of equal worth tie wherever they stand.
+    return np.round(bits[segments.start + segments.length] - bits[segments.start], 4)
+
+
+def rank(text: Text, segments: Segments, supports: Ints, thresholds: Thresholds) -> Ints:
+    """Order patterns by how much shorter the text becomes when their repeats refer to them.
+
+    `supports` has a row for the given similarity, one for a similarity halfway to 1, and one for 1. Each
+    repeat saves the pattern's bits, less those for its edits and its place. Counting edits keeps a pattern
+    ahead of its own padded versions, which are just as frequent but fit worse.
+    """
+    bits = information(text, segments)
+    repeats = -np.diff(supports, axis=0, append=1)
+    edits = thresholds.tables.edits[segments.length] // np.array([[1], [2], [thresholds.longest + 1]])
+    edit_bits = _MOST_BITS + np.log2(segments.length)
+    saved = bits - edits * edit_bits - np.log2(len(text) + 1)
+    # Where nothing is saved, as with very short patterns, fall back on how much of the text each covers.
+    worth = (repeats * np.maximum(saved, 0.01 * (segments.length - edits))).sum(axis=0)
+    return np.argsort(-worth, kind="stable")
+
+
+def representatives(text: Text, ranked: Pivots, thresholds: Thresholds, deadline: Deadline) -> Ints:
+    """The numbers of the ranked patterns whose occurrences lie mostly outside those of all better ones kept.
+
+    A pattern is not even tried when half of each exact copy lies in occurrences of patterns tried before.
+    """
+    order = np.argsort(ranked.place_pivot, kind="stable")
+    pivot, start = ranked.place_pivot[order], ranked.place_start[order]
+    end = start + ranked.distinct.length[pivot]
+    covered, tried = np.zeros(len(text), np.bool_), np.zeros(len(text), np.bool_)
+    kept = []
+    while len(pivot):
+        deadline.check()
+        best = pivot[0]
+        found = occurrences(text, ranked.distinct.spelling(best), thresholds)
+        opened = np.bincount(found.start, minlength=len(text) + 1)
+        inside = np.cumsum(opened - np.bincount(found.start + found.length, minlength=len(text) + 1))[:-1] > 0
+        if 2 * np.count_nonzero(inside & covered) < np.count_nonzero(inside):
+            kept.append(best)
+            covered |= inside
+        tried |= inside
+        before = np.concatenate([[0], np.cumsum(tried)])
+        untried = (2 * (before[end] - before[start]) < end - start) & (pivot != best)
+        pivot, start, end = pivot[untried], start[untried], end[untried]
+    return np.array(kept, np.int64)
