@@ -1,180 +1,143 @@
-"""Approximate repeating patterns of one string, remembering what each answer has shown."""
+"""Where a pattern begins in a text, to within some insertions, deletions and substitutions.
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
-from fractions import Fraction
-from functools import cached_property
-from multiprocessing import parent_process
-from typing import TYPE_CHECKING, NamedTuple
+This is the bit-parallel edit distance of Myers, "A fast bit-vector algorithm for approximate string matching
+based on dynamic programming", run backwards so that it gives the starts of matches rather than their ends.
+A pattern is a table of flags with a row for each of its places and a column for each byte that it accepts.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ritornello.parallel import core_count
-from ritornello.strings.budget import MAX_CELLS, MAX_STEPS, MAX_TABLE_BYTES, Deadline, refuse_if
-from ritornello.strings.segments import Ints, Text, Thresholds, find_pivots
-from ritornello.strings.support_bound import may_reach
-from ritornello.strings.support_scan import SupportScan, plane_words, row_words
+from ritornello.compiling import kernel
+from ritornello.music.arrays import Flags, Ints
 
-if TYPE_CHECKING:
-    from ritornello.strings.histogram_search import TreeSearch
+Bytes = NDArray[np.uint8]
+Words = NDArray[np.uint64]
 
-_STEPS_A_CHUNK = 8_000_000
-_ANSWERS_KEPT = 16
-
-
-class _Known(NamedTuple):
-    """For each pivot, a support that it cannot exceed, and whether that is its support."""
-
-    ceiling: Ints
-    exact: NDArray[np.bool_]
+_ONE, _TOP = np.uint64(1), np.uint64(63)
+_LANES = 256
+_SIFTED = 32
+"""Sifting looks at this much of a pattern, so that its state is one narrow word."""
 
 
-class PatternSearch:
-    """Finds the pivots of one string that have enough support. Not for two callers at once.
+def sift(text: Bytes, pattern: Flags, guesses: Ints, errors: int) -> Ints:
+    """Those guesses within `errors` of which a match may begin. Every guess that has one near it is kept."""
+    masks = _masks(pattern[:_SIFTED])[:, 0].astype(np.uint32)
+    return guesses[_sift(_frozen(text), masks, min(len(pattern), _SIFTED), guesses, errors)]
 
-    Support only falls as similarity rises or overlap falls, so every answer is a ceiling for stricter ones.
 
-    Parameters
-    ----------
-    text : Text
-        A single string.
-    method : {"scan", "rtree"}
-    thorough : bool
-        Whether a fresh scan measures every pivot that recurs at all, so that any other support is free.
+def match_starts(
+    texts: tuple[Bytes, Bytes], patterns: tuple[Flags, Flags], windows: tuple[Ints, Ints], errors: int
+) -> tuple[Ints, Ints]:
+    """Each position at which a match begins, ascending, and the least edit distance of a match from there.
 
-    Examples
-    --------
-    >>> search = PatternSearch(Text.of([np.array([1, 2, 3, 9, 1, 2, 3])]), 3, 5)
-    >>> chosen, support = search.find(search.thresholds(Fraction(1), Fraction(0)), 2)
-    >>> search.pivots.distinct.start[chosen].tolist(), support.tolist()
-    ([0], [2])
+    A position agrees with a place when both patterns accept their own text's byte. No match holds a zero of
+    the first text. Matches lie inside the windows, which are ascending starts and stops and may overlap.
+
+    >>> text = np.frombuffer(b"xabcxaxc", np.uint8)
+    >>> pattern = np.arange(256) == np.frombuffer(b"abc", np.uint8)[:, None]
+    >>> whole = np.array([0]), np.array([8])
+    >>> [found.tolist() for found in match_starts((text, text), (pattern, pattern), whole, 1)]
+    [[0, 1, 2, 5], [1, 0, 1, 1]]
     """
-
-    def __init__(
-        self, text: Text, shortest: int, longest: int, *, method: str = "scan", thorough: bool = False
-    ) -> None:
-        self.text, self._method, self._thorough = text, method, thorough
-        self._lengths = fit = Thresholds.fitting(text, shortest, longest, Fraction(1), Fraction(0))
-        cells = (len(text) - fit.shortest + 1) * fit.longest
-        refuse_if(cells > MAX_CELLS, f"too many segments of up to {fit.longest:,} in {len(text):,} intervals")
-        self.pivots = find_pivots(text, fit.shortest, fit.longest)
-        self._answers: dict[Thresholds, _Known] = {}
-
-    def thresholds(self, similarity: Fraction, overlap: Fraction) -> Thresholds:
-        return replace(self._lengths, similarity=similarity, overlap=overlap)
-
-    def find(
-        self, thresholds: Thresholds, min_support: int, deadline: Deadline | None = None
-    ) -> tuple[Ints, Ints]:
-        """The numbers in `pivots` of those with enough support, ascending, and their supports."""
-        fresh = not any(map(thresholds.within, self._answers))
-        known = self._recall(thresholds)
-        floor = 2 if self._thorough and fresh and self._method == "scan" else max(min_support, 2)
-        unsure = np.flatnonzero(~known.exact & (known.ceiling >= floor))
-        if len(unsure):
-            measure = self._scan if self._method == "scan" else self._query_tree
-            measure(known, unsure, thresholds, floor, deadline or Deadline())
-        # A pivot is similar to itself, so a ceiling of 1 is exact too.
-        chosen = np.flatnonzero(known.ceiling >= min_support)
-        return chosen, known.ceiling[chosen]
-
-    def weigh(self, chosen: Ints, thresholds: Thresholds, deadline: Deadline) -> Ints:
-        """The supports of some pivots, and of the same under stricter similarities up to 1, a row each."""
-        rows = []
-        for strictness in (0, Fraction(1, 2), 1):
-            stricter = replace(
-                thresholds, similarity=thresholds.similarity + strictness * (1 - thresholds.similarity)
-            )
-            known = self._recall(stricter)
-            unsure = chosen[~known.exact[chosen] & (known.ceiling[chosen] >= 2)]
-            if len(unsure):
-                self._scan(known, unsure, stricter, 2, deadline)
-            rows.append(known.ceiling[chosen])
-        return np.array(rows)
-
-    @cached_property
-    def tree(self) -> "TreeSearch":
-        from ritornello.strings.histogram_search import TreeSearch
-
-        return TreeSearch(self.text, self.pivots)
-
-    def _recall(self, thresholds: Thresholds) -> _Known:
-        known = self._answers.pop(thresholds, None)
-        if known is None:
-            count = len(self.pivots.distinct)
-            known = _Known(np.full(count, np.iinfo(np.int64).max), np.zeros(count, np.bool_))
-            for looser in filter(thresholds.within, self._answers):
-                np.minimum(known.ceiling, self._answers[looser].ceiling, out=known.ceiling)
-        self._answers[thresholds] = known
-        if len(self._answers) > _ANSWERS_KEPT:
-            del self._answers[next(iter(self._answers))]
-        return known
-
-    def _scan(
-        self, known: _Known, unsure: Ints, thresholds: Thresholds, floor: int, deadline: Deadline
-    ) -> None:
-        text, distinct = self.text, self.pivots.distinct
-
-        def bound(chunks: Iterator[Ints]) -> None:
-            for chunk in chunks:
-                possible = may_reach(text, distinct.take(chunk), thresholds, floor)[:, 0]
-                known.ceiling[chunk[~possible]] = floor - 1
-
-        def measure(chunks: Iterator[Ints]) -> None:
-            scan = SupportScan(text, thresholds, longest)
-            for chunk in chunks:
-                known.ceiling[chunk] = scan.supports(distinct.take(chunk))
-                known.exact[chunk] = True
-
-        longest = int(distinct.length[unsure].max())
-        words = (thresholds.radius(longest) + 2) * plane_words(len(text))
-        _share_out(bound, unsure, words, (longest + 1) * words, deadline)
-        unsure = unsure[known.ceiling[unsure] >= floor]
-        if len(unsure):
-            longest = int(distinct.length[unsure].max())
-            words = row_words(len(text), thresholds.radius(longest))
-            _share_out(measure, unsure, words, (longest + 1) * words, deadline)
-
-    def _query_tree(
-        self, known: _Known, unsure: Ints, thresholds: Thresholds, floor: int, deadline: Deadline
-    ) -> None:
-        for pivot in unsure:
-            deadline.check()
-            supports = self.tree.supports(self.pivots.distinct.spelling(pivot), thresholds, floor)
-            known.ceiling[pivot] = floor - 1 if supports is None else supports[0]
-            known.exact[pivot] = supports is not None
+    starts, stops = (np.clip(edge, 0, len(texts[0])) for edge in windows)
+    apart = np.flatnonzero(starts[1:] >= stops[:-1])
+    starts, stops = np.append(starts[:1], starts[apart + 1]), np.append(stops[apart], stops[-1:])
+    found = np.empty((2, (stops - starts).sum()), np.int64)
+    first, second = (_frozen(text) for text in texts)
+    masks = _masks(patterns[0]), _masks(patterns[1])
+    count = _match(first, second, *masks, len(patterns[0]), starts, stops, errors, found)
+    return found[0, :count][::-1].copy(), found[1, :count][::-1].copy()
 
 
-def _share_out(
-    work: Callable[[Iterator[Ints]], None], pivots: Ints, row: int, table: int, deadline: Deadline
-) -> None:
-    """Let a thread on each core draw chunks of pivots, given the words in a row and in a thread's table."""
-    refuse_if(len(pivots) * row > MAX_STEPS, "the search would take too long")
-    refuse_if(8 * table > MAX_TABLE_BYTES, "the edit table would need too much memory")
-    size = max(_STEPS_A_CHUNK // row, 4 * table // row)
-    waiting = [pivots[first : first + size] for first in range(0, len(pivots), size)][::-1]
+def _frozen(text: Bytes) -> Bytes:
+    """Numba would compile once for arrays that can be written and again for those that cannot."""
+    view = text.view()
+    view.setflags(write=False)
+    return view
 
-    def draw() -> Iterator[Ints]:
-        while True:
-            try:
-                chunk = waiting.pop()
-            except IndexError:
-                return
-            deadline.check()
-            yield chunk
 
-    cores = core_count() if parent_process() is None else 1  # A pool has a process on each core already.
-    helpers = min(cores, len(waiting), MAX_TABLE_BYTES // (8 * table)) - 1
-    if not helpers:
-        work(draw())
-        return
-    with ThreadPoolExecutor(helpers) as pool:
-        futures = [pool.submit(work, draw()) for _ in range(helpers)]
-        try:
-            work(draw())
-        finally:
-            waiting.clear()  # After an interrupt, the others stop at the end of their chunks.
-        for future in futures:
-            future.result()
+def _masks(pattern: Flags) -> Words:
+    """For each byte, the places that accept it, as bits from the pattern's end to its start."""
+    bits = np.zeros((256, -(-len(pattern) // 64) * 64), np.bool_)
+    bits[:, : len(pattern)] = pattern[::-1].T
+    return np.packbits(bits, axis=1, bitorder="little").view("<u8")
+
+
+@kernel
+def _sift(text: Bytes, masks: NDArray[np.uint32], length: int, guesses: Ints, errors: int) -> Flags:
+    """Many guesses at once, so that their reads of memory overlap and their arithmetic vectorises."""
+    kept = np.empty(len(guesses), np.bool_)
+    width = length + 2 * errors
+    agreement = np.zeros((width, _LANES), np.uint32)
+    ups, downs = np.empty(_LANES, np.uint32), np.empty(_LANES, np.uint32)
+    scores, best = np.empty(_LANES, np.int32), np.empty(_LANES, np.int32)
+    last = np.uint32(1 << (length - 1))
+    for base in range(0, len(guesses), _LANES):
+        lanes = min(_LANES, len(guesses) - base)
+        for lane in range(lanes):  # A loop this short keeps many cache misses in flight.
+            best[lane] = text[min(max(guesses[base + lane], 0), len(text) - 1)]
+        for lane in range(lanes):
+            start = guesses[base + lane] - errors
+            if start >= 0 and start + width <= len(text):
+                for at in range(width):
+                    agreement[at, lane] = masks[text[np.uint64(start + at)]]
+                best[lane] = length
+            else:
+                best[lane] = 0
+            ups[lane], downs[lane], scores[lane] = 0xFFFFFFFF, 0, length
+        for at in range(width - 1, -1, -1):
+            row = agreement[at]
+            for lane in range(_LANES):
+                equal, up, down = row[lane], ups[lane], downs[lane]
+                across = np.uint32((np.uint32((equal & up) + up) ^ up) | equal)
+                rise, fall = np.uint32(down | ~(across | up)), np.uint32(up & across)
+                score = np.int32(scores[lane] + ((rise & last) != 0) - ((fall & last) != 0))
+                scores[lane], best[lane] = score, min(best[lane], score)
+                rise, fall = np.uint32(rise << 1), np.uint32(fall << 1)
+                ups[lane], downs[lane] = fall | ~(equal | down | rise), rise & (equal | down)
+        for lane in range(lanes):
+            kept[base + lane] = best[lane] <= errors
+    return kept
+
+
+@kernel
+def _match(
+    first: Bytes,
+    second: Bytes,
+    first_masks: Words,
+    second_masks: Words,
+    length: int,
+    starts: Ints,
+    stops: Ints,
+    errors: int,
+    found: Ints,
+) -> int:
+    words = first_masks.shape[1]
+    ups, downs = np.empty(words, np.uint64), np.empty(words, np.uint64)
+    last = np.uint64((length - 1) % 64)
+    count = score = 0
+    for window in range(len(starts) - 1, -1, -1):
+        fresh = True
+        for at in range(stops[window] - 1, starts[window] - 1, -1):
+            if first[at] == 0:
+                fresh = True
+                continue
+            if fresh:
+                fresh, score = False, length
+                for word in range(words):
+                    ups[word], downs[word] = ~np.uint64(0), 0
+            risen = fallen = rise = fall = np.uint64(0)
+            for word in range(words):
+                equal = first_masks[first[at], word] & second_masks[second[at], word]
+                up, down = ups[word], downs[word]
+                across = ((((equal | fallen) & up) + up) ^ up) | equal | fallen
+                rise, fall = down | ~(across | up), up & across
+                next_rise, next_fall = (rise << _ONE) | risen, (fall << _ONE) | fallen
+                ups[word], downs[word] = next_fall | ~(equal | down | next_rise), next_rise & (equal | down)
+                risen, fallen = rise >> _TOP, fall >> _TOP
+            score += int((rise >> last) & _ONE != 0) - int((fall >> last) & _ONE != 0)
+            if score <= errors:
+                found[0, count], found[1, count] = at, score
+                count += 1
+    return count

@@ -1,0 +1,58 @@
+"""`ritornello index`: create or extend a library."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ritornello.cli import options
+from ritornello.cli.library_options import Engine, LibraryPath, Settings, open_library
+from ritornello.cli.terminal import complain, counted, print_json, progress, say
+
+if TYPE_CHECKING:
+    from ritornello.library.reports import FileReport
+
+
+def command(
+    library: LibraryPath,
+    paths: options.Paths,
+    melody_only: Annotated[
+        bool, typer.Option("--melody-only", help="Store just each piece's melody.")
+    ] = False,
+    engine: Engine = None,
+    settings: Settings = None,
+    as_json: options.AsJson = False,
+    jobs: options.Jobs = 0,
+    cluster: options.Cluster = None,
+) -> None:
+    """Create or extend a library. Unchanged files are skipped, and changed ones replaced."""
+    with progress(_count_files(paths), "Files") as advance:
+
+        def on_file(report: "FileReport") -> None:
+            for warning in report.warnings:
+                complain(warning, "warning")
+            for error in report.errors:
+                complain(error)
+            advance(1)
+
+        done = open_library(library, engine, settings).add(
+            paths, melody_only=melody_only, jobs=jobs, cluster=cluster, on_file=on_file
+        )
+    if not (done.added or done.unchanged or done.failed):
+        complain(f"no music files in {', '.join(map(str, paths))}", "warning")
+    if as_json:
+        print_json(vars(done))
+    else:
+        holding = f" ({counted(done.pieces, 'piece')}, {counted(done.notes, 'note')})" if done.added else ""
+        others = f"{done.unchanged:,} unchanged, {done.failed:,} failed"
+        say(f"Added {counted(done.added, 'file')}{holding}; {others}.")
+    if done.failed:
+        raise typer.Exit(1)
+
+
+def _count_files(paths: list[Path]) -> int | None:
+    """The length of the progress bar, if anyone will see it."""
+    from ritornello.formats.reading import find_files
+
+    return sum(1 for _ in find_files(paths)) if sys.stderr.isatty() else None

@@ -1,0 +1,92 @@
+"""`ritornello library`: the upkeep of a library."""
+
+import typer
+
+from ritornello.cli import options
+from ritornello.cli.library_options import Engine, LibraryPath, Settings, open_library
+from ritornello.cli.terminal import complain, counted, print_json, say
+
+command = typer.Typer(help="Look after a library.", no_args_is_help=True)
+
+
+@command.command()
+def info(library: LibraryPath, as_json: options.AsJson = False) -> None:
+    """Show what a library holds."""
+    about = open_library(library).info()
+    if as_json:
+        print_json(vars(about))
+        return
+    say(
+        ", ".join(
+            [counted(about.files, "file"), counted(about.pieces, "piece"), counted(about.notes, "note")]
+        )
+    )
+    engine = ", ".join([about.engine, *(f"{name}={value}" for name, value in about.settings.items())])
+    say(f"{_size(about.bytes)} on disk, format {about.format}, engine {engine}")
+    if about.removed:
+        say(f"Compacting would free the space of {counted(about.removed, 'removed piece')}.")
+
+
+@command.command()
+def check(library: LibraryPath, as_json: options.AsJson = False) -> None:
+    """Read the whole library, and report any damage."""
+    problems = open_library(library).check()
+    for problem in problems:
+        complain(problem)
+    if as_json:
+        print_json({"ok": not problems, "problems": problems})
+    elif not problems:
+        say("The library is sound.")
+    if problems:
+        raise typer.Exit(1)
+
+
+@command.command()
+def compact(library: LibraryPath, as_json: options.AsJson = False, jobs: options.Jobs = 0) -> None:
+    """Give back the space of removed pieces, and rebuild the index."""
+    opened = open_library(library)
+    before = opened.info().bytes
+    opened.compact(jobs=jobs)
+    after = opened.info()
+    if as_json:
+        print_json(vars(after))
+    else:
+        say(f"Compacted from {_size(before)} to {_size(after.bytes)}.")
+
+
+@command.command()
+def rebuild(
+    library: LibraryPath,
+    engine: Engine = None,
+    settings: Settings = None,
+    as_json: options.AsJson = False,
+    jobs: options.Jobs = 0,
+) -> None:
+    """Make the index anew from the stored notes, to mend it or to change its engine."""
+    opened = open_library(library, engine, settings)
+    opened.rebuild(jobs=jobs)
+    after = opened.info()
+    if as_json:
+        print_json(vars(after))
+    else:
+        say(f"Rebuilt the index of {counted(after.pieces, 'piece')}.")
+
+
+@command.command()
+def remove(library: LibraryPath, paths: options.Paths, as_json: options.AsJson = False) -> None:
+    """Take files, or all under folders, out of a library. The files themselves are not touched."""
+    opened = open_library(library)
+    counts = [opened.remove(path) for path in paths]
+    for path, count in zip(paths, counts, strict=True):
+        if not count:
+            complain(f"{path}: not in the library")
+    if as_json:
+        print_json({"removed": sum(counts)})
+    else:
+        say(f"Removed {counted(sum(counts), 'file')}.")
+    if not all(counts):
+        raise typer.Exit(1)
+
+
+def _size(count: int) -> str:
+    return f"{count / 1e6:,.1f} MB" if count >= 1e6 else f"{count / 1e3:,.0f} kB"

@@ -1,0 +1,38 @@
+"""Arguments and options that the commands on a library share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ritornello.errors import InputError
+
+if TYPE_CHECKING:
+    from ritornello.library.library import Library
+
+LibraryPath = Annotated[Path, typer.Argument(metavar="LIBRARY", help="The library's folder.", readable=False)]
+Limit = Annotated[int, typer.Option("--limit", min=0, metavar="N", help="Show the best N; 0 shows all.")]
+Engine = Annotated[
+    str | None,
+    typer.Option(
+        "--engine", metavar="NAME", help="suffix-array (the default) or suffix-tree; it is remembered."
+    ),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--setting", metavar="NAME=VALUE", help="A setting of the engine; give one option for each."
+    ),
+]
+
+
+def open_library(path: Path, engine: str | None = None, settings: list[str] | None = None) -> "Library":
+    from ritornello.library.library import Library
+
+    chosen = {}
+    for setting in settings or ():
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--setting takes NAME=VALUE, got {setting!r}")
+        chosen[name.strip().replace("-", "_")] = value.strip()
+    return Library(path, engine=engine, settings=chosen)

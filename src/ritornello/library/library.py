@@ -1,0 +1,336 @@
+"""A folder that holds a collection of music and finds melodies in it."""
+
+import os
+import sqlite3
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from numbers import Integral
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from ritornello.errors import InputError, LibraryError
+from ritornello.library.catalogue import CATALOGUE, FORMAT, Catalogue, explain
+from ritornello.library.engine import DEFAULT_ENGINE, DamageError, Settings, engine_named
+from ritornello.library.filters import Filters
+from ritornello.library.hits import Hits
+from ritornello.library.matching import find_matches
+from ritornello.library.places import PathLike, as_paths, place_of, real_folder
+from ritornello.library.query import Query
+from ritornello.library.ranking import Selection, rank
+from ritornello.library.reports import Addition, FileReport, Info
+from ritornello.library.snapshot import Snapshot, remedy
+from ritornello.library.syntaxes import Music, make_query, names_file
+from ritornello.music.line import Line
+from ritornello.music.piece import Piece
+
+if TYPE_CHECKING:
+    from ritornello.library.writing import Writer
+
+
+class Library:
+    r"""A searchable collection in a folder, which keeps its own copy of the notes.
+
+    Any number of threads and processes may search it, beside one that writes. Calls see the last commit.
+
+    Parameters
+    ----------
+    path : path
+        The folder. It is created by the first `add`, and must be new or empty then.
+    engine : str, optional
+        "suffix-array", the default for a new library, or "suffix-tree". A library remembers its engine.
+    settings : mapping, optional
+        The engine's own settings, which the library also remembers. `rebuild` changes a library to the engine
+        and settings given here.
+
+    Examples
+    --------
+    >>> folder = getfixture("tmp_path")
+    >>> _ = (folder / "fate.abc").write_text("X:1\nT:Fate\nM:2/4\nL:1/8\nK:Cm\nzGGG|E4|zFFF|D4|\n")
+    >>> library = Library(folder / "tunes.library")
+    >>> library.add([folder / "fate.abc"]).added
+    1
+    >>> [(hit.title, hit.bar, hit.beat) for hit in library.search("1 1 -3", syntax="diatonic")]
+    [('Fate', 1, 1.5), ('Fate', 3, 1.5)]
+    """
+
+    def __init__(
+        self, path: PathLike, *, engine: str | None = None, settings: Settings | None = None
+    ) -> None:
+        self.path = as_paths([path])[0].absolute()
+        if engine is not None:
+            engine_named(engine).settle(settings or {})
+        self._engine, self._settings = engine, dict(settings or {})
+        self._turn = threading.Lock()
+        self._catalogue: Catalogue | None = None
+        self._snapshot: Snapshot | None = None
+
+    def __repr__(self) -> str:
+        return f"<Library {str(self.path)!r}>"
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Path]]:
+        return type(self), (self.path,)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Release the library's files. Using it again reopens them."""
+        with self._turn:  # They close as soon as no search in another thread needs them.
+            self._catalogue = self._snapshot = None
+
+    def add(
+        self,
+        paths: PathLike | Iterable[PathLike],
+        *,
+        melody_only: bool = False,
+        jobs: int = 0,
+        cluster: str | None = None,
+        on_file: Callable[[FileReport], object] | None = None,
+    ) -> Addition:
+        """Index files. Unchanged ones are skipped, changed ones replaced, and bad ones reported.
+
+        Parameters
+        ----------
+        paths : path or paths
+            Music files, or folders to search for them.
+        melody_only : bool
+            Store just the melody of each piece.
+        jobs : int
+            Processes to use; 0 chooses to suit the input.
+        cluster : str, optional
+            The address of a Dask scheduler, whose workers see the files at the same paths.
+        on_file : callable, optional
+            Called as each file is dealt with, with its `file`, `errors` and `warnings`.
+
+        Returns
+        -------
+        addition : Addition
+            The numbers of files `added`, `unchanged` and `failed`, and the `errors`.
+
+        Raises
+        ------
+        LibraryError
+            If the library cannot be written. What was committed stays, and adding again finishes the job.
+        """
+        from ritornello.library.adding import Adder
+        from ritornello.parallel import check_jobs
+
+        sources = as_paths(paths)
+        check_jobs(jobs)
+        with self._writing(create=True) as writer:
+            state = writer.catalogue.state()
+            if self._chosen_engine(state.engine, state.settings) != (state.engine, state.settings):
+                had = ", ".join(
+                    [state.engine, *(f"{name}={value}" for name, value in state.settings.items())]
+                )
+                raise InputError(f"{self.path}: the library's engine is {had}; rebuild it to change that")
+            return Adder(writer, bool(melody_only), on_file).run(sources, jobs, cluster)
+
+    def search(
+        self,
+        query: PathLike | Music,
+        *,
+        syntax: str = "notes",
+        errors: int = 0,
+        limit: int = 20,
+        same_key: bool = False,
+        rhythm: str | bool = False,
+        at_start: bool = False,
+        title: str | None = None,
+        composer: str | None = None,
+        key: str | None = None,
+        metre: str | None = None,
+        instrument: str | None = None,
+    ) -> Hits:
+        """Find every passage that matches a melody: closer ones first, then melodies before other parts.
+
+        Parameters
+        ----------
+        query : str, path, Piece, Line or sequence of MIDI pitches
+            Text in some syntax, or music, whose whole melody is looked for.
+        syntax : str
+            "notes", "intervals", "diatonic", "degrees", "contour", "step-leap", "rhythm", "abc" or "pae".
+        errors : int
+            How many of the query's symbols may be wrong, missing or extra.
+        limit : int
+            The most hits to return; 0 for all.
+        same_key : bool
+            Match the very pitches, not any transposition.
+        rhythm : str or bool
+            Note values to match too, such as "8 8 8 2"; or True for those of ABC, Plaine & Easie or music.
+        at_start : bool
+            Match only from the first note of a melody or part.
+        title, composer, instrument : str, optional
+            Text that these must contain, whatever the letter case and accents.
+        key, metre : str, optional
+            Such as "G", "E minor" or "D dorian", and "6/8".
+
+        Returns
+        -------
+        hits : Hits
+            A sequence of `Hit`, with the `total` found.
+
+        Raises
+        ------
+        InputError
+            If the query cannot be parsed. The message points at the symbol.
+        LibraryError
+            If there is no library, or it is damaged.
+        """
+        for name, number in (("errors", errors), ("limit", limit)):
+            if not isinstance(number, int | Integral) or number < 0:
+                raise InputError(f"{name} must be a whole number, 0 or more, got {number!r}")
+        label, given = _open_query(query, syntax)
+        parsed = make_query(given, syntax, same_key=same_key, rhythm=rhythm)
+        if errors >= len(parsed):
+            raise InputError(
+                f"errors must be fewer than the {len(parsed)} in which anything matches this query"
+            )
+        wanted = Selection(
+            int(errors), at_start, Filters(title, composer, key, metre, instrument), int(limit)
+        )
+        with self._reading() as catalogue:
+            if (hits := self._search(catalogue, label, parsed, wanted)) is None:
+                with catalogue.transaction():  # A removal came between; keep the next one waiting.
+                    hits = self._search(catalogue, label, parsed, wanted)
+            if hits is None:
+                raise DamageError(f"{self.path}: the index names pieces that the library lacks")
+            return hits
+
+    def _search(self, catalogue: Catalogue, label: str, query: Query, wanted: Selection) -> Hits | None:
+        """The hits, or None if pieces that they depend on were removed meanwhile."""
+        snapshot = self._current(catalogue)
+        damage = snapshot.damage
+        try:
+            matches = find_matches(query, wanted.errors, snapshot.columns, snapshot.engine)
+            ranked = rank(matches, wanted, snapshot, catalogue)
+        except DamageError as error:
+            damage = error
+            ranked = rank(
+                find_matches(query, wanted.errors, snapshot.columns, None), wanted, snapshot, catalogue
+            )
+        ids = set(ranked.pieces)
+        pieces = catalogue.fetch(ids) if ids else {}
+        if len(pieces) < len(ids) or (wanted.filters.active and catalogue.version() != snapshot.version):
+            return None
+        return Hits(label, (remedy(self.path, damage),) if damage else (), query, ranked, pieces)
+
+    def piece(self, piece_id: int) -> Piece:
+        """The library's copy of a piece, by the number that a hit or `melodies` gave."""
+        if not isinstance(piece_id, Integral):
+            raise InputError(f"a piece's id is a whole number, got {piece_id!r}")
+        with self._reading() as catalogue:
+            for stored in catalogue.fetch([int(piece_id)]).values():
+                return stored.piece
+        raise InputError(f"{self.path}: there is no piece {piece_id}")
+
+    def melodies(self, *, after: int = 0) -> Iterator[tuple[int, Line]]:
+        """Each piece's id and melody, in the order of adding, from the first id above `after`."""
+        with self._reading() as catalogue:
+            for stored in catalogue.stream(after):
+                yield stored.id, stored.line(0)
+
+    def remove(self, paths: PathLike | Iterable[PathLike]) -> int:
+        """Take out files, or all under folders, which need not exist any more. Gives the number of files."""
+        targets = [(place_of(path), real_folder(path)) for path in as_paths(paths)]
+        with self._writing() as writer:
+            return writer.remove(targets)
+
+    def info(self) -> Info:
+        """The numbers of `files`, `pieces`, `notes` and `bytes`, the `format`, and the `engine`."""
+        with self._reading() as catalogue, catalogue.transaction():
+            state, sizes, removed = catalogue.state(), catalogue.sizes(), len(catalogue.removed())
+        size = 0
+        for folder, _, names in os.walk(self.path):
+            for name in names:
+                with suppress(FileNotFoundError):
+                    size += Path(folder, name).stat().st_size
+        return Info(*sizes, size, FORMAT, state.engine, state.settings, removed)
+
+    def check(self) -> list[str]:
+        """Read the whole library, and give one line for each thing that is damaged."""
+        with self._explaining(), closing(Catalogue(self.path)) as catalogue:
+            problems = catalogue.problems()
+            for stored in catalogue.stream():
+                try:
+                    stored.check()
+                except LibraryError as error:
+                    problems.append(str(error))
+            try:
+                Snapshot(catalogue).check()
+            except DamageError as error:
+                problems.append(remedy(self.path, error))
+        return problems
+
+    def rebuild(self, *, jobs: int = 0) -> None:
+        """Make the index anew from the stored notes. No source file is needed, and searches go on."""
+        with self._writing() as writer:
+            state = writer.catalogue.state()
+            writer.rebuild(self._chosen_engine(state.engine, state.settings), jobs)
+
+    def compact(self, *, jobs: int = 0) -> None:
+        """Rebuild the index, and give back the space that removed and replaced pieces held."""
+        with self._writing() as writer:
+            writer.rebuild(jobs=jobs)
+            writer.catalogue.shrink()
+
+    def _chosen_engine(
+        self, name: str = DEFAULT_ENGINE, settings: Settings | None = None
+    ) -> tuple[str, Settings]:
+        """The engine and settings that this object was given, over those that a library has."""
+        chosen = self._engine or name
+        inherited = settings if chosen == name and settings else {}
+        return chosen, engine_named(chosen).settle({**inherited, **self._settings})
+
+    def _current(self, catalogue: Catalogue) -> Snapshot:
+        snapshot = self._snapshot
+        if snapshot is None or snapshot.version != catalogue.version():
+            snapshot = self._snapshot = Snapshot(catalogue)
+        return snapshot
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except DamageError as error:
+            raise LibraryError(remedy(self.path, error)) from error
+        except (sqlite3.Error, OSError) as error:
+            raise explain(self.path, error) from error
+
+    @contextmanager
+    def _reading(self) -> Iterator[Catalogue]:
+        with self._explaining():
+            with self._turn:
+                if self._catalogue is None or self._catalogue.is_stale():
+                    self._catalogue, self._snapshot = Catalogue(self.path), None
+                catalogue = self._catalogue
+            yield catalogue
+
+    @contextmanager
+    def _writing(self, *, create: bool = False) -> Iterator["Writer"]:
+        from ritornello.library.writing import open_writer
+
+        with self._explaining():
+            new = self._chosen_engine() if create and not (self.path / CATALOGUE).exists() else None
+            with open_writer(self.path, new) as writer:
+                yield writer
+
+
+def _open_query(query: PathLike | Music, syntax: str) -> tuple[str, str | Music]:
+    """What to call a query, and the query itself with any file read."""
+    if isinstance(query, os.PathLike) or (isinstance(query, str) and names_file(query, syntax)):
+        from ritornello.formats.reading import read
+
+        return os.fspath(query), read(query)
+    if isinstance(query, str):
+        return query, query
+    if isinstance(query, Piece | Line):
+        return query.source.file or query.heading, query
+    from ritornello.music.line import line_of_pitches
+
+    line = line_of_pitches(query)
+    return " ".join(map(str, line.pitch.tolist())), line
