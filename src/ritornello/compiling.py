@@ -23,6 +23,11 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, njit(cache=True, nogil=True, error_model="numpy")(function))
 
 
+def inline_kernel(function: _Function) -> _Function:
+    """A helper that is merged into the kernels that call it, which spares counting references to its arrays."""
+    return cast(_Function, njit(nogil=True, error_model="numpy", inline="always")(function))
+
+
 def float_kernel(function: _Function) -> _Function:
     """As `kernel`, but free to reorder sums of finite floats, so that they vectorise."""
     flags = {"reassoc", "contract", "nsz", "arcp"}

@@ -112,8 +112,8 @@ def present(
                 say()
             show(result)
     if output is not None and kept:
-        save_all(kept, output)
-        complain(str(output), "wrote")
+        written = save_all(kept, output, inputs=inputs)
+        complain(str(written[0]) if len(written) == 1 else f"{written[0]} to {written[-1]}", "wrote")
 
 
 def run_batch(

@@ -1,0 +1,94 @@
+"""`find_shared_themes`: the themes that several works have in common."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ritornello.errors import InputError, LimitError
+from ritornello.music.piece import Piece
+from ritornello.music.results import Json, Pattern, Records
+from ritornello.themes.find import MAX_NOTES, check_kind
+from ritornello.themes.results import Kind, Theme
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SharedThemes(Records[Theme]):
+    """Themes found in two works or more, most important first. Each occurrence knows its `piece`."""
+
+    pieces: tuple[Piece, ...]
+    _themes: tuple[Theme, ...]
+
+    def __len__(self) -> int:
+        return len(self._themes)
+
+    def _record(self, index: int) -> Theme:
+        return self._themes[index]
+
+    @property
+    def heading(self) -> str:
+        return f"Themes shared among {len(self.pieces)} works"
+
+    @property
+    def source(self) -> None:
+        return None
+
+    def patterns(self) -> Iterator[Pattern]:
+        return (theme.to_pattern() for theme in self)
+
+    def to_dict(self) -> Json:
+        themes = [
+            theme.to_dict()
+            | {"occurrences": [each.piece.identity() | each.to_dict() for each in theme.occurrences]}
+            for theme in self
+        ]
+        return {"works": [piece.identity() for piece in self.pieces], "themes": themes}
+
+
+def check_shared_kind(kind: str | None) -> None:
+    check_kind(kind)
+    if kind == "section":
+        raise InputError("works are compared by motif or by theme, not by section")
+
+
+def find_shared_themes(pieces: Iterable[Piece], kind: Kind | None = None, *, limit: int = 0) -> SharedThemes:
+    """Find the themes that works share, in any key and in halved or doubled note values.
+
+    A theme need not recur within any one work: a single quotation is enough.
+
+    Parameters
+    ----------
+    pieces : iterable of Piece
+    kind : {"theme", "motif"}, optional
+        Themes by default.
+    limit : int
+        The most to list, or 0 for no limit.
+
+    Returns
+    -------
+    SharedThemes
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or there are fewer than two pieces.
+    LimitError
+        If the pieces have more than 500,000 notes between them.
+    """
+    check_shared_kind(kind)
+    if limit < 0:
+        raise InputError(f"limit must be 0 (for all) or more, got {limit}")
+    works: list[Piece] = []
+    notes = 0
+    for piece in pieces:
+        if not isinstance(piece, Piece):
+            raise InputError(f"expected pieces, as ritornello.read gives, got {type(piece).__name__}")
+        works.append(piece)
+        notes += len(piece)
+        if notes > MAX_NOTES:
+            raise LimitError(
+                f"works are compared up to {MAX_NOTES:,} notes in all: for more, use prototypes --min-works"
+            )
+    if len(works) < 2:
+        raise InputError(f"comparing needs at least 2 works, got {len(works)}")
+    from ritornello.themes.sharing import shared_themes
+
+    return SharedThemes(tuple(works), tuple(shared_themes(works, kind or "theme")[: limit or None]))

@@ -1,0 +1,102 @@
+"""Choosing among candidates: each pattern is ranked by what it explains beyond those already chosen."""
+
+import heapq
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ritornello.music.arrays import Floats, Ints
+from ritornello.themes.matching import Returns
+from ritornello.themes.tuning import LineScale
+from ritornello.themes.worth import Evidence, best_length, longest_unit
+
+_RECONSIDERED = 12
+"""A choice makes new boundaries, which can raise a candidate; so at least this many are weighed afresh."""
+_FIRM = 0.7
+"""The `length_cost` where there is reason to expect a certain length."""
+_COMPANIONS = 100
+"""How many of the likeliest starts that sound against the best pattern are weighed afresh."""
+
+
+class Choice(NamedTuple):
+    """A pattern: `length` notes from `start`, and the first and last note of each occurrence."""
+
+    start: int
+    length: int
+    worth: float
+    first: Ints
+    last: Ints
+
+
+def running_total(values: Floats) -> Floats:
+    return np.concatenate([[0.0], np.cumsum(values)])
+
+
+class Ranking:
+    """The greedy choice of patterns at one scale. Iterate over `choices`, and `take` the notes of each."""
+
+    def __init__(
+        self, evidence: Evidence, rows: Ints, scale: LineScale, returns_of: Callable[[int], Returns]
+    ) -> None:
+        self._rows, self._scale, self._returns_of = rows, scale, returns_of
+        self._evidence = evidence._replace(begins=evidence.begins.copy(), ends=evidence.ends.copy())
+        self._taken = np.zeros(rows.max() + 1, np.bool_)
+        self._queue: list[tuple[float, int]] = []
+
+    def weigh(self, returns: Returns, length: int = 0, quarters: float = 0.0) -> Choice:
+        """The best use of some returns: at `length` notes if given, or near `quarters` long, or at any."""
+        scale = self._scale._replace(usual_quarters=quarters, length_cost=_FIRM) if quarters else self._scale
+        fewest = length or self._scale.fewest_notes
+        most = length or longest_unit(self._evidence, scale, returns)
+        if most < fewest:
+            return Choice(returns.start, 0, 0.0, returns.first[:0], returns.first[:0])
+        chosen, worths = np.empty(len(returns.first), np.int64), np.empty(len(returns.first))
+        length, worth, count = best_length(self._evidence, scale, returns, fewest, most, chosen, worths)
+        worth *= 1 + self._scale.opening_reward * self._evidence.opening[returns.start]
+        chosen = chosen[:count]
+        return Choice(returns.start, length, worth, returns.first[chosen], returns.last[chosen, length - 1])
+
+    def take(self, first: Ints, last: Ints) -> None:
+        """Count some occurrences as explained, and their edges as boundaries for their neighbours."""
+        rows, evidence = self._rows, self._evidence
+        for begin, end in zip(first, last, strict=True):
+            self._taken[rows[begin:end]] = True  # The last note stays free, since phrases often share one.
+        sequels = last[last + 1 < len(rows)] + 1
+        evidence.begins[sequels] = evidence.ends[first - 1] = 1.0
+        evidence = evidence._replace(taken_before=running_total(self._taken[rows].astype(np.float64)))
+        self._reconsider(sequels[:3])
+        if self._scale.companion_reward and not evidence.against_before[-1]:
+            onset = self._evidence.quarters
+            begun = np.searchsorted(np.sort(onset[first]), onset, "right")
+            against = begun > np.searchsorted(np.sort(onset[last]), onset)
+            evidence = evidence._replace(against_before=running_total(against.astype(np.float64)))
+            likely = np.flatnonzero(against & (evidence.begins > 0.4))
+            self._reconsider(likely[np.argsort(onset[likely], kind="stable")[:_COMPANIONS]])
+        self._evidence = evidence
+
+    def _reconsider(self, starts: Ints) -> None:
+        for start in starts.tolist():
+            heapq.heappush(self._queue, (-np.inf, start))
+
+    def choices(self, starts: Ints) -> Iterator[Choice]:
+        """The best remaining pattern that begins at one of `starts`, again and again while any has worth."""
+        self._reconsider(starts)
+        onset = self._evidence.quarters
+        while weighed := self._contenders():
+            winner = max(weighed, key=lambda choice: (round(choice.worth, 6), -onset[choice.start]))
+            for choice in weighed:
+                if choice is not winner:
+                    heapq.heappush(self._queue, (-choice.worth, choice.start))
+            yield winner
+
+    def _contenders(self) -> list[Choice]:
+        """Weigh starts afresh until none that is left was worth more, when last weighed, than the best now."""
+        weighed: dict[int, Choice] = {}
+        best = 0.0
+        while self._queue and (-self._queue[0][0] > best or len(weighed) < _RECONSIDERED):
+            start = heapq.heappop(self._queue)[1]
+            if start not in weighed and not self._taken[self._rows[start : start + 2]].any():
+                weighed[start] = self.weigh(self._returns_of(start))
+                best = max(best, weighed[start].worth)
+        return [choice for choice in weighed.values() if choice.worth > 0]

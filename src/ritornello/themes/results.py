@@ -1,0 +1,90 @@
+"""What the theme finder returns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from ritornello.music.piece import Piece
+from ritornello.music.results import Json, Passage, Pattern, Records
+
+Kind = Literal["motif", "theme", "section"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Theme:
+    """Something that recurs.
+
+    Attributes
+    ----------
+    kind : {"motif", "theme", "section"}
+    label : str
+        "Theme 1" or "Motif 2"; for a section, its letter in the form, as "Section A".
+    score : float
+        From 0 to 1, how much of the piece it explains beyond the better ones of its kind.
+    reason : str
+        Why it ranks where it does, in words.
+    occurrences : tuple of Passage
+        In order of time, each with its transformation and similarity.
+    model : Passage
+        The occurrence with which the others are compared.
+    """
+
+    kind: Kind
+    label: str
+    score: float
+    reason: str
+    occurrences: tuple[Passage, ...]
+    model: Passage
+
+    def __repr__(self) -> str:
+        return f"<{self.label}: {self.reason}>"
+
+    def to_pattern(self) -> Pattern:
+        others = (passage for passage in self.occurrences if passage is not self.model)
+        return Pattern(self.label, self.reason, (self.model, *others))
+
+    def to_dict(self) -> Json:
+        return {
+            "kind": self.kind,
+            "label": self.label,
+            "score": round(self.score, 4),
+            "reason": self.reason,
+            "model": self.occurrences.index(self.model),
+            "occurrences": [passage.to_dict() for passage in self.occurrences],
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Themes(Records[Theme]):
+    """The themes of a piece, most important first: a sequence of `Theme`.
+
+    Attributes
+    ----------
+    form : str
+        The sections in order, such as "A A' B A". A prime marks a varied or transposed return. It is
+        empty when no section returns, or when only motifs or themes were asked for.
+    """
+
+    piece: Piece
+    _themes: tuple[Theme, ...]
+    form: str = ""
+
+    def __len__(self) -> int:
+        return len(self._themes)
+
+    def _record(self, index: int) -> Theme:
+        return self._themes[index]
+
+    @property
+    def heading(self) -> str:
+        return f"Themes of {self.piece.heading}"
+
+    @property
+    def source(self) -> Piece:
+        return self.piece
+
+    def patterns(self) -> Iterator[Pattern]:
+        return (theme.to_pattern() for theme in self)
+
+    def to_dict(self) -> Json:
+        return self.piece.identity() | {"form": self.form, "themes": [theme.to_dict() for theme in self]}
