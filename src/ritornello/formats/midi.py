@@ -1,6 +1,7 @@
 """Standard MIDI Files of types 0, 1 and 2, also as karaoke (.kar) and in a RIFF wrapper (.rmi)."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator
 from operator import itemgetter
 
@@ -50,7 +51,7 @@ class _Marks:
         self.tempos: dict[int, float] = {}
         self.metres: dict[int, tuple[int, int]] = {}
         self.keys: dict[int, KeySignature] = {}
-        self.programs: dict[int, list[tuple[int, int, int]]] = {}
+        self.programs: dict[tuple[int | None, int], list[tuple[int, int]]] = {}
         self.banks: dict[int, int] = {}
         self.system_messages: list[bytes] = []
         self.texts: dict[int, list[tuple[int, int, bytes]]] = {}
@@ -58,8 +59,8 @@ class _Marks:
         for track, tick, kind, start, stop in sorted(events, key=itemgetter(1)):
             if kind != kinds.DAMAGE:
                 self._add(track, tick, kind, data[start:stop])
-            elif data[start:stop].strip(b"\0"):
-                self.warnings.append(f"byte {start}: track {track} is damaged; ignored its last bytes")
+            elif not self.warnings and data[start:stop].strip(b"\0"):
+                self.warnings.append(f"byte {start}: track {track} is damaged; ignored what makes no sense")
         self._encoding = guess_encoding(b"\n".join(row[2] for rows in self.texts.values() for row in rows))
 
     def _add(self, track: int, tick: int, kind: int, body: bytes) -> None:
@@ -74,7 +75,8 @@ class _Marks:
             if abs(fifths) <= 7 and body[1] <= 1:
                 self.keys.setdefault(tick, KeySignature(tick, fifths, "minor" if body[1] else "major"))
         elif kind & 0xF0 == kinds.PROGRAM:
-            self.programs.setdefault(kind & 0xF, []).append((track, tick, body[0] & 0x7F))
+            for owner in (track, None):
+                self.programs.setdefault((owner, kind & 0xF), []).append((tick, body[0] & 0x7F))
         elif kind & 0xF0 == kinds.CONTROLLER:
             self.banks[kind & 0xF] = body[1]
         elif kind == kinds.SYSEX:
@@ -90,10 +92,8 @@ class _Marks:
 
     def program(self, track: int, channel: int, first_tick: int) -> int | None:
         """The program of a part's first note. Tracks share a channel, but a track's own choice wins."""
-        changes = self.programs.get(channel, [])
-        changes = [change for change in changes if change[0] == track] or changes
-        earlier = [change for change in changes if change[1] <= first_tick] or changes[:1]
-        return earlier[-1][2] if earlier else None
+        changes = self.programs.get((track, channel)) or self.programs.get((None, channel))
+        return changes[max(bisect_right(changes, (first_tick, 128)) - 1, 0)][1] if changes else None
 
     def karaoke_headings(self) -> list[str]:
         """The title, and then the artist, of a karaoke file."""

@@ -65,10 +65,10 @@ def _next_track(data: bytes, at: int) -> int | None:
 
 def _track_end(data: bytes, start: int, layout: Layout, *, is_last: bool) -> int:
     end = _stated_end(data, start - 8)
-    if end <= len(data) and (data.endswith(END_OF_TRACK, start, end) or data.startswith(b"MTrk", end)):
+    if end <= len(data) and data.endswith(END_OF_TRACK, start, end):
         return end
     track = len(layout.tracks)
-    following = data.find(b"MTrk", start)
+    following = end if data.startswith(b"MTrk", end) else data.find(b"MTrk", start)
     limit = len(data) if following < 0 else following
     closing = data.rfind(END_OF_TRACK, start, limit)
     if closing >= 0 or following >= 0:

@@ -104,11 +104,13 @@ def _scan(  # noqa: C901 - One state machine: a call for each event would double
                 length = 2 if kind == 0xF2 else 1
             if kind == DAMAGE or at + length > stop:
                 kind, at, length, delta = DAMAGE, event, stop - event, 0
+            elif 0x80 <= kind < 0xA0 and data[at] > 0x7F:  # No such pitch.
+                kind = DAMAGE
             tick += delta
             if 0x80 <= kind < 0xA0:
                 velocity = min(data[at + 1] & 0xFF, 127) if kind >= 0x90 else 0
                 strokes[stroke_count, 0] = tick
-                strokes[stroke_count, 1] = (kind & 0xF) << 7 | data[at] & 0x7F
+                strokes[stroke_count, 1] = (kind & 0xF) << 7 | data[at]
                 strokes[stroke_count, 2] = velocity
                 stroke_count += 1
                 note_count += velocity > 0

@@ -1,7 +1,7 @@
 """Loops that run as plain Python until compiling them pays.
 
 Loading Numba and a cached kernel takes most of a second, far longer than Python needs for one ordinary
-file. So a process interprets these loops until it has spent about that long in them, and then switches.
+file. So a process interprets these loops until the work shows itself to be large, and then switches.
 """
 
 from collections.abc import Callable
@@ -16,7 +16,7 @@ _Answer = TypeVar("_Answer")
 class HotLoop(Generic[_Answer]):
     """Wraps a function of arrays and numbers that only indexes its arrays and calls nothing of ours."""
 
-    steps_left: ClassVar[int] = 1_000_000
+    steps_left: ClassVar[int] = 300_000
     """What this process may still interpret, over all loops. A step is about half a microsecond."""
 
     def __init__(self, function: Callable[..., _Answer]) -> None:

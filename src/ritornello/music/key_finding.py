@@ -69,8 +69,9 @@ def find_key(piece: Piece) -> Key:
             named = signature.mode == mode and (piece.notated or mode == "minor")
             fits[row] += _FITS_SIGNATURE + named * _NAMED_BY_SIGNATURE
     minor, tonic = divmod(fits.index(max(fits)), 12)
-    centre = _usual_fifths(piece) if signature is None else signature.fifths
-    return Key((7 * (tonic + bass) - 3 * minor - centre + 6) % 12 + centre - 6, "minor" if minor else "major")
+    # Of two enharmonic keys, take the one on the side that the file suggests, up to seven sharps or flats.
+    flattest = min(max(signature.fifths if signature else _usual_fifths(piece), -1), 2) - 6
+    return Key((7 * (tonic + bass) - 3 * minor - flattest) % 12 + flattest, "minor" if minor else "major")
 
 
 def _usual_fifths(piece: Piece) -> int:

@@ -12,14 +12,15 @@ import numpy as np
 from ritornello.music.arrays import Floats, Ints, SmallInts
 from ritornello.music.piece import Piece
 
-# Costs, tuned on half of the OpenScore Lieder (CC0).
+# Costs, tuned on the OpenScore Lieder (CC0).
 _NOTES_PER_STEP = 12
 _LEANING = 1.0
 _PER_FIFTH_MOVED = 1.5
 _ENHARMONIC_CHANGE = 20.0
 _PER_FIFTH_FROM_HOME = 0.02  # For each note, as is the next.
 _PER_ACCIDENTAL_PAST_SIX = 0.3
-_NEAR = 1
+
+_NEAR = 1  # Fifths from home.
 
 _CIRCLE = np.arange(12)
 _DISTANCE = np.abs((_CIRCLE[:, None] - _CIRCLE + 6) % 12 - 6)
