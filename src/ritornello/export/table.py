@@ -17,7 +17,7 @@ _Row = tuple[object, ...]
 
 
 def to_csv(results: Sequence[Result]) -> bytes:
-    """Several results under one header. The table of a piece or a line is a note list that can be read back."""
+    """Several results under one header. That of a piece or a line is a note list that can be read back."""
     only_notes = all(isinstance(result, Piece | Line) for result in results)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
