@@ -20,7 +20,7 @@ def read(text):
     [
         HEADER + "-1,0.5,60\n1200.25,0,63\n",
         " Pitch \tONSET\tnotes\tDuration\r\nC4\t-1\tx\t.5\r\neb4\t1200.25\t\t0",
-        "sep=;\nOnset, duration and pitch of a tune;;\n\nonset;duration;pitch\n-1;0,5;60\n;;\n1.200,25;0;63\n",
+        "sep=;\nOnset, duration and pitch;;\n\nonset;duration;pitch\n-1;0,5;60\n;;\n1.200,25;0;63\n",
         '"onset","duration","pitch"\r"−1","0,5","60"\r"1 200,25","0","63,0"\r',
         '# onset, duration, pitch\n-1, 1/2, 60,\n# The end\n"1,200.25", 0, 63,\n',
         "onset duration pitch\n-1    5e-1  60\n4801/4  0  E♭4\n",
@@ -31,6 +31,10 @@ def test_the_same_notes_however_they_are_saved(text):
     piece = read(text)
     assert list(piece) == [(-1, 0.5, 60, 0), (1200.25, 0, 63, 0)]
     assert not piece.bars.known
+
+
+def test_a_part_may_begin_as_a_comment_does():
+    assert read("part,onset,duration,pitch\n#1,0,1,60").parts[0].name == "#1"
 
 
 def test_doubled_notes_are_kept():
@@ -84,6 +88,7 @@ def test_morphetic_numbers_of_another_system_are_ignored():
         (HEADER, "line 1: no notes"),
         (HEADER + "0,1,60\n\n1,1", "line 4: pitch is missing"),
         (HEADER + "0,5,1,60", "line 2: 4 cells under a header of 3"),
+        ('onset,duration,pitch,part\n0,1,60,"A\n1,1,62,B', "line 2: a quotation mark is never closed"),
         (HEADER + "soon,1,60", "line 2: onset 'soon' is not a number"),
         (HEADER + "nan,1,60", "line 2: onset 'nan' is not a number"),
         (HEADER + "1e12,1,60", "line 2: onset '1e12' is not a number of quarter notes up to"),

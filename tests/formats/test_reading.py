@@ -57,7 +57,7 @@ def test_other_objects_are_wrong_usage():
 def test_folders_give_only_music(tmp_path):
     music = {"a/NO_EXTENSION": "plain.mid", "a/b.MID": "plain.mid", "c.xml": "plain.musicxml"}
     music |= {"d.txt": "plain.abc"}
-    hidden = dict.fromkeys(["._b.mid", ".git/x.mid", "__MACOSX/x.mid"], "plain.mid") | {
+    hidden = dict.fromkeys(["._b.mid", ".git/x.mid", "__MACOSX/x.mid", "own/library.sqlite"], "plain.mid") | {
         "README.md": "plain.abc"
     }
     for name, case in (music | hidden).items():

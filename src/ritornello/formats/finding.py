@@ -13,6 +13,9 @@ _NEVER_MUSIC = frozenset(
 )
 """Files that may quote music, or are too common to be worth opening."""
 
+_LIBRARY_FILE = "library.sqlite"
+"""Marks a library's own folder. Even opening this file would drop the process's SQLite locks on it."""
+
 
 def find_files(paths: Iterable[str | os.PathLike[str]]) -> Iterator[Path]:
     """Each path that is not a folder, and the music files under each that is, in order of name.
@@ -38,11 +41,13 @@ def _search(top: Path, searched: set[str]) -> Iterator[Path]:
             searched.add(real)
             try:
                 with os.scandir(path) as listing:
-                    entries = sorted(filter(_is_wanted, listing), key=lambda entry: entry.name, reverse=True)
+                    entries = {entry.name: entry for entry in listing}
             except OSError:
                 yield path
-            else:
-                waiting += [(path / entry.name, entry.is_dir()) for entry in entries]
+                continue
+            if _LIBRARY_FILE not in entries:
+                wanted = (name for name in sorted(entries, reverse=True) if _is_wanted(entries[name]))
+                waiting += [(path / name, entries[name].is_dir()) for name in wanted]
 
 
 def _is_wanted(entry: os.DirEntry[str]) -> bool:

@@ -142,7 +142,9 @@ class _Table:
         width, onset = len(names), names.index("onset")
         try:
             for row in reader:
-                if not "".join(row).strip() or (row[0][:1] == "#" and not row[0].endswith(("!", "/A"))):
+                if not "".join(row).strip():
+                    continue
+                if row[0].startswith("#") and (len(row) != width or not any(row[1:])):  # A comment.
                     continue
                 if len(row) != width:
                     if "".join(row[width:]).strip():
@@ -153,6 +155,8 @@ class _Table:
                     self.lines.append(above + reader.line_num)
         except csv.Error as error:
             raise ReadError(f"line {above + reader.line_num}: {error}") from error
+        if self._rows and text.count('"') % 2 and "\n" in self._rows[-1][-1]:
+            raise ReadError(f"line {[above, *self.lines][-2] + 1}: a quotation mark is never closed")
 
     def _cells(self, name: str) -> list[str]:
         at = self._header.names.index(name)

@@ -44,7 +44,8 @@ def find_key(piece: Piece) -> Key:
     """
     pitch, onset, duration = piece.pitch, piece.onset_ticks, piece.duration_ticks
     if any(part.drums for part in piece.parts):
-        pitch, onset, duration = (column[piece.pitched_rows] for column in (pitch, onset, duration))
+        rows = piece.pitched_rows
+        pitch, onset, duration = pitch[rows], onset[rows], duration[rows]
     signature = piece.key_signatures[0] if piece.key_signatures else None
     if signature and not piece.notated and (signature.fifths, signature.mode) == (0, "major"):
         signature = None  # Sequencers write this when nobody has chosen a key.

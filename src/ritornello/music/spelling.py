@@ -81,7 +81,8 @@ def _directions(pitch: Ints, onset: Ints, reach: Ints) -> Ints:
     neighbours = (pitch + np.array([[1], [-1]])) * span
     rows = np.minimum(strokes[np.searchsorted(strokes, neighbours + first)] - neighbours, stop)
     above, below = np.where(rows < stop, onset[np.minimum(rows, pitch.size - 1)], reach + 1)
-    return np.sign(below - above)
+    directions: Ints = np.sign(below - above)
+    return directions
 
 
 def _signatures(keys: Ints, sizes: Ints, home: int) -> Ints:
