@@ -1,11 +1,11 @@
 """Running one analysis over many files, so that a bad file costs one line and stops nothing."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import typer
 
@@ -14,12 +14,10 @@ from ritornello.errors import InputError, RitornelloError
 from ritornello.formats.reading import find_files, read_each
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
-from ritornello.parallel import map_in_order, open_executor
+from ritornello.parallel import map_when_worthwhile
 
 _Answer = TypeVar("_Answer")
 _Shown = TypeVar("_Shown", bound=Result)
-
-_FILES_WORTH_A_POOL = 16
 
 
 @dataclass
@@ -47,6 +45,10 @@ def _analyse_file(analyse: Callable[[Piece], _Answer], folder: Path, path: Path)
     return outcome
 
 
+def _lost(path: Path) -> _Outcome[Any]:
+    return _Outcome(errors=[f"{path}: every worker that took this file died, perhaps out of memory"])
+
+
 class Batch:
     """The music files under some paths, and whether any of them failed.
 
@@ -56,7 +58,7 @@ class Batch:
     def __init__(self, paths: Sequence[Path], *, jobs: int = 0, cluster: str | None = None) -> None:
         self.files = list(find_files(paths))
         self.failed = False
-        self._jobs = jobs or (0 if len(self.files) >= _FILES_WORTH_A_POOL else 1)
+        self._jobs = jobs
         self._cluster = cluster
         if not self.files:
             complain(f"no music files in {', '.join(map(str, paths))}", "warning")
@@ -64,13 +66,8 @@ class Batch:
     def map(self, analyse: Callable[[Piece], _Answer]) -> Iterator[_Answer]:
         """Analyse every piece, in order. `analyse` must pickle: a module's function, or a partial of one."""
         work = partial(_analyse_file, analyse, Path.cwd())
-        # The first file runs here, so that a first run compiles once and not in every process.
-        here = 0 if self._cluster else 1
-        with (
-            open_executor(self._jobs, self._cluster) as executor,
-            progress(len(self.files), "Files") as advance,
-        ):
-            outcomes = chain(map(work, self.files[:here]), map_in_order(work, self.files[here:], executor))
+        outcomes = map_when_worthwhile(work, self.files, jobs=self._jobs, cluster=self._cluster, lost=_lost)
+        with closing(outcomes), progress(len(self.files), "Files") as advance:
             for outcome in outcomes:
                 for warning in outcome.warnings:
                     complain(warning, "warning")

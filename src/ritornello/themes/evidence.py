@@ -20,7 +20,7 @@ _SAME_SECTION = 0.8
 def prepare_search(texture: Texture, families: list[list[Section]]) -> LineSearch:
     """Make a piece's voices ready for the search for motifs and themes."""
     evidence = gather_evidence(texture, families)
-    return LineSearch(Matcher(texture.notes), texture.rows, evidence, likely_starts(texture, evidence))
+    return LineSearch(Matcher(texture.notes), texture.sounds, evidence, likely_starts(texture, evidence))
 
 
 def gather_evidence(texture: Texture, families: list[list[Section]]) -> Evidence:

@@ -2,7 +2,6 @@
 
 from typing import get_args
 
-
 from ritornello.errors import InputError, LimitError
 from ritornello.music.piece import Piece
 from ritornello.themes.results import Kind, Themes

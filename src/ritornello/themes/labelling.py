@@ -8,7 +8,6 @@ from ritornello.music.results import Passage
 from ritornello.themes.lines import Entry
 from ritornello.themes.matching import PLAIN, Matcher
 from ritornello.themes.sections import Section
-from ritornello.themes.texture import Notes
 
 _SPEEDS = {1: "diminished", 4: "augmented"}
 _ANSWER_STEPS = {3, 4}
@@ -16,8 +15,13 @@ _ANSWER_STEPS = {3, 4}
 _MOST_ADJUSTMENTS = 3
 
 
-def label_entry(matcher: Matcher, model: Entry, entry: Entry, credit: float) -> tuple[str, float, Ints]:
-    """An entry's transformation, its similarity to the model, and those of its notes that differ."""
+def label_entry(
+    matcher: Matcher, model: Entry, entry: Entry, credit: float, *, answers: bool
+) -> tuple[str, float, Ints]:
+    """An entry's transformation, its similarity to the model, and those of its notes that differ.
+
+    `answers` says whether the model is a subject, whose entries at the fourth or fifth are called answers.
+    """
     notes = matcher.notes
     own = np.arange(model.first, model.last + 1)
     partner, earned = matcher.pair_notes(model.first, len(own), entry.first, credit, entry.shape)
@@ -36,25 +40,19 @@ def label_entry(matcher: Matcher, model: Entry, entry: Entry, credit: float) -> 
     elif len(theirs) < len(span):
         name = "ornamented" if alike.all() else "varied"
     else:
-        name = _note_for_note(notes, own, theirs, steps, semitones, on_time=bool(earned[0] == 1))
+        answers &= _commonest(steps) % 7 in _ANSWER_STEPS
+        name = _note_for_note(steps, semitones, answers=answers) if earned[0] == 1 else "varied"
         if name == "change of mode":
             alike = semitones == _commonest(semitones)
     return name, float(similarity), np.setdiff1d(span, theirs[alike])
 
 
-def _note_for_note(
-    notes: Notes, own: Ints, theirs: Ints, steps: Ints, semitones: Ints, *, on_time: bool
-) -> str:
-    answers = notes.voice[own[0]] != notes.voice[theirs[0]] and _commonest(steps) % 7 in _ANSWER_STEPS
-    if not on_time:
-        return "varied"
+def _note_for_note(steps: Ints, semitones: Ints, *, answers: bool) -> str:
     if not np.ptp(semitones):
         return "exact" if semitones[0] == 0 else "real answer" if answers else "transposed"
     if not np.ptp(steps):
         return "change of mode" if steps[0] % 7 == 0 else "transposed in the scale"
-    mild = (
-        set((steps % 7).tolist()) == _ANSWER_STEPS and np.count_nonzero(np.diff(steps)) <= _MOST_ADJUSTMENTS
-    )
+    mild = np.ptp(steps) == 1 and np.count_nonzero(np.diff(steps)) <= _MOST_ADJUSTMENTS
     return "tonal answer" if answers and mild else "varied"
 
 

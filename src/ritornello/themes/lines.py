@@ -2,24 +2,25 @@
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from ritornello.music.arrays import Ints
-from ritornello.themes.matching import PLAIN, SHAPES, Matcher, Returns, Shape
-from ritornello.themes.ranking import Choice, Ranking
-from ritornello.themes.tuning import LineScale
-from ritornello.themes.worth import Evidence
+from ritornello.themes.matching import PLAIN, SHAPES, Matcher, Returns, Shape, merged
+from ritornello.themes.ranking import Ranking
+from ritornello.themes.tuning import THEME, LineScale
+from ritornello.themes.worth import DOUBLING, Evidence
 
 _MOST_PATTERNS = 16
+_MOST_SHARED = 0.26
 _SOLO_NOTES = 3
 """A subject has at least this many notes to itself before another voice enters."""
 _ANSWER_SIMILARITY = 0.75
 _RESHAPED_SIMILARITY = 0.8
 """An inverted, augmented or diminished entry must be this alike, since there are more ways to match by luck."""
-_RESHAPED_BITS = 24.0
+_RESHAPED_BITS = 20.0
 """And the pattern must hold this many bits: any short figure has an inversion somewhere."""
 
 
@@ -39,10 +40,10 @@ class LinePattern(NamedTuple):
 
 
 class LineSearch(NamedTuple):
-    """Voices made ready for searching. `rows` tells which of their notes are one and the same."""
+    """Voices made ready for searching. Notes that double each other have the same number in `sounds`."""
 
     matcher: Matcher
-    rows: Ints
+    sounds: Ints
     evidence: Evidence
     starts: Ints
 
@@ -51,59 +52,73 @@ class LineSearch(NamedTuple):
     ) -> Iterator[LinePattern]:
         """The patterns worth listing at one scale, best first. `returns_of` may narrow the candidates."""
         follow = partial(self.matcher.returns, most_notes=scale.most_notes, credit=scale.contour_credit)
-        returns_of = returns_of or lru_cache(256)(follow)
-        ranking = Ranking(self.evidence, self.rows, scale, returns_of)
-        subject = self._subject(ranking, returns_of) if scale.companion_reward else []
+        opening = int(np.argmin(self.evidence.quarters))
+        wait = self._wait_for_answer(opening)
+        if wait:  # In counterpoint no voice accompanies.
+            scale = scale._replace(accompaniment_weight=1.0)
+        ranking = Ranking(self.evidence, self.sounds, scale, returns_of or lru_cache(256)(follow))
+        subject = None
+        if wait and scale.companion_reward:
+            tables = [self._returns(opening, scale.most_notes, scale, shape) for shape in SHAPES]
+            subject = ranking.weigh(merged(tables, self.matcher.notes.onset), quarters=wait)
+        lead = [subject] if subject and subject.worth else []
         best = 0.0
-        for choice in islice(chain(subject, ranking.choices(self.starts)), _MOST_PATTERNS):
+        for choice in islice(chain(lead, ranking.choices(self.starts)), _MOST_PATTERNS):
             if choice.worth < scale.least_share * best:
                 return
             model = Entry(choice.start, choice.start + choice.length - 1, PLAIN)
-            entries = self._entries(ranking, scale, model)
-            ranking.take(
-                np.array([entry.first for entry in entries]), np.array([entry.last for entry in entries])
-            )
+            entries, doublings = self._entries(ranking, scale, model)
+            ranking.take(*np.array([entry[:2] for entry in entries + doublings]).T)
             if len(entries) > 1:
-                best = max(
-                    best, choice.worth / (1 + scale.opening_reward * self.evidence.opening[choice.start])
-                )
-                yield LinePattern(model, entries, choice.worth, any(choice is lead for lead in subject))
+                best = max(best, choice.worth / ranking.opening_gain(choice.start))
+                yield LinePattern(model, entries, choice.worth, choice is subject)
 
-    def _subject(self, ranking: Ranking, returns_of: Callable[[int], Returns]) -> list[Choice]:
-        """The subject, if one voice opens alone and another answers it. It ends at about the answer's entry."""
+    def _wait_for_answer(self, start: int) -> float:
+        """The quarter notes until another voice answers one that opens alone, or 0 if that is not so."""
         voice, quarters = self.matcher.notes.voice, self.evidence.quarters
-        start = int(np.argmin(quarters))
-        returns = returns_of(start)
+        returns = self.matcher.returns(start, THEME.most_notes, THEME.contour_credit)
         own = quarters[start : start + returns.last.shape[1]]
-        shared = np.isin(self.rows, self.rows[voice == voice[start]])
-        joined = quarters[~shared].min(initial=np.inf)
+        joined = quarters[~np.isin(self.sounds, self.sounds[voice == voice[start]])].min(initial=np.inf)
         if len(own) < _SOLO_NOTES or joined <= own[_SOLO_NOTES - 1]:
-            return []
+            return 0.0
         for first, similarity in zip(returns.first, returns.similarity, strict=True):
-            heard = int(np.searchsorted(own, quarters[first]))
-            answers = heard >= _SOLO_NOTES and similarity[heard - 1] >= _ANSWER_SIMILARITY
-            # Within one keyboard part, the top line takes the answer and a second voice appears just after.
-            if answers and quarters[first] >= joined - (quarters[first] - own[0]) / 4:
-                choice = ranking.weigh(returns, quarters=float(quarters[first] - own[0]))
-                return [choice] if choice.worth > 0 else []
-        return []
+            heard, wait = int(np.searchsorted(own, quarters[first])), float(quarters[first] - own[0])
+            # Within one keyboard part the top line takes the answer, and a second voice shows only after it.
+            second_voice = abs(quarters[first] - joined) <= wait / 4
+            if second_voice and heard >= _SOLO_NOTES and similarity[heard - 1] >= _ANSWER_SIMILARITY:
+                return wait
+        return 0.0
 
-    def _entries(self, ranking: Ranking, scale: LineScale, model: Entry) -> list[Entry]:
-        """The model, its plain occurrences and then its reshaped ones, leaving out any that reuse notes."""
-        length = model.last + 1 - model.first
-        bits = self.evidence.bits_before[model.last + 1] - self.evidence.bits_before[model.first + 1]
-        found = [model]
-        for shape in SHAPES if bits >= _RESHAPED_BITS else [PLAIN]:
-            returns = self.matcher.returns(model.first, length, scale.contour_credit, shape, everywhere=True)
-            if shape != PLAIN:
-                returns.similarity[returns.similarity < _RESHAPED_SIMILARITY] = 0
+    def _returns(self, start: int, length: int, scale: LineScale, shape: Shape) -> Returns:
+        returns = self.matcher.returns(start, length, scale.contour_credit, shape, everywhere=True)
+        if shape != PLAIN:
+            bits = self.evidence.bits_before[start + 1 :][: returns.last.shape[1]]
+            returns.similarity[returns.similarity < _RESHAPED_SIMILARITY] = 0
+            returns.similarity[:, bits - bits[0] < _RESHAPED_BITS] = 0
+        return returns
+
+    def _entries(self, ranking: Ranking, scale: LineScale, model: Entry) -> tuple[list[Entry], list[Entry]]:
+        """A pattern's occurrences in order of time, no two on the same notes; then those that double them."""
+        length, quarters = model.last + 1 - model.first, self.evidence.quarters
+        together = DOUBLING * (quarters[model.last] - quarters[model.first])
+        found, doublings = [model], []
+        for shape in SHAPES:
+            returns = self._returns(model.first, length, scale, shape)
             choice = ranking.weigh(returns, length)
-            found += map(Entry, choice.first.tolist(), choice.last.tolist(), [shape] * len(choice.first))
-        used = np.zeros(self.rows.max() + 1, np.bool_)
+            found += map(Entry, choice.first.tolist(), choice.last.tolist(), repeat(shape))
+            if len(choice.first):
+                times = np.sort(quarters[choice.first])
+                following = np.append(times, np.inf)[times.searchsorted(quarters[returns.first] - together)]
+                near = following <= quarters[returns.first] + together
+                near &= returns.similarity[:, -1] > scale.least_similarity
+                doublings += map(Entry, returns.first[near], returns.last[near, -1], repeat(shape))
+        used = np.zeros(self.sounds.max() + 1, np.bool_)
         entries = []
         for entry in found:
-            rows = self.rows[entry.first : entry.last + 1]
-            if used[rows].sum() <= (len(rows) > 3):  # One entry may begin on another's last note.
-                used[rows] = True
+            sounds = self.sounds[entry.first : entry.last + 1]
+            doubles = entry != model and abs(quarters[entry.first] - quarters[model.first]) <= together
+            # An entry may begin on another's last note, or cross it in a stretto.
+            if not doubles and used[sounds].mean() <= _MOST_SHARED:
+                used[sounds] = True
                 entries.append(entry)
-        return sorted(entries, key=lambda entry: (self.evidence.quarters[entry.first], entry.first))
+        return sorted(entries, key=lambda entry: (quarters[entry.first], entry.first)), doublings

@@ -52,6 +52,13 @@ class Returns(NamedTuple):
     """Twice the credit, over the notes of both passages."""
 
 
+def merged(tables: list[Returns], onset: Ints) -> Returns:
+    """The returns of one start in several shapes, as one table."""
+    first, last, similarity = (np.concatenate(column) for column in list(zip(*tables, strict=True))[1:])
+    order = np.lexsort((first, onset[first]))
+    return Returns(tables[0].start, first[order], last[order], similarity[order])
+
+
 class Matcher:
     """An index of three-note figures, from which returns are followed note by note."""
 

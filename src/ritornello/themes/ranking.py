@@ -37,11 +37,11 @@ class Ranking:
     """The greedy choice of patterns at one scale. Iterate over `choices`, and `take` the notes of each."""
 
     def __init__(
-        self, evidence: Evidence, rows: Ints, scale: LineScale, returns_of: Callable[[int], Returns]
+        self, evidence: Evidence, sounds: Ints, scale: LineScale, returns_of: Callable[[int], Returns]
     ) -> None:
-        self._rows, self._scale, self._returns_of = rows, scale, returns_of
+        self._sounds, self._scale, self._returns_of = sounds, scale, returns_of
         self._evidence = evidence._replace(begins=evidence.begins.copy(), ends=evidence.ends.copy())
-        self._taken = np.zeros(rows.max() + 1, np.bool_)
+        self._taken = np.zeros(sounds.max() + 1, np.bool_)
         self._queue: list[tuple[float, int]] = []
 
     def weigh(self, returns: Returns, length: int = 0, quarters: float = 0.0) -> Choice:
@@ -53,18 +53,22 @@ class Ranking:
             return Choice(returns.start, 0, 0.0, returns.first[:0], returns.first[:0])
         chosen, worths = np.empty(len(returns.first), np.int64), np.empty(len(returns.first))
         length, worth, count = best_length(self._evidence, scale, returns, fewest, most, chosen, worths)
-        worth *= 1 + self._scale.opening_reward * self._evidence.opening[returns.start]
+        worth *= self.opening_gain(returns.start)
         chosen = chosen[:count]
         return Choice(returns.start, length, worth, returns.first[chosen], returns.last[chosen, length - 1])
 
+    def opening_gain(self, start: int) -> float:
+        """The factor by which a pattern gains from where it is stated."""
+        return float(1 + self._scale.opening_reward * self._evidence.opening[start])
+
     def take(self, first: Ints, last: Ints) -> None:
         """Count some occurrences as explained, and their edges as boundaries for their neighbours."""
-        rows, evidence = self._rows, self._evidence
+        sounds, evidence = self._sounds, self._evidence
         for begin, end in zip(first, last, strict=True):
-            self._taken[rows[begin:end]] = True  # The last note stays free, since phrases often share one.
-        sequels = last[last + 1 < len(rows)] + 1
+            self._taken[sounds[begin:end]] = True  # The last note stays free, since phrases often share one.
+        sequels = last[last + 1 < len(sounds)] + 1
         evidence.begins[sequels] = evidence.ends[first - 1] = 1.0
-        evidence = evidence._replace(taken_before=running_total(self._taken[rows].astype(np.float64)))
+        evidence = evidence._replace(taken_before=running_total(self._taken[sounds].astype(np.float64)))
         self._reconsider(sequels[:3])
         if self._scale.companion_reward and not evidence.against_before[-1]:
             onset = self._evidence.quarters
@@ -96,7 +100,7 @@ class Ranking:
         best = 0.0
         while self._queue and (-self._queue[0][0] > best or len(weighed) < _RECONSIDERED):
             start = heapq.heappop(self._queue)[1]
-            if start not in weighed and not self._taken[self._rows[start : start + 2]].any():
+            if start not in weighed and not self._taken[self._sounds[start : start + 2]].any():
                 weighed[start] = self.weigh(self._returns_of(start))
                 best = max(best, weighed[start].worth)
         return [choice for choice in weighed.values() if choice.worth > 0]

@@ -14,6 +14,7 @@ _KEY_CHANGE = 1.0
 _TRANSPOSED = 0.1
 """What each bar loses for being in another key, so that the same key wins where it can."""
 _BOTH_SILENT = 0.6
+_MOST_LUCK = 0.4
 
 Matrix = NDArray[np.float32]
 
@@ -41,7 +42,11 @@ def compare_bars(texture: Texture, lines: Ints) -> tuple[Matrix, NDArray[np.int8
     likeness, shift = np.zeros((count, count), np.float32), np.zeros((count, count), np.int8)
     layers = np.stack([struck.reshape(count, _SLOTS), held.reshape(count, _SLOTS)], axis=1)
     _compare(_packed(layers), np.bitwise_count(layers).sum(axis=2).astype(np.float64), likeness, shift)
-    return likeness, shift, ~struck.reshape(count, _SLOTS).any(axis=1)
+    silent = ~struck.reshape(count, _SLOTS).any(axis=1)
+    # Thick chords have notes in common by luck, so measure from the likeness of bars taken at random.
+    exists = np.add.outer(np.arange(count), np.arange(count))[1:] < count
+    luck = min(float(np.median(likeness[1:][exists])), _MOST_LUCK) if count > 1 else 0.0
+    return np.maximum((likeness - luck) / (1 - luck), 0), shift, silent
 
 
 def _slots(ticks: Ints, lines: Ints) -> Ints:

@@ -9,10 +9,10 @@ from ritornello.music.arrays import Floats, Ints
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
 from ritornello.themes import tuning
-from ritornello.themes.analysis import line_theme, numbered
+from ritornello.themes.describing import line_theme, numbered
 from ritornello.themes.evidence import gather_evidence, likely_starts
 from ritornello.themes.lines import Entry, LineSearch
-from ritornello.themes.matching import SHAPES, Matcher, Returns
+from ritornello.themes.matching import SHAPES, Matcher, Returns, merged
 from ritornello.themes.ranking import running_total
 from ritornello.themes.results import Kind, Theme
 from ritornello.themes.texture import Notes, Texture, texture_of
@@ -41,11 +41,11 @@ def shared_themes(pieces: list[Piece], kind: Kind) -> list[Theme]:
     def returns_elsewhere(start: int) -> Returns:
         """The model, and its most faithful return in each other work."""
         tables = [
-            search.matcher.returns(start, scale.most_notes, scale.contour_credit, shape)[1:]
+            search.matcher.returns(start, scale.most_notes, scale.contour_credit, shape)
             for shape in SHAPES
             if shape.direction > 0
         ]
-        first, last, similarity = (np.concatenate(column) for column in zip(*tables, strict=True))
+        _, first, last, similarity = merged(tables, search.matcher.notes.onset)
         faith = np.maximum(similarity - _LEAST_SIMILARITY, 0).sum(axis=1) + (first == start)
         order = np.argsort(-faith, kind="stable")
         best = order[np.unique(work[first[order]], return_index=True)[1]]
@@ -67,19 +67,19 @@ def shared_themes(pieces: list[Piece], kind: Kind) -> list[Theme]:
 
 def _joined(textures: list[Texture]) -> LineSearch:
     """The voices of several works as one table, on one clock."""
-    tables, evidences, rows, starts = [], [], [], []
-    time = voices = notes_before = rows_before = 0
+    tables, evidences, sounds, starts = [], [], [], []
+    time = voices = notes_before = 0
     for texture in textures:
         notes, evidence = texture.notes, gather_evidence(texture, [])
         onset = np.rint((evidence.quarters - evidence.quarters.min()) * _TICKS).astype(np.int64) + time
         tables.append(notes._replace(onset=onset, voice=notes.voice + voices))
         evidences.append(evidence._replace(quarters=onset / _TICKS))
-        rows.append(texture.rows + rows_before)
+        sounds.append(texture.sounds + notes_before)
         starts.append(
             likely_starts(texture, evidence)[: max(_MOST_STARTS // len(textures), 1)] + notes_before
         )
         time, voices = int(onset.max()) + _TICKS, voices + int(notes.voice[-1]) + 1
-        notes_before, rows_before = notes_before + len(texture), rows_before + len(texture.piece)
+        notes_before += len(texture)
 
     def column(name: str) -> Floats:
         columns = [getattr(evidence, name) for evidence in evidences]
@@ -89,5 +89,5 @@ def _joined(textures: list[Texture]) -> LineSearch:
 
     matcher = Matcher(Notes(*(np.concatenate(parts) for parts in zip(*tables, strict=True))))
     return LineSearch(
-        matcher, np.concatenate(rows), Evidence(*map(column, Evidence._fields)), np.concatenate(starts)
+        matcher, np.concatenate(sounds), Evidence(*map(column, Evidence._fields)), np.concatenate(starts)
     )

@@ -13,6 +13,7 @@ from ritornello.themes.voices import is_band, voices_of
 
 _CONTEXT = 4
 """The notes on each side against which a note is heard as long."""
+_DOUBLE = 0.9
 _EXPECTED = 0.4
 """The chance given to carrying on as just before, which is what makes scales and figuration cheap."""
 
@@ -34,6 +35,8 @@ class Texture:
     ----------
     rows : ndarray
         Each note's row in the piece.
+    sounds : ndarray
+        A number from 0 that is shared by notes doubled at the unison or the octave.
     bits : ndarray
         How unexpected each note is after the ones before it.
     gap : ndarray
@@ -41,7 +44,7 @@ class Texture:
     accent : ndarray
         From 0 to 1, the metrical weight of each note.
     in_melody : ndarray
-        1 for the notes of the melody, else 0.
+        1 for the notes of the melody, nearly so for those in unison with it, else 0.
     sounding : ndarray
         The rows that a section takes: all but the drums, or the melody of a band.
     """
@@ -49,6 +52,7 @@ class Texture:
     piece: Piece
     notes: Notes
     rows: Ints
+    sounds: Ints
     bits: Floats
     gap: Floats
     accent: Floats
@@ -81,10 +85,11 @@ def texture_of(piece: Piece) -> Texture:
         piece=piece,
         notes=notes,
         rows=rows,
+        sounds=np.unique(notes.onset * 12 + notes.pitch % 12, return_inverse=True)[1],
         bits=surprisal(notes),
         gap=np.concatenate([_gaps(piece, voice) for voice in voices]),
         accent=pulse.weight(notes.onset),
-        in_melody=np.isin(places[rows], places[melody]).astype(np.float64),
+        in_melody=np.maximum(np.isin(rows, melody), _DOUBLE * np.isin(places[rows], places[melody])),
         pulse=pulse,
         sounding=melody if band else piece.pitched_rows,
     )
@@ -92,7 +97,7 @@ def texture_of(piece: Piece) -> Texture:
 
 def _distinct_onsets(rows: Ints, onsets: Ints) -> Ints:
     """Drop the ornaments that quantising moved onto their main note."""
-    return rows[np.unique(onsets[rows][::-1], return_index=True)[1] * -1 - 1]
+    return rows[np.diff(onsets[rows], append=onsets[rows[-1]] + 1) > 0]
 
 
 def surprisal(notes: Notes) -> Floats:

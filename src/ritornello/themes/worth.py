@@ -9,6 +9,9 @@ from ritornello.music.arrays import Floats, Ints
 from ritornello.themes.matching import Returns
 from ritornello.themes.tuning import LineScale
 
+DOUBLING = 0.1
+"""Occurrences that begin within this share of their length are one entry, doubled."""
+_TIE_BREAK = 0.01
 _SAME = 0.85
 """The similarity at which a return counts as the pattern itself coming round again."""
 
@@ -46,6 +49,7 @@ def _pick(
     """Choose occurrences that neither overlap in a voice nor double each other, and give their number."""
     start, first, last, similarity = returns
     bits = evidence.bits_before[start + length] - evidence.bits_before[start + 1]
+    together = DOUBLING * (evidence.quarters[start + length - 1] - evidence.quarters[start])
     count = 0
     for row in range(len(first)):
         if similarity[row, length - 1] <= scale.least_similarity:
@@ -55,12 +59,13 @@ def _pick(
         worth = bits * (alike - scale.least_similarity) / (1 - scale.least_similarity) - scale.entry_cost
         worth += scale.boundary_reward * (evidence.begins[begin] + evidence.ends[end])
         worth += scale.metre_reward * (evidence.accent[begin] + evidence.accent[end])
+        worth += _TIE_BREAK * _mean(evidence.melody_before, begin, end)
         if alike <= scale.least_similarity or worth + scale.sequel_reward <= 0:
             continue
         slot = count
         for other in range(max(count - 5, 0), count):
             rival = first[chosen[other]]
-            doubled = evidence.quarters[rival] == evidence.quarters[begin]
+            doubled = abs(evidence.quarters[rival] - evidence.quarters[begin]) <= together
             if doubled or rival <= begin < last[chosen[other], length - 1]:
                 slot = other
         if slot == count or worth > worths[slot]:

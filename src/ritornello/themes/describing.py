@@ -1,0 +1,80 @@
+"""From patterns to the records that users see, each with its label and the reason for its rank."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ritornello.music.arrays import Ints
+from ritornello.music.results import Passage
+from ritornello.themes.labelling import label_entry, label_section
+from ritornello.themes.lines import Entry, LinePattern, LineSearch
+from ritornello.themes.results import Kind, Theme
+from ritornello.themes.sections import Section
+from ritornello.themes.texture import Texture
+from ritornello.themes.tuning import LineScale
+
+
+def section_theme(texture: Texture, letter: str, family: list[Section]) -> Theme:
+    """A family of sections, scored by the share of the piece that its returns explain."""
+    piece, total = texture.piece, len(texture.sounding)
+    passages = tuple(label_section(piece, family[0], section) for section in family)
+    score = sum(len(passage) * passage.similarity**2 for passage in passages[1:]) / total
+    alike = float(np.mean([passage.similarity for passage in passages[1:]]))
+    quarters = (family[0].end_ticks - family[0].start_ticks) / piece.quantised.ticks_per_quarter
+    bar = piece.bars.index_at(passages[0].start_ticks)
+    bars = (
+        family[0].bars
+        if piece.notated and piece.bars.known
+        else round(quarters * piece.bars.denominator[bar] / piece.bars.numerator[bar] / 4)
+    )
+    reason = (
+        f"{bars} bars, heard {_times(len(passages))}; covers {sum(map(len, passages)) / total:.0%} of the notes; "
+        + ("returns unchanged" if alike == 1 else f"returns {min(alike, 0.99):.0%} alike")
+    )
+    return Theme("section", f"Section {letter}", score, reason, passages, passages[0])
+
+
+def line_theme(
+    kind: Kind,
+    score: float,
+    search: LineSearch,
+    pattern: LinePattern,
+    scale: LineScale,
+    passage_of: Callable[[Entry, str, float, Ints], Passage],
+    total_notes: int,
+) -> Theme:
+    """A pattern with its entries labelled against the earliest that states it as it was found."""
+
+    def labels(model: Entry) -> list[tuple[str, float, Ints]]:
+        return [
+            label_entry(search.matcher, model, entry, scale.contour_credit, answers=pattern.is_subject)
+            for entry in pattern.entries
+        ]
+
+    found = zip(pattern.entries, labels(pattern.model), strict=True)
+    model = next(entry for entry, label in found if entry.shape == pattern.model.shape and label[1] == 1)
+    passages = tuple(
+        passage_of(entry, *label) for entry, label in zip(pattern.entries, labels(model), strict=True)
+    )
+    bits = search.evidence.bits_before[model.last + 1] - search.evidence.bits_before[model.first + 1]
+    manner = "very distinctive" if bits >= 50 else "distinctive" if bits >= 20 else "a common figure"
+    reason = (
+        f"{'opens alone and is answered; ' if pattern.is_subject else ''}"
+        f"{model.last + 1 - model.first} notes, heard {_times(len(passages))}; "
+        f"covers {max(sum(map(len, passages)) / total_notes, 0.01):.0%} of the notes; {manner} ({bits:.0f} bits)"
+    )
+    return Theme(kind, "", float(score), reason, passages, passages[pattern.entries.index(model)])
+
+
+def numbered(themes: Iterable[Theme]) -> list[Theme]:
+    """Label motifs and themes by their rank within their kind."""
+    listed: list[Theme] = []
+    for theme in themes:
+        rank = 1 + sum(other.kind == theme.kind for other in listed)
+        listed.append(replace(theme, label=theme.label or f"{theme.kind.capitalize()} {rank}"))
+    return listed
+
+
+def _times(count: int) -> str:
+    return "twice" if count == 2 else f"{count} times"
