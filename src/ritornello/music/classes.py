@@ -22,7 +22,6 @@ MAX_CLASSES = 32
 _MAX_FILE_BYTES = 1_000_000
 
 Range = tuple[float, float]
-Classes = str | PathLike[str] | Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -72,6 +71,9 @@ class Scheme:
         return bits | {name: sum({bits[one] for one in several}) for name, several in self.symbols.items()}
 
 
+Classes = str | PathLike[str] | Mapping[str, Any] | tuple[Scheme, ...]
+
+
 def _both_ways(**upwards: Range) -> dict[str, Range]:
     return {"u": (0, 0)} | upwards | {f"-{name}": (-high, -low) for name, (low, high) in upwards.items()}
 
@@ -106,11 +108,13 @@ def find_schemes(classes: Classes) -> tuple[Scheme, ...]:
     >>> [scheme.measure for scheme in find_schemes("fine+rhythm")]
     ['steps', 'rhythm']
     """
+    if isinstance(classes, tuple) and classes and all(isinstance(each, Scheme) for each in classes):
+        return classes
     if isinstance(classes, Mapping):
         return (_define("the given classes", classes),)
     if not isinstance(classes, str | PathLike):
         raise InputError(f"classes must be a name, a JSON file or a mapping, got {classes!r}")
-    names = [str(classes)] if Path(classes).is_file() else str(classes).split("+")
+    names = [str(classes)] if classes not in SCHEMES and Path(classes).is_file() else str(classes).split("+")
     if len(names) > 2:
         raise InputError(f"classes can combine two schemes, not {len(names)}")
     return tuple(SCHEMES.get(name) or _load(name) for name in names)

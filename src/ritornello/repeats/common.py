@@ -23,8 +23,8 @@ from ritornello.repeats.checking import (
 )
 from ritornello.repeats.occurrences import Occurrence, as_json, model_first, occurrences_in
 from ritornello.repeats.prototypes import METHODS, TOO_MANY
-from ritornello.strings.approximate_common import find_common
 from ritornello.strings.budget import Deadline
+from ritornello.strings.common_patterns import find_common
 from ritornello.strings.matches import Matches, occurrences
 from ritornello.strings.representatives import information, representatives
 from ritornello.strings.segments import Text, Thresholds

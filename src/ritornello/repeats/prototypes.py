@@ -20,9 +20,9 @@ from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Pattern, Records
 from ritornello.repeats.checking import PrototypeOptions, Share, check_written, one_of
 from ritornello.repeats.occurrences import Occurrence, as_json, model_first, occurrences_in
-from ritornello.strings.approximate import PatternSearch
 from ritornello.strings.budget import Deadline
 from ritornello.strings.matches import Matches, occurrences
+from ritornello.strings.pattern_search import PatternSearch
 from ritornello.strings.representatives import rank, representatives
 from ritornello.strings.segments import Text, Thresholds
 

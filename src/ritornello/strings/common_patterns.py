@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ritornello.parallel import core_count, map_in_order
-from ritornello.strings.approximate import PatternSearch
 from ritornello.strings.budget import MAX_TABLE_BYTES, refuse_if
+from ritornello.strings.pattern_search import PatternSearch
 from ritornello.strings.segments import Ints, Pivots, Segments, Text, Thresholds, find_pivots
 from ritornello.strings.support_bound import may_reach
 from ritornello.strings.support_scan import SupportScan, row_words

@@ -1,0 +1,162 @@
+"""`ritornello pairs`: passages that move alike."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ritornello.cli.options import AsJson, Cluster, Jobs, Output
+from ritornello.cli.repeat_tables import TableRows, bar_range, print_rest
+from ritornello.cli.terminal import counted, opening, print_piece_heading, print_table, say
+from ritornello.errors import InputError
+
+if TYPE_CHECKING:
+    from ritornello.music.piece import Piece
+    from ritornello.music.results import Passage
+    from ritornello.repeats.pairs import Pair, Pairs
+
+_PAIRS_CONSIDERED = 20_000
+
+
+def command(
+    paths: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="PATH...", help="Music files, or folders to search for them.", readable=False),
+    ] = None,
+    symbols: Annotated[
+        str | None, typer.Option(metavar="TEXT", help='Search these symbols in place of files: "s s # l".')
+    ] = None,
+    holes: Annotated[
+        bool, typer.Option("--holes", help="Find passages repeated at once, after one free interval.")
+    ] = False,
+    min_length: Annotated[
+        int | None,
+        typer.Option(
+            min=1, metavar="N", help="Fewest intervals: by default 8, 4 with --holes, 1 in symbols."
+        ),
+    ] = None,
+    classes: Annotated[
+        str,
+        typer.Option(
+            metavar="C",
+            help="step-leap, sharp, contour, fine, rhythm or a JSON file; or two, as in fine+rhythm.",
+        ),
+    ] = "step-leap",
+    method: Annotated[str, typer.Option(metavar="scan|jumps", help="jumps is the papers' method.")] = "scan",
+    part: Annotated[
+        str | None,
+        typer.Option(
+            "--part", metavar="PART", help="Work on this part (a name, or a number from 0), or on all."
+        ),
+    ] = None,
+    limit: TableRows = 15,
+    as_json: AsJson = False,
+    output: Output = None,
+    jobs: Jobs = 0,
+    cluster: Cluster = None,
+) -> None:
+    """Find pairs of passages that move alike, such as a fugue's subject and its answer."""
+    from ritornello.cli.batch import present, run_batch
+    from ritornello.music.classes import find_schemes
+    from ritornello.repeats.checking import one_of
+    from ritornello.repeats.pairs import METHODS, maximal_pairs
+
+    if bool(paths) == (symbols is not None):
+        raise InputError("give either music files or --symbols")
+    method = one_of(method, "--method", METHODS)
+    schemes = find_schemes(classes)  # Read once, here: a cluster's workers need not see the file.
+    find = partial(
+        maximal_pairs, min_length=min_length, holes=holes, classes=schemes, part=part, method=method
+    )
+    if symbols is not None:
+        present([find(symbols)], partial(_show_symbols, symbols, limit), as_json=as_json, output=output)
+    else:
+        analyse, show = partial(_analyse, find, as_json or output is not None), partial(_show, limit)
+        run_batch(paths or [], analyse, show, as_json=as_json, output=output, jobs=jobs, cluster=cluster)
+
+
+def _analyse(find: Callable[["Piece"], "Pairs"], to_write: bool, piece: "Piece") -> "Pairs":
+    from ritornello.repeats.checking import check_written
+    from ritornello.repeats.pairs import TOO_MANY
+
+    found = find(piece)
+    if to_write:
+        check_written(len(found), "pairs", TOO_MANY)
+    return found
+
+
+def _show_symbols(text: str, limit: int, found: "Pairs") -> None:
+    from ritornello.repeats.pairs import split_symbols
+
+    words = split_symbols(text)
+
+    def spelled(start: int, length: int) -> str:
+        return " ".join(words[start : start + min(length, 12)]) + (" …" if length > 12 else "")
+
+    say(f"{found.heading}: {len(found):,}. Positions count from 0.")
+    shown = found[: limit or None]
+    if shown:
+        print_table(
+            (">Length", ">First", ">Second", "First run", "Second run"),
+            (
+                (
+                    pair.length,
+                    pair.first,
+                    pair.second,
+                    *(spelled(at, pair.length) for at in (pair.first, pair.second)),
+                )
+                for pair in shown
+            ),
+        )
+    print_rest(len(found) - len(shown))
+
+
+def _show(limit: int, found: "Pairs") -> None:
+    assert found.source is not None
+    print_piece_heading(found.source)
+    what = "repetition with a hole" if found.holes else "pair"
+    if not found:
+        say(f"No {what} of {counted(found.min_length, 'interval')} or more. Try a lower --min-length.")
+        return
+    shown = list(islice(_outermost(found), limit)) if limit else list(found)
+    several_parts = len(found.lines) > 1
+
+    def where(passage: "Passage") -> str:
+        return (
+            f"{passage.piece.part_name(passage.part)}, {bar_range(passage)}"
+            if several_parts
+            else bar_range(passage)
+        )
+
+    def row(pair: "Pair") -> tuple[object, ...]:
+        first, second = pair.passages
+        relation = second.transformation
+        if len(second.differing):
+            relation = f"{len(second.differing)} altered"
+        return len(first), where(first), where(second), relation, opening(first, 5), opening(second, 5)
+
+    print_table((">Notes", "First", "Second", "Match", "First begins", "Second begins"), map(row, shown))
+    print_rest(len(found) - len(shown))
+
+
+def _outermost(found: "Pairs") -> Iterator["Pair"]:
+    """Pass over the pairs that lie mostly within the two passages of an earlier one, as in a long trill."""
+    given: list[list[tuple[int, int, int]]] = []
+    for index in range(min(len(found), _PAIRS_CONSIDERED)):
+        pair = found[index]
+        sides = [
+            (int(lines[index]), start, start + pair.length)
+            for lines, start in ((found.first_line, pair.first), (found.second_line, pair.second))
+        ]
+        if not any(all(_mostly_within(side, earlier) for side in sides) for earlier in given):
+            given.append(sides)
+            yield pair
+
+
+def _mostly_within(side: tuple[int, int, int], others: list[tuple[int, int, int]]) -> bool:
+    line, start, end = side
+    shared = (min(end, stop) - max(start, begin) for other, begin, stop in others if other == line)
+    return 4 * max(shared, default=0) > 3 * (end - start)

@@ -1,0 +1,119 @@
+"""`ritornello prototypes`: figures that recur approximately, in one piece or in many."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ritornello.cli.options import AsJson, Cluster, Jobs, Output, PartName, Paths
+from ritornello.cli.repeat_tables import TableRows, listed, print_rest
+from ritornello.cli.terminal import opening, place, print_heading, print_piece_heading, print_table, say
+
+if TYPE_CHECKING:
+    from ritornello.music.piece import Piece
+    from ritornello.repeats.common import CommonPrototype, CommonPrototypes
+    from ritornello.repeats.prototypes import Prototype, Prototypes
+
+_PLACES_SHOWN, _WORKS_SHOWN = 6, 3
+
+
+def command(
+    paths: Paths,
+    min_length: Annotated[int, typer.Option(min=1, metavar="N", help="Fewest intervals in a figure.")] = 4,
+    max_length: Annotated[int, typer.Option(min=1, metavar="N", help="Most intervals in a figure.")] = 30,
+    similarity: Annotated[
+        str, typer.Option(metavar="SHARE", help="Least likeness of an occurrence, as in 0.8, 2/3 or 75%.")
+    ] = "0.75",
+    overlap: Annotated[str, typer.Option(metavar="SHARE", help="How far occurrences may overlap.")] = "0",
+    min_support: Annotated[int, typer.Option(min=1, metavar="N", help="Fewest occurrences in a work.")] = 5,
+    min_works: Annotated[
+        str | None, typer.Option(metavar="N", help="Find figures common to this many works, or a share: 30%.")
+    ] = None,
+    every: Annotated[bool, typer.Option("--all", help="Keep the nested and shifted versions too.")] = False,
+    method: Annotated[str, typer.Option(metavar="scan|rtree", help="rtree is the paper's method.")] = "scan",
+    part: PartName = None,
+    limit: TableRows = 15,
+    as_json: AsJson = False,
+    output: Output = None,
+    jobs: Jobs = 0,
+    cluster: Cluster = None,
+) -> None:
+    """Find figures of the melody that recur approximately, in any key."""
+    from ritornello.cli.batch import Batch, present
+    from ritornello.melody.lines import as_line
+    from ritornello.repeats.checking import PrototypeOptions, one_of, works_needed
+    from ritornello.repeats.common import find_common_prototypes
+    from ritornello.repeats.prototypes import METHODS, find_prototypes
+
+    options = vars(PrototypeOptions.checked(min_length, max_length, similarity, overlap, min_support)) | {
+        "method": one_of(method, "--method", METHODS),
+        "representative": not every,
+    }
+    if min_works is not None:
+        works_needed(min_works, 0)
+    batch = Batch(paths, jobs=jobs, cluster=cluster)
+    give = partial(present, as_json=as_json, output=output, inputs=batch.files)
+
+    def in_common() -> "Iterator[CommonPrototypes]":
+        lines = list(batch.map(partial(as_line, part=part)))
+        yield find_common_prototypes(lines, min_works=min_works or 1, jobs=jobs, cluster=cluster, **options)
+
+    if min_works is None:
+        find = partial(find_prototypes, part=part, **options)
+        give(batch.map(partial(_analyse, find, as_json or output is not None)), partial(_show, limit))
+    else:
+        give(in_common(), partial(_show_common, limit))  # Lazily, so that -o is checked before the work.
+    batch.finish()
+
+
+def _analyse(find: Callable[["Piece"], "Prototypes"], to_write: bool, piece: "Piece") -> "Prototypes":
+    from ritornello.repeats.checking import check_written
+    from ritornello.repeats.prototypes import TOO_MANY
+
+    found = find(piece)
+    if to_write:
+        check_written(int(found.support.sum()), "occurrences", TOO_MANY)
+    return found
+
+
+def _show(limit: int, found: "Prototypes") -> None:
+    print_piece_heading(found.source)
+    if not found:
+        say("No figure recurs often enough. Try a lower --min-support or --similarity.")
+        return
+
+    def row(prototype: "Prototype") -> tuple[object, ...]:
+        occurrences = prototype.occurrences
+        model = min(occurrences, key=lambda occurrence: occurrence.distance)
+        places = [place(each.passage) + "~" * (each.distance > 0) for each in occurrences[:_PLACES_SHOWN]]
+        exact = sum(not each.distance for each in occurrences)
+        notes = len(prototype.intervals) + 1
+        return notes, prototype.support, exact, opening(model.passage, 9), listed(places, prototype.support)
+
+    shown = found[: limit or None]
+    print_table((">Notes", ">Times", ">Unvaried", "Begins", "At bar:beat (~ is varied)"), map(row, shown))
+    print_rest(len(found) - len(shown))
+
+
+def _show_common(limit: int, found: "CommonPrototypes") -> None:
+    print_heading(found.heading)
+    if not found:
+        say("None. Try a lower --min-works, or a lower --min-support, which holds within each work.")
+        return
+
+    def row(prototype: "CommonPrototype") -> tuple[object, ...]:
+        works = sorted(prototype.works, key=lambda work: -work.support)
+        model = min((each for work in works for each in work.occurrences), key=lambda each: each.distance)
+        places = [
+            f"{work.line.piece.heading} ({place(work.occurrences[0].passage)})"
+            for work in works[:_WORKS_SHOWN]
+        ]
+        notes = len(prototype.intervals) + 1
+        return notes, len(works), prototype.support, opening(model.passage, 9), listed(places, len(works))
+
+    shown = found[: limit or None]
+    print_table(
+        (">Notes", ">Works", ">Times", "Begins", "Most often in (first at bar:beat)"), map(row, shown)
+    )
+    print_rest(len(found) - len(shown))

@@ -1,0 +1,86 @@
+"""Cutting a line at the bar lines, and numbering the bars that differ."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from ritornello.music.arrays import Ints
+from ritornello.music.line import Line
+
+
+class _Sound(NamedTuple):
+    """A note, or as much of it as lies in a bar, in ticks from the bar's first beat."""
+
+    pitch: int
+    begins: int = 0
+    ends: int = 0
+    struck: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class BarIndex:
+    """The bars of a line, from the piece's first to the last in which the line sounds.
+
+    Attributes
+    ----------
+    sequence : tuple of int
+        A number for each bar, from 0 in order of appearance; equal bars have equal numbers.
+    first_note : ndarray of int64
+        For each bar and for the end, the notes of the line that begin before it.
+    contents : tuple
+        The sounds in a bar of each number.
+    """
+
+    sequence: tuple[int, ...]
+    first_note: Ints
+    contents: tuple[tuple[_Sound, ...], ...]
+
+    def shared_notes(self, bars: Collection[int], *, at_end: bool) -> int:
+        """The notes with which some bars all begin, or all end. A bar outside the line has none."""
+        if not all(0 <= bar < len(self.sequence) for bar in bars):
+            return 0
+        versions = (self.contents[number] for number in {self.sequence[bar] for bar in bars})
+        columns: Iterable[tuple[_Sound, ...]] = zip(
+            *(sounds[::-1] if at_end else sounds for sounds in versions), strict=False
+        )
+        return sum(column[0].struck for column in takewhile(lambda column: len(set(column)) == 1, columns))
+
+
+def index_bars(line: Line, *, ignore_rhythm: bool) -> BarIndex:
+    """Number the bars of a line. Played timing is evened out first."""
+    if not len(line):
+        return BarIndex((), np.zeros(1, np.int64), ())
+    piece, bars = line.piece, line.piece.bars
+    onsets, durations, ticks_per_quarter = piece.quantised
+    onsets = np.maximum.accumulate(onsets[line.rows])
+    ends = onsets + durations[line.rows]
+    ends[:-1] = np.minimum(ends[:-1], onsets[1:])
+    scale = ticks_per_quarter / piece.ticks_per_quarter
+    starts, leads = (np.rint(ticks * scale).astype(np.int64) for ticks in (bars.start_ticks, bars.lead_ticks))
+    first_bars, last_bars = (
+        np.maximum(np.searchsorted(starts, times, side="right") - 1, 0)
+        for times in (onsets, np.maximum(ends - 1, onsets))
+    )
+
+    count = int((first_bars if ignore_rhythm else last_bars).max()) + 1
+    sounds: list[list[_Sound]] = [[] for _ in range(count)]
+    edges, origins = [*starts.tolist(), int(ends.max())], (starts - leads).tolist()
+    columns = line.pitch, onsets, ends, first_bars, last_bars
+    for pitch, onset, end, first, last in zip(*(column.tolist() for column in columns), strict=True):
+        if ignore_rhythm:
+            sounds[first].append(_Sound(pitch))
+            continue
+        for bar in range(first, last + 1):
+            begins, stops = max(onset, edges[bar]), min(end, edges[bar + 1])
+            sounds[bar].append(_Sound(pitch, begins - origins[bar], stops - origins[bar], bar == first))
+
+    lengths = [0.0] * count if ignore_rhythm else (bars.numerator / bars.denominator)[:count].tolist()
+    numbers: dict[tuple[float, tuple[_Sound, ...]], int] = {}
+    sequence = tuple(
+        numbers.setdefault(bar, len(numbers)) for bar in zip(lengths, map(tuple, sounds), strict=True)
+    )
+    first_note = np.searchsorted(first_bars, np.arange(count + 1))
+    return BarIndex(sequence, first_note, tuple(content for _, content in numbers))

@@ -1,0 +1,158 @@
+"""Repeated runs of bars.
+
+After Shih, Narayanan and Kuo, "A Dictionary Approach to Repetitive Pattern Finding in Music". See
+docs/repeats.md for the definitions.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from ritornello.melody.lines import as_line
+from ritornello.music.line import Line
+from ritornello.music.piece import Piece
+from ritornello.music.results import Json, Passage, Pattern, Records
+from ritornello.repeats.bar_index import BarIndex, index_bars
+from ritornello.repeats.checking import one_of, whole_number
+from ritornello.strings.full_length import Run, exact_runs, lz78_runs
+
+METHODS = ("exact", "lz78")
+
+
+@dataclass(frozen=True)
+class BarPattern:
+    """A run of bars that is repeated.
+
+    Attributes
+    ----------
+    bars : tuple of int
+        The run, in the numbers of `RepeatedBars.sequence`.
+    starts : tuple of int
+        Where in that sequence it begins.
+    notes_before, notes_after : int
+        How far the repeat reaches into the neighbouring bars: the notes there that all occurrences share.
+    """
+
+    bars: tuple[int, ...]
+    starts: tuple[int, ...]
+    notes_before: int
+    notes_after: int
+    _found: "RepeatedBars" = field(repr=False, compare=False)
+
+    @property
+    def silent(self) -> bool:
+        """Whether no note begins in its bars."""
+        first_note = self._found._index.first_note
+        return bool(first_note[self.starts[0]] == first_note[self.starts[0] + len(self.bars)])
+
+    @property
+    def passages(self) -> tuple[Passage, ...]:
+        """The notes of each occurrence, with those in the neighbouring bars. A silent pattern has none."""
+        line, first_note = self._found.line, self._found._index.first_note
+        spans = (
+            slice(
+                first_note[start] - self.notes_before, first_note[start + len(self.bars)] + self.notes_after
+            )
+            for start in (() if self.silent else self.starts)
+        )
+        return tuple(Passage(line.piece, line.rows[span]) for span in spans)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RepeatedBars(Records[BarPattern]):
+    """A sequence of `BarPattern`, longest first."""
+
+    line: Line
+    _index: BarIndex
+    _runs: tuple[Run, ...]
+
+    @property
+    def sequence(self) -> tuple[int, ...]:
+        """A number for each bar of the piece up to the line's last note; equal bars have equal numbers."""
+        return self._index.sequence
+
+    def __len__(self) -> int:
+        return len(self._runs)
+
+    def _record(self, index: int) -> BarPattern:
+        length, starts = self._runs[index]
+        before = self._index.shared_notes([start - 1 for start in starts], at_end=True)
+        after = self._index.shared_notes([start + length for start in starts], at_end=False)
+        return BarPattern(self.sequence[starts[0] : starts[0] + length], starts, before, after, self)
+
+    @property
+    def heading(self) -> str:
+        return f"Repeated bars of {self.line.piece.heading}"
+
+    @property
+    def source(self) -> Piece:
+        return self.line.piece
+
+    def patterns(self) -> Iterator[Pattern]:
+        for number, run in enumerate((run for run in self if not run.silent), 1):
+            size = f"{len(run.bars)} bar{'s' * (len(run.bars) > 1)}"
+            yield Pattern(f"Passage {number}", f"{size}, heard {len(run.starts)} times", run.passages)
+
+    def to_dict(self) -> Json:
+        return self.line.piece.identity() | {
+            "sequence": list(self.sequence),
+            "bar_numbers": self.line.piece.bars.number[: len(self.sequence)].tolist(),
+            "patterns": [
+                {
+                    "bars": list(run.bars),
+                    "starts": list(run.starts),
+                    "notes_before": run.notes_before,
+                    "notes_after": run.notes_after,
+                    "silent": run.silent,
+                }
+                for run in self
+            ],
+        }
+
+
+def repeated_bars(
+    music: Piece | Line | Sequence[int],
+    *,
+    min_length: int = 3,
+    ignore_rhythm: bool = False,
+    part: str | int | None = None,
+    method: str = "exact",
+) -> RepeatedBars:
+    """Find the runs of bars that come back unchanged, each at its full length.
+
+    Parameters
+    ----------
+    music : Piece, Line or sequence of int
+        A piece, whose melody is used; a line; or MIDI pitches, which are taken four to a bar.
+    min_length : int
+        The fewest bars.
+    ignore_rhythm : bool
+        Count bars as equal when their pitches are, rests aside.
+    part : str or int, optional
+        Use this part of a piece in place of the melody.
+    method : {"exact", "lz78"}
+        "exact" finds every pattern; "lz78" is the paper's method and may miss some.
+
+    Returns
+    -------
+    RepeatedBars
+        A sequence of records with `bars`, `starts` and `passages`, longest first. Its `sequence` numbers
+        the bars.
+
+    Raises
+    ------
+    InputError
+        If an option is out of range.
+    LimitError
+        If the patterns would take more than two million numbers to list.
+
+    Examples
+    --------
+    >>> found = repeated_bars([60, 62, 64, 60] * 2 + [64, 65, 67, 67] * 2, min_length=1)
+    >>> found.sequence, [(pattern.bars, pattern.starts) for pattern in found]
+    ((0, 0, 1, 1), [((0,), (0, 1)), ((1,), (2, 3))])
+    """
+    find_runs = exact_runs if one_of(method, "method", METHODS) == "exact" else lz78_runs
+    min_length = whole_number(min_length, "the minimum length")
+    line = as_line(music, part)
+    index = index_bars(line, ignore_rhythm=ignore_rhythm)
+    return RepeatedBars(line, index, tuple(find_runs(index.sequence, min_length)))

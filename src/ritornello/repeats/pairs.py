@@ -1,0 +1,231 @@
+"""Maximal pairs: two passages whose intervals match class for class, and would not if made any longer.
+
+After Cambouropoulos, Crochemore, Iliopoulos, Mohamed and Sagot, "All maximal-pairs in step-leap
+representation of melodic sequence". See docs/repeats.md for the definitions.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ritornello.errors import InputError
+from ritornello.melody.lines import as_line, part_line
+from ritornello.music.arrays import Floats, Ints
+from ritornello.music.classes import Classes, Scheme, find_schemes
+from ritornello.music.line import Line
+from ritornello.music.piece import Piece
+from ritornello.music.results import Json, Passage, Pattern, Records
+from ritornello.repeats.checking import check_written, one_of, whole_number
+from ritornello.strings.pairs import Positions, SetString, find_pairs
+
+METHODS = ("scan", "jumps")
+TOO_MANY = "raise --min-length"
+_USEFUL_LENGTH, _USEFUL_HOLE_LENGTH = 8, 4
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two matching runs of `length` symbols, which in music are intervals.
+
+    Attributes
+    ----------
+    first, second : int
+        Where they begin, from 0: the index of a symbol, or of the first note in its line.
+    """
+
+    length: int
+    first: int
+    second: int
+    _lines: tuple[Line, ...] = field(default=(), repr=False, compare=False)
+
+    @property
+    def passages(self) -> tuple[Passage, ...]:
+        """The notes of both runs, and how the second differs from the first. Bare symbols have none."""
+        if not self._lines:
+            return ()
+        piece = self._lines[0].piece
+        model, rows = (
+            line.rows[start : start + self.length + 1]
+            for line, start in zip(self._lines, (self.first, self.second), strict=True)
+        )
+        altered = np.diff(piece.pitch[model]) != np.diff(piece.pitch[rows])
+        altered &= np.diff(piece.morphetic[model]) != np.diff(piece.morphetic[rows])
+        if altered.any():
+            second = Passage(piece, rows, "varied", 1 - float(altered.mean()), rows[1:][altered])
+        else:
+            same = np.array_equal(piece.pitch[model], piece.pitch[rows])
+            second = Passage(piece, rows, "exact" if same else "transposed")
+        return Passage(piece, model), second
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pairs(Records[Pair]):
+    """A sequence of `Pair`, longest first.
+
+    Attributes
+    ----------
+    length, first, second : ndarray of int32
+        A column for each field of `Pair`.
+    lines : tuple of Line
+        The lines searched: one, one for each part, or none for bare symbols.
+    first_line, second_line : ndarray of int32
+        The index in `lines` of each run.
+    """
+
+    length: Positions
+    first: Positions
+    second: Positions
+    first_line: Positions
+    second_line: Positions
+    lines: tuple[Line, ...]
+    min_length: int
+    holes: bool
+    _piece: Piece | None
+
+    def __len__(self) -> int:
+        return len(self.length)
+
+    def _record(self, index: int) -> Pair:
+        lines = (
+            (self.lines[self.first_line[index]], self.lines[self.second_line[index]]) if self.lines else ()
+        )
+        return Pair(int(self.length[index]), int(self.first[index]), int(self.second[index]), lines)
+
+    @property
+    def heading(self) -> str:
+        what = "Repetitions with a hole" if self.holes else "Maximal pairs"
+        return what if self._piece is None else f"{what} of {self._piece.heading}"
+
+    @property
+    def source(self) -> Piece | None:
+        return self._piece
+
+    def patterns(self) -> Iterator[Pattern]:
+        for number, pair in enumerate(self if self.lines else (), 1):
+            yield Pattern(f"Pair {number}", f"{pair.length + 1} notes", pair.passages)
+
+    def to_dict(self) -> Json:
+        check_written(len(self), "pairs", TOO_MANY)
+        columns = {
+            "length": self.length.tolist(),
+            "first": self.first.tolist(),
+            "second": self.second.tolist(),
+        }
+        if self.lines:
+            columns |= self._places("first", self.first_line, self.first)
+            columns |= self._places("second", self.second_line, self.second)
+        pairs = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        return ({} if self._piece is None else self._piece.identity()) | {"pairs": pairs}
+
+    def _places(self, side: str, line: Positions, start: Positions) -> Json:
+        piece = self.lines[0].piece
+        offsets = np.cumsum([0, *map(len, self.lines)])
+        rows = np.concatenate([each.rows for each in self.lines])[offsets[line] + start]
+        bar, beat = piece.bars.locate(piece.onset_ticks[rows])
+        columns = {"part": piece.part[rows], "bar": bar, "beat": beat.round(4)}
+        return {f"{side}_{name}": column.tolist() for name, column in columns.items()}
+
+
+def maximal_pairs(
+    music: Piece | Line | Sequence[int] | str,
+    *,
+    min_length: int | None = None,
+    holes: bool = False,
+    classes: Classes = "step-leap",
+    part: str | int | None = None,
+    method: str = "scan",
+) -> Pairs:
+    """Find every two passages that move alike and cannot be extended either way.
+
+    Parameters
+    ----------
+    music : Piece, Line, sequence of int, or str
+        A piece, whose melody is used; a line; MIDI pitches; or symbols separated by spaces.
+    min_length : int, optional
+        The fewest intervals. By default 8 in music (4 with `holes`) and 1 in symbols.
+    holes : bool
+        Find instead the passages that are repeated at once, after one free interval.
+    classes : str, path or mapping
+        What counts as moving alike: "step-leap", "sharp", "contour", "fine", "rhythm", a JSON file, two of
+        those joined by "+", or a scheme of your own as a mapping.
+    part : str or int, optional
+        Use this part of a piece in place of the melody; "all" pairs passages within and across all parts.
+    method : {"scan", "jumps"}
+        Both give the same answer; "jumps" is the papers' and slower.
+
+    Returns
+    -------
+    Pairs
+        A sequence of records with `length`, `first`, `second` and `passages`, longest first.
+
+    Raises
+    ------
+    InputError
+        If an option or a symbol is not known.
+    LimitError
+        If there are more than five million pairs.
+
+    Examples
+    --------
+    >>> maximal_pairs("s s # l l * -l s * -l l l s")[0]
+    Pair(length=6, first=0, second=7)
+    >>> list(maximal_pairs([60, 62, 67, 65, 60, 64, 72, 71], min_length=3))
+    [Pair(length=3, first=0, second=4)]
+    """
+    one_of(method, "method", METHODS)
+    schemes = find_schemes(classes)
+    if min_length is None:
+        min_length = 1 if isinstance(music, str) else _USEFUL_HOLE_LENGTH if holes else _USEFUL_LENGTH
+    min_length = whole_number(min_length, "the minimum length")
+    if isinstance(music, str):
+        if part is not None:
+            raise InputError("a part can be chosen only from a Piece")
+        found = find_pairs(_parse(music, schemes), min_length, holes=holes, method=method)
+        no_line = np.zeros_like(found[0])
+        return Pairs(found[0], found[1], found[2], no_line, no_line, (), min_length, holes, None)
+
+    if isinstance(music, Piece) and part == "all":
+        piece = music
+        lines = tuple(part_line(music, each) for each in np.unique(music.part[music.pitched_rows]).tolist())
+    else:
+        lines = (as_line(music, part),)
+        piece = lines[0].piece
+    string = SetString.of([_classify(lines, scheme) for scheme in schemes])
+    length, *positions = find_pairs(string, min_length, holes=holes, method=method)
+    offsets = np.cumsum([0, *map(len, lines)], dtype=np.int32)
+    owners = [np.searchsorted(offsets, at, side="right").astype(np.int32) - 1 for at in positions]
+    kept = owners[0] == owners[1] if holes else slice(None)  # The gap between two parts is no hole.
+    first, second = (at[kept] - offsets[owner[kept]] for at, owner in zip(positions, owners, strict=True))
+    return Pairs(
+        length[kept], first, second, owners[0][kept], owners[1][kept], lines, min_length, holes, piece
+    )
+
+
+def split_symbols(text: str) -> list[str]:
+    """The words of a string of symbols, which may have commas and a typeset minus."""
+    return text.replace("−", "-").replace(",", " ").split()
+
+
+def _parse(text: str, schemes: Sequence[Scheme]) -> SetString:
+    """Read symbols. With two schemes, each is two names joined by a colon."""
+    words = [word.split(":", len(schemes) - 1) for word in split_symbols(text)]
+    if any(len(word) < len(schemes) for word in words):
+        raise InputError('with two schemes of classes each symbol needs two names, as in "s:equal"')
+    return SetString.of([scheme.parse(word[at] for word in words) for at, scheme in enumerate(schemes)])
+
+
+def _classify(lines: Sequence[Line], scheme: Scheme) -> Ints:
+    """A symbol for the move from each note. A line's last note has one that matches nothing."""
+    symbols = [np.append(scheme.classify(_moves(line, scheme.measure)), 0) for line in lines if len(line)]
+    return np.concatenate([np.empty(0, np.int64), *symbols])
+
+
+def _moves(line: Line, measure: str) -> Ints | Floats:
+    if measure != "rhythm":
+        return np.diff(line.morphetic if measure == "steps" else line.pitch).astype(np.int64)
+    # A note lasts until the next begins, so that staccato and legato agree.
+    onsets, durations, _ = line.piece.quantised
+    lengths = np.maximum(np.append(np.diff(onsets[line.rows]), durations[line.rows[-1]]), 1)
+    ratios: Floats = lengths[1:] / lengths[:-1]
+    return ratios

@@ -1,0 +1,21 @@
+"""The suffix array of a string of integers, with the prefixes that neighbours share."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+
+
+def sort_suffixes(string: Ints) -> tuple[Ints, Ints]:
+    """The suffixes in dictionary order, and the prefix that each shares with the next (0 for the last).
+
+    >>> [column.tolist() for column in sort_suffixes(np.array([2, 1, 2, 1]))]
+    [[3, 1, 2, 0], [1, 0, 2, 0]]
+    """
+    from pydivsufsort import divsufsort, kasai
+
+    if len(string) < 2:
+        return np.zeros(len(string), np.int64), np.zeros(len(string), np.int64)
+    codes = np.unique(string, return_inverse=True)[1].astype(np.uint32)
+    order = divsufsort(codes)
+    return order.astype(np.int64), kasai(codes, order).astype(np.int64)
