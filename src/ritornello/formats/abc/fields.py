@@ -22,9 +22,12 @@ ACCIDENTALS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 
 _PROPERTY = re.compile(r'\b([a-z]{1,12}) ?= ?("[^"]*"|\S+)', re.IGNORECASE)
 _CLEF = re.compile(r"\b(treble|alto|tenor|bass|baritone|soprano|mezzo|perc|none)\d?([-+]8)?", re.IGNORECASE)
-_TONIC = re.compile(r"([A-Ga-g])([#b♯♭]?)\s*([A-Za-z]*)")
+_TONIC = re.compile(rf"([A-Ga-g])([#b♯♭]?)(?i:\s*((?:{'|'.join(MODES)})[a-z]*|mi?))?(?![A-Za-z#])")
 _KEY_ACCIDENTAL = re.compile(r"(\^\^|__|[\^=_])[\d/]*([A-Ga-g])")
-_KEY_PROPERTY = re.compile(r'\b(clef|middle|m|t|transpose|octave|stafflines|\w{5,12}) ?= ?("[^"]*"|\S+)')
+_KEY_PROPERTY = re.compile(  # Unlike a property, "Dmix=c" sets a mode and a natural.
+    r"\b(?:(?:clef|middle|transpose|octave|stafflines) ?= ?|(?<=\s)m=|[a-z]+=(?![A-Ga-g](?![A-Za-z0-9])))\S+"
+)
+_GERMAN_KEYS = {"H": "B", "Es": "Eb", "As": "Ab"}
 _METRE = re.compile(r"\(?(\d{1,4}(?:\+\d{1,4}){0,30})\)?/(\d{1,4})")
 _FRACTION = re.compile(r"(\d{1,4})(?:/(\d{1,4}))?")
 _ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|ss|AE|ae|OE|oe|AA|aa|/[Oo]|[`'^~\"cuvH,;=.][A-Za-z]|[\\%&])")
@@ -123,17 +126,16 @@ def with_key(settings: Settings, value: str) -> Settings:
     if value.lower().startswith("none") or not value:
         return with_properties(replace(settings, fifths=None, mode=None, alters=(0,) * 7), value[4:])
     settings = with_properties(settings, value)
-    words = _CLEF.sub("", _KEY_PROPERTY.sub("", value)).strip()
-    explicit = re.search(r"exp", words, re.IGNORECASE)
+    words, explicit = re.subn("(?i)exp[a-z]*", "", _CLEF.sub("", _KEY_PROPERTY.sub("", value)))
+    words = re.sub(r"^(H|[EA]s)(?![A-Za-ln-z])", lambda name: _GERMAN_KEYS[name[0]], words.strip())
     if words.upper().startswith("HP"):  # Highland pipes play F and C sharp, printed or not.
         settings = replace(settings, fifths=2, mode="mixolydian", alters=tuple(signature_alters(2)))
     elif match := _TONIC.match(words):
-        name = match[3].lower()
-        mode = "minor" if name == "m" else MODES.get(name[:3], "major")
+        mode = MODES.get(match[3].lower()[:3], "minor") if match[3] else "major"
         sharps = {"": 0, "#": 1, "♯": 1}.get(match[2], -1)
         fifths = "FCGDAEB".index(match[1].upper()) - 1 + 7 * sharps - Key(0, mode).tonic_fifths
         settings = replace(settings, fifths=fifths, mode=mode, alters=tuple(signature_alters(fifths)))
-    elif words and not explicit and not _KEY_ACCIDENTAL.match(words):
+    elif words and not _KEY_ACCIDENTAL.match(words):
         raise ReadError(f"K:{value[:20]} is not a key such as G, F#m or Ador")
     alters = [0] * 7 if explicit else list(settings.alters)
     for sign, letter in _KEY_ACCIDENTAL.findall(words):

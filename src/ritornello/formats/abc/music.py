@@ -31,7 +31,9 @@ _TOKEN = re.compile(
     | (?P<overlay>\(&|&\)|&+)
     | (?P<field>\[[A-Za-z]:[^\[\]]*\])
     | (?P<chord>\[(?![0-9])(?:{_DECORATION}|[^\[\]|"])*+\]{_LENGTH}|\+(?!f+\+)(?:{_NOTE}-?\ ?)++\+{_LENGTH})
-    | (?P<silent>{_DECORATION}|\+[^+\s|]*\+|\{{[^{{}}|]*\}}|\[\ ?{_ENDING}|\[(?=")|y[0-9./]*|\([,']?
+    | (?P<grace>\{{[^{{}}|]*\}})
+    | (?P<ending>\[\ ?{_ENDING})
+    | (?P<silent>{_DECORATION}|\+[^+\s|]*\+|\[(?=")|y[0-9./]*|\([,']?
         | [H-Wh-w~.)`\\$!\#*;?@:]|$)
     | (?P<stray>"[^\s|]*|.)
     )""",
@@ -39,6 +41,7 @@ _TOKEN = re.compile(
 )
 _CHORD = re.compile(rf".(.*)[\]+]({_LENGTH})")
 _NOT_NOTES = re.compile(rf"{_DECORATION}|\+[^+\s|]*\+|\{{[^{{}}]*\}}|\[[A-Za-z]:[^\[\]]*\]")
+_NOTES_ONLY = re.compile(r"[A-Ga-g^_=,'/0-9]*+")
 _SYLLABLE = re.compile(r"(?:\\-|[^\s\-_*|\\])++-?|[-_*|]")
 
 
@@ -84,7 +87,7 @@ def read_music(line: str, tune: Tune) -> None:
                 voice = tune.voice
                 voice.begin_line()
         elif kind == "stray":
-            if text == "[" and not line[token.end() :].strip("ABCDEFGabcdefg^_=,'/0123456789"):
+            if text == "[" and _NOTES_ONLY.fullmatch(line, token.end()):
                 raise ReadError("the line ends inside a chord")
             tune.warn("signs that are not ABC are passed over")
         elif kind != "silent":
@@ -95,9 +98,9 @@ def read_music(line: str, tune: Tune) -> None:
 def _read_chord(text: str) -> tuple[list[Head], int, int, bool]:
     """The heads of a note or chord, the fraction that multiplies them, and whether any is a microtone."""
     chord = _CHORD.fullmatch(text)
-    notes = _HEAD.findall(_NOT_NOTES.sub("", chord[1]) if chord else text)
+    notes = _HEAD.findall(_NOT_NOTES.sub("", chord[1] if chord else text.strip("{}")))
     if len(notes) > MAX_CHORD:
-        raise ReadError(f"a chord has more than {MAX_CHORD} notes")
+        raise ReadError(f"a chord or grace group has more than {MAX_CHORD} notes")
     heads = []
     for sign, letter, octaves, length, tie in notes:
         octave = 4 + letter.islower() + octaves.count("'") - octaves.count(",")
@@ -135,8 +138,20 @@ def _start_tuplet(voice: Voice, text: str) -> None:
     voice.start_tuplet(int(actual), int(normal or 0), int(count or 0))
 
 
+def _draw_bar_line(voice: Voice, text: str) -> None:
+    line = text.rstrip("0123456789,-.")
+    voice.bar_line(ends_section=line != "|")
+    voice.bar.opens_ending |= line != text
+
+
+def _open_ending(voice: Voice, _: str) -> None:
+    voice.bar.opens_ending = True
+
+
 _ACTIONS: dict[str, Callable[[Voice, str], None]] = {
-    "bar": lambda voice, text: voice.bar_line(ends_section=text.rstrip("0123456789,-.") != "|"),
+    "bar": _draw_bar_line,
+    "ending": _open_ending,
+    "grace": lambda voice, text: voice.pass_grace_notes(_read_chord(text)[0]),
     "tie": lambda voice, _: voice.tie(),
     "broken": Voice.break_rhythm,
     "rest": lambda voice, text: voice.add([], *_fraction(text[1:])),

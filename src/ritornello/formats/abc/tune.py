@@ -12,15 +12,20 @@ from ritornello.formats.notation.assembling import assemble
 from ritornello.formats.notation.written import Score, Tally
 from ritornello.music.piece import Piece
 
+_MAX_FIELD = 1_000
 _FREE_TIME = ("", "none", "free")
 
 
 class TuneReader:
-    """Takes a tune's lines in order. `strict` says that the file declares ABC 2.1 or later."""
+    """Takes a tune's lines in order.
 
-    def __init__(self, tally: Tally, *, strict: bool) -> None:
+    `rests` counts the whole file's multi-bar rests, which cost far more than their few characters.
+    `strict` says that the file declares ABC 2.1 or later.
+    """
+
+    def __init__(self, rests: Tally, *, strict: bool) -> None:
         self.line_number = 0
-        self._tally = tally
+        self._tally, self._rests = Tally(), rests
         self._strict = strict
         self._score = Score()
         self._in_header = True
@@ -50,6 +55,8 @@ class TuneReader:
         read_music(line, self)
 
     def read_field(self, name: str, value: str) -> None:
+        if name != "w":
+            value = value[:_MAX_FIELD]
         if name == "T":
             self._score.title = self._score.title or fields.plain_text(value)
         elif name == "C" and self._in_header:
@@ -115,7 +122,7 @@ class TuneReader:
         settings = replace(self._defaults, name="" if name.isdecimal() else name)
         for field in [*self._declared.get("*", ()), *self._declared.setdefault(name, [])]:
             settings = self._apply(settings, *field)
-        voice = self._voices[name] = Voice(settings, self._tally)
+        voice = self._voices[name] = Voice(settings, self._tally, self._rests)
         if tempo := fields.read_tempo(self._tempo, self._defaults.unit):
             voice.set_tempo(tempo)
         return voice

@@ -2,15 +2,21 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from ritornello.errors import ReadError
 from ritornello.formats.abc.music import is_prose
 from ritornello.formats.abc.tune import TuneReader
+from ritornello.formats.limits import MAX_NOTES
 from ritornello.formats.notation.written import Tally
 from ritornello.formats.text import decode_text
 from ritornello.music.piece import Piece
 
+MAX_TUNE_CHARACTERS = 16_000_000
+
+_TUNE_START = re.compile(r"^[ \t]*+(?:X:(?![|:])|x: *[0-9])", re.MULTILINE)
+_KEY_FIELD = re.compile(r"^[ \t]*+K:", re.MULTILINE)
 _CHARSET = re.compile(rb"(?:%%|I:)abc-charset\s+([\w-]+)")
 _STRICT = re.compile(r"%abc-2\.[1-9]")
 _FIELD = re.compile(r"(?![A-Ga-gxz]:[|:])([A-Za-z+]):(.*)")
@@ -34,32 +40,39 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
     """Read each tune. One that cannot be read gives an error, and the rest are still read."""
     charset = _CHARSET.search(data[:4096])
     text = decode_text(data, charset[1].decode() if charset else None)
-    lines = list(_lines(text))
-    starts = [index for index, line in enumerate(lines) if line.kind == "X"]
-    if not starts and not any(line.kind == "K" for line in lines):
+    starts = [match.start() for match in _TUNE_START.finditer(text)]
+    if not starts and not _KEY_FIELD.search(text):
         raise ReadError("line 1: no ABC tune here (a tune has an X: field, a K: field and then its music)")
     starts = starts or [0]
-    shared = _file_header(lines[: starts[0]])
-    tally, strict = Tally(), bool(_STRICT.match(text))
-    for start, stop in zip(starts, [*starts[1:], len(lines)], strict=True):
-        reader = TuneReader(tally, strict=strict)
+    shared = _file_header(list(_lines(text[: min(starts[0], MAX_TUNE_CHARACTERS)], 1)))
+    number = text.count("\n", 0, starts[0]) + 1
+    rests, strict = Tally(), bool(_STRICT.match(text))
+    for start, stop in pairwise([*starts, len(text)]):
+        tune, reader = text[start:stop], TuneReader(rests, strict=strict)
+        reader.line_number = number
         try:
-            yield _read_tune(reader, shared, lines[start:stop])
+            _check_size(tune)
+            yield _read_tune(reader, shared, list(_lines(tune, number)))
         except ReadError as error:
             yield ReadError(f"line {reader.line_number}: {error}")
-            if tally.exceeded:
-                return
+        number += tune.count("\n")
 
 
-def _lines(text: str) -> Iterator[_Line]:
+def _check_size(tune: str) -> None:
+    if len(tune) > MAX_TUNE_CHARACTERS:
+        raise ReadError(f"the tune has more than {MAX_TUNE_CHARACTERS:,} characters")
+    if len(tune) > MAX_NOTES and sum(map(tune.count, "ABCDEFGabcdefg")) > MAX_NOTES:
+        raise ReadError(f"more than {MAX_NOTES:,} notes")
+
+
+def _lines(text: str, first_number: int) -> Iterator[_Line]:
     held: _Line | None = None
     in_text_block = False
-    for number, raw in enumerate(text.split("\n"), 1):
+    for number, raw in enumerate(text.split("\n"), first_number):
         raw = raw.strip()
-        if raw.startswith(("%%begin", "%%end")) or (in_text_block and not raw.startswith("X:")):
+        if raw.startswith(("%%begin", "%%end")) or in_text_block:
             in_text_block = not raw.startswith("%%end")
             continue
-        in_text_block = False
         line = _classify(number, raw)
         if line is None:
             continue
@@ -116,6 +129,7 @@ def _read_tune(reader: TuneReader, shared: list[_Line], lines: list[_Line]) -> P
     """Read up to the first empty line after the music has begun. What follows that is free text."""
     if any(line.kind == "C" for line in lines):
         shared = [line for line in shared if line.kind != "C"]
+    first_number = reader.line_number
     awaits_key = has_key = any(line.kind == "K" for line in lines)
     has_music = False
     remaining = iter([*shared, *lines])
@@ -136,5 +150,5 @@ def _read_tune(reader: TuneReader, shared: list[_Line], lines: list[_Line]) -> P
         if kind == _MUSIC and _has_bars(text):
             reader.line_number = number
             reader.warn("an empty line ended the tune, so the music after it is left out")
-    reader.line_number = lines[0].number
+    reader.line_number = first_number
     return reader.finish()

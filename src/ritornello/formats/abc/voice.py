@@ -40,11 +40,11 @@ class Syllables:
 
 
 class Voice:
-    def __init__(self, settings: Settings, tally: Tally) -> None:
+    def __init__(self, settings: Settings, tally: Tally, rests: Tally) -> None:
         self.settings = settings
         self.bars = [Bar(settings.metre)]
         self.syllables = Syllables()
-        self._tally = tally
+        self._tally, self._rests = tally, rests
         self._index = self._time = self._layer = 0
         self._overlay_start: tuple[int, int] | None = None
         self._accidentals: dict[int, int] = {}
@@ -52,6 +52,7 @@ class Voice:
         self._next_share = (1, 1)
         self._last: list[tuple[Head, int, Note]] = []
         self._last_length = 0
+        self._last_in_layer: dict[int, list[tuple[Head, int, Note]]] = {}
         self._interval = settings.interval
         self._bar_line_due = False
         self._key: object = None
@@ -106,9 +107,8 @@ class Voice:
             if length:
                 self.bar.notes.append(note)
         if chord:
-            self._tally.add(notes=len(chord))
             self.syllables.notes.append((self._index, chord[0][2]))
-        self._last = chord
+        self._last = self._last_in_layer[self._layer] = chord
         self._last_length = chord[0][2].duration if chord else numerator // denominator
         self._time += self._last_length
 
@@ -119,10 +119,18 @@ class Voice:
             if propagation != "not":
                 self._accidentals[scope] = head.alter
             return head.alter
-        for before, alter, note in self._last:  # A tie carries its accidental over the bar line.
+        # A tie carries its accidental over the bar line.
+        for before, alter, note in self._last_in_layer.get(self._layer, ()):
             if note.starts_tie and before.morphetic == head.morphetic:
                 return alter
         return self._accidentals.get(scope, self.settings.alters[(head.morphetic - 60) % 7])
+
+    def pass_grace_notes(self, heads: list[Head]) -> None:
+        """Grace notes are left out, but their accidentals hold for the rest of the bar."""
+        if self._bar_line_due:
+            self.bar_line()
+        for head in heads:
+            self._alter(head)
 
     def tie(self) -> None:
         for _, _, note in self._last:
@@ -165,10 +173,12 @@ class Voice:
 
     def rest_for_bars(self, count: int) -> None:
         metre = self.settings.metre
-        self._tally.add(bars=max(count - 1, 0))
+        Tally().add(bars=count)
+        self._rests.add(bars=max(count - 1, 0))
         if self._time:
             self.bar_line()
         self._last, self._last_length = [], 0
+        self._last_in_layer.clear()
         if count > 1:
             self.bar.length = metre.length if metre else WHOLE
             self.bars += [Bar(metre, self.bar.length) for _ in range(count - 1)]

@@ -3,30 +3,38 @@
 import html
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from ritornello.errors import ReadError
 from ritornello.formats.kern.spines import SpineReader
+from ritornello.formats.limits import MAX_NOTES
 from ritornello.formats.notation.assembling import assemble
-from ritornello.formats.notation.written import Tally, join_titles
+from ritornello.formats.notation.written import join_titles
 from ritornello.formats.text import decode_text
 from ritornello.music.piece import Piece
 
+MAX_LINES = 5_000_000
+
 _Lines = list[tuple[int, str]]
 
+_NOTE = re.compile(r"[0-9]\.*+[A-Ga-gr]")
 _REFERENCE = re.compile(r"!!!(OTL|OPR|COM|COA)\d?(?:@@?\w+)?\s*:(.*)")
 
 
 def parse(data: bytes) -> Iterator[Piece | ReadError]:
     """Read each score in a file. One that cannot be read gives an error, and the rest are still read."""
-    tally = Tally()
-    for lines in _scores(decode_text(data)):
-        reader = SpineReader(tally)
+    text = decode_text(data)
+    if len(text) > MAX_NOTES and (excess := next(islice(_NOTE.finditer(text), MAX_NOTES, None), None)):
+        line = text.count("\n", 0, excess.start()) + 1
+        raise ReadError(f"line {line}: more than {MAX_NOTES:,} notes and rests")
+    if text.count("\n") > MAX_LINES:
+        raise ReadError(f"line {MAX_LINES}: more than {MAX_LINES:,} lines")
+    for lines in _scores(text):
+        reader = SpineReader()
         try:
             yield _read_score(reader, lines)
         except ReadError as error:
             yield ReadError(f"line {reader.line_number or 1}: {error}")
-            if tally.exceeded:
-                return
 
 
 def _scores(text: str) -> Iterator[_Lines]:

@@ -31,10 +31,10 @@ class _Spine:
 class SpineReader:
     """Takes the lines of one score, from its `**` line until every spine has ended."""
 
-    def __init__(self, tally: Tally) -> None:
+    def __init__(self) -> None:
         self.score = Score()
         self.line_number = 0
-        self._tally = tally
+        self._tally = Tally()
         self._spines: list[_Spine] = []
         self._staves: list[Staff] = []
         self._times: list[int] = []
@@ -58,6 +58,7 @@ class SpineReader:
         if line[0] == "*":
             self._interpret([token.strip() for token in tokens])
         elif line[0] == "=" and all(token[:1] in "=." for token in tokens):
+            self._tally.add(bars=len(self._staves))
             self._bar_lines.append((len(self._times), tokens[0]))
         else:
             self._read_data(tokens)
@@ -165,7 +166,7 @@ class SpineReader:
         groups: dict[object, list[Staff]] = {}
         for staff in reversed(self._staves):
             groups.setdefault(staff.group or id(staff), []).append(staff)
-        self._tally.add(bars=len(groups) * len(template))
+        Tally().add(bars=len(groups) * len(template))
         for staves in groups.values():
             bars = [Bar(None, bar.length, bar.number, bar.ends_section) for bar in template]
             staves[0].mark_bars(bars, starts, times)

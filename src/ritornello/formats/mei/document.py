@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 
 from ritornello.errors import ReadError
-from ritornello.formats.mei.markup import integer, rhythm_document, simplify, text_of
+from ritornello.formats.mei.markup import integer, simplify, text_of
 from ritornello.formats.mei.measures import read_score
+from ritornello.formats.mei.rhythm import rhythm_document
 from ritornello.formats.mei.timing import Timing, time_scores
 from ritornello.formats.notation.assembling import assemble
 from ritornello.formats.notation.written import Tally, join_titles
-from ritornello.formats.notation.xml import Element, drop_namespaces, parse_xml
+from ritornello.formats.notation.xml import Element, at_line_of, drop_namespaces, parse_xml
 from ritornello.music.piece import Piece
 
 
@@ -17,7 +18,9 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
     root = parse_xml(data)
     drop_namespaces(root)
     simplify(root)
-    scores = [score for body in root.iter("body") for score in body.iter("score")]
+    scores = [
+        score for score in root.iter("score") if next(score.iterancestors("meiHead", "score"), None) is None
+    ]
     if not scores:
         raise ReadError(f"line {root.sourceline}: no MEI <score> here (separate <parts> are not read)")
     tally = Tally()
@@ -40,10 +43,8 @@ def _count(score: Element, tally: Tally) -> None:
         max([1, *(integer(rest.get("num")) for rest in one.iter("multiRest"))])
         for one in score.iter("measure")
     )
-    try:
+    with at_line_of(score):
         tally.add(notes=sum(1 for _ in score.iter("note")), bars=bars * max(staves, 1))
-    except ReadError as error:
-        raise ReadError(f"line {score.sourceline}: {error}") from None
 
 
 def _read_movement(element: Element, timing: Timing, number: int | None) -> Piece:

@@ -9,12 +9,11 @@ from ritornello.errors import ReadError
 from ritornello.formats.limits import MAX_NESTING
 from ritornello.formats.notation.xml import ID, Element
 
-MAX_COPIED = 1_000_000
+MAX_COPIED = 500_000
 """Elements that `copyof` may add. Copies of copies multiply."""
 
 _PREFERRED = {"app": ("lem", "rdg", "rdgGrp"), "rdgGrp": ("lem", "rdg"), "choice": ("corr", "reg", "expan")}
 _WRAPPERS = "app rdgGrp lem rdg choice corr sic reg orig expan abbr subst add supplied unclear damage restore"
-_MAX_TUPLET = 256
 _TIMED = ("measure", "note", "rest", "mRest", "multiRest")
 
 
@@ -78,41 +77,3 @@ def _write_out_copies(root: Element) -> None:
         if not pending:
             return
     raise ReadError(f"line {pending[0].sourceline}: copyof is circular, or more than {MAX_NESTING} deep")
-
-
-def _spread_tuplets(score: Element) -> None:
-    """Put each <tupletSpan>'s ratio on its notes. Verovio overlooks one that starts or ends inside a beam."""
-    if score.find(".//tupletSpan") is None:
-        return
-    voices: dict[tuple[str | None, str | None], list[Element]] = {}
-    places: dict[str | None, tuple[list[Element], int]] = {}
-    for staff in score.iter("staff"):
-        for layer in staff.iter("layer"):
-            events = voices.setdefault((staff.get("n"), layer.get("n")), [])
-            for event in layer.iter("chord", "note", "rest", "space"):
-                if next(event.iterancestors("chord"), None) is None:
-                    events.append(event)
-                places[f"#{event.get(ID)}"] = events, len(events) - 1
-    for span in score.iter("tupletSpan"):
-        listed = span.get("plist", "").split() or [""]
-        events, first = places.get(span.get("startid", listed[0]), ([], 0))
-        others, last = places.get(span.get("endid", listed[-1]), ([], 0))
-        for event in events[first : min(last + 1, first + _MAX_TUPLET)] if others is events else ():
-            if next(event.iterancestors("tuplet"), None) is None:
-                for name, usual in (("num", 3), ("numbase", 2)):
-                    event.set(name, str(integer(event.get(name), 1) * integer(span.get(name), usual)))
-
-
-def rhythm_document(score: Element, version: str) -> str:
-    """A score for Verovio, without the grace notes and arpeggios that it would give time to."""
-    score = deepcopy(score)
-    _spread_tuplets(score)
-    for element in list(score.iter("note", "chord")):
-        if element.get("grace"):
-            element.tag = "graceGrp"
-    etree.strip_elements(
-        score, "graceGrp", "arpeg", "tupletSpan", "verse", "pgHead", "pgFoot", with_tail=False
-    )
-    root = etree.Element("mei", xmlns="http://www.music-encoding.org/ns/mei", meiversion=version)
-    etree.SubElement(etree.SubElement(etree.SubElement(root, "music"), "body"), "mdiv").append(score)
-    return etree.tostring(root, encoding="unicode")

@@ -112,6 +112,8 @@ class _ScoreReader:
             name = element.get("n", str(place))
             if name in self._staves:
                 self._read_staff(element, name, bars[self._staves[name].part], start)
+            else:
+                self._score.warn(f"line {element.sourceline}", "staves with no <staffDef> are left out")
 
     def _mark_key(self, staff: Staff, bar: Bar, offset: int) -> None:
         if staff.fifths is not None:
@@ -190,7 +192,10 @@ class _ScoreReader:
             self._tied_alters[name, place] = alter
 
         length = self._timing.ends.get(own_id, time) - time
-        if length <= 0 or is_grace(element):
+        if is_grace(element):
+            return None
+        if length <= 0:
+            self._score.warn(f"line {element.sourceline}", "notes that Verovio could not time are left out")
             return None
         shift = sum(octaves for first, last, octaves in self._ottavas.get(name, ()) if first <= time <= last)
         place += 7 * (integer(element.get("oct.ges"), octave + shift) - octave)

@@ -19,7 +19,7 @@ def unpack(data: bytes) -> bytes:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             return _extract(archive, _score_name(archive))
     except _DAMAGE as error:
-        raise ReadError(f"the zip archive is damaged or cut short ({error})") from None
+        raise ReadError(f"byte 0: the zip archive is damaged or cut short ({error})") from None
 
 
 def _score_name(archive: zipfile.ZipFile) -> str:
@@ -34,14 +34,16 @@ def _score_name(archive: zipfile.ZipFile) -> str:
     for name in names:
         if name.lower().endswith((".xml", ".musicxml")) and not name.startswith(("META-INF/", "__MACOSX/")):
             return name
-    raise ReadError("the zip archive holds no MusicXML score")
+    raise ReadError("byte 0: the zip archive holds no MusicXML score")
 
 
 def _extract(archive: zipfile.ZipFile, name: str) -> bytes:
     entry = archive.getinfo(name)
     if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise ReadError("the zip archive is not compressed with deflate, as MusicXML requires")
+        raise ReadError("byte 0: the zip archive is not compressed with deflate, as MusicXML requires")
     if entry.file_size > MAX_UNPACKED_BYTES:
-        raise ReadError(f"the score unpacks to more than {MAX_UNPACKED_BYTES // 2**20:,} MiB")
+        raise ReadError(
+            f"byte {entry.header_offset}: the score unpacks to more than {MAX_UNPACKED_BYTES // 2**20:,} MiB"
+        )
     with archive.open(entry) as member:
         return member.read(entry.file_size + 1)  # Bounded even if the archive understates the size.

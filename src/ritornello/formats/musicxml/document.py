@@ -7,7 +7,7 @@ from ritornello.formats.musicxml.archive import unpack
 from ritornello.formats.musicxml.measures import PartReader
 from ritornello.formats.notation.assembling import assemble
 from ritornello.formats.notation.written import Score, Tally, WrittenPart, join_titles
-from ritornello.formats.notation.xml import Element, drop_namespaces, parse_xml
+from ritornello.formats.notation.xml import Element, at_line_of, drop_namespaces, parse_xml
 from ritornello.music.piece import Part, Piece
 
 _Measures = list[tuple[str, Element]]
@@ -21,19 +21,20 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
         drop_namespaces(root)
     if root.tag not in ("score-partwise", "score-timewise"):
         raise ReadError(f"line {root.sourceline}: <{root.tag}> does not begin a MusicXML score")
-    score, tally = Score(title=_title(root), composer=_composer(root)), Tally()
+    score = Score(title=_title(root), composer=_composer(root))
     listed = root.findall("part-list/score-part")
     by_id = {entry.get("id"): entry for entry in listed}
-    for index, (name, measures) in enumerate(_measures_by_part(root)):
+    with at_line_of(root):
+        parts = _measures_by_part(root)
+        Tally().add(bars=sum(len(measures) for _, measures in parts))
+    for index, (name, measures) in enumerate(parts):
         entry = by_id.get(name, listed[index] if name is None and index < len(listed) else None)
-        tally.add(bars=len(measures))
         reader = PartReader(score, _drum_pitches(entry))
-        bars = []
-        for number, measure in measures:
-            bars.append(reader.read(measure, number))
-            tally.add(notes=len(bars[-1].notes))
+        bars = [reader.read(measure, number) for number, measure in measures]
         score.parts.append(WrittenPart(_describe(entry), bars))
-    yield assemble(score)
+    with at_line_of(root):
+        piece = assemble(score)
+    yield piece
 
 
 def _measures_by_part(root: Element) -> list[tuple[str | None, _Measures]]:

@@ -129,10 +129,10 @@ class PartReader:
             elif tag in ("direction", "sound"):
                 if tempo := _tempo(element):
                     bar.tempos.append((self._time, tempo))
-            elif tag == "barline" and (
-                element.find("repeat") is not None or element.findtext("bar-style") in _SECTION_ENDS
-            ):
-                (last if element.get("location") == "left" else bar).ends_section = True
+            elif tag == "barline":
+                bar.opens_ending |= element.find("ending[@type='start']") is not None
+                if element.find("repeat") is not None or element.findtext("bar-style") in _SECTION_ENDS:
+                    (last if element.get("location") == "left" else bar).ends_section = True
         return bar
 
     def _length(self, duration: Element) -> int:

@@ -11,13 +11,13 @@ import numpy as np
 from ritornello.errors import ReadError
 from ritornello.formats.limits import MAX_PARTS
 from ritornello.formats.notation.grid import GridBar, lay_out, metre_of
-from ritornello.formats.notation.written import QUARTER, WHOLE, Bar, Note, Score
+from ritornello.formats.notation.written import QUARTER, WHOLE, Bar, Metre, Note, Score
 from ritornello.music.arrays import Ints
 from ritornello.music.bars import MAX_BARS, Bars
 from ritornello.music.key import KeySignature
 from ritornello.music.piece import Part, Piece, Tempo, build_piece
 
-MAX_VOICES = 10_000
+MAX_VOICES = 1_000
 FINEST_CLOCK = 2**8 * 3**2 * 5 * 7 * 11 * 13
 """Ticks to a quarter note. Times are rounded to this if no coarser clock is exact."""
 
@@ -49,8 +49,9 @@ def assemble(score: Score) -> Piece:
     notes: list[Note] = []
     part_of_note: list[int] = []
     for written, bars in zip(score.parts, placed, strict=True):
-        for part, own in _split_drums(written.part, _merge_ties(_place_notes(bars, score))):
-            _number_voices(own)
+        heads = _place_notes(bars, score)
+        _number_voices(heads)
+        for part, own in _split_drums(written.part, _merge_ties(heads)):
             notes += own
             part_of_note += [len(parts)] * len(own)
             parts.append(part)
@@ -59,8 +60,8 @@ def assemble(score: Score) -> Piece:
         score.warn("", "the score has only rests")
     onsets, ends = [note.offset for note in notes], [note.offset + note.duration for note in notes]
     end = max(grid[-1].start + grid[-1].length, max(ends, default=0))
-    if end > MAX_BARS * WHOLE:
-        raise ReadError(f"longer than {MAX_BARS:,} whole notes")
+    if end > MAX_BARS * min((grid[0].metre or Metre(4, 4)).length, WHOLE):
+        raise ReadError(f"the score lasts longer than {MAX_BARS:,} bars")
     clock = _Clock({end, *onsets, *ends, *(bar.start for bar in grid), *(bar.lead for bar in grid)})
     onset_ticks = clock.ticks(onsets)
     pitched = [bars for part, bars in zip(score.parts, placed, strict=True) if not part.part.drums]

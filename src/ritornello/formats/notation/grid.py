@@ -64,7 +64,8 @@ def _join(columns: list[list[Bar]], score: Score) -> list[GridBar]:
         last = grid[-1] if grid else None
         lead, number = 0, last.number + 1 if last else 1
         if length < full:
-            if last and last.metre == metre and last.lead + last.length + length == full:
+            alternative = after_section and any(bar.opens_ending for bar in column)
+            if last and last.metre == metre and last.lead + last.length + length == full and not alternative:
                 lead, number = full - length, last.number
             elif after_section and (not ends_section or (not last and len(columns) > 1)):
                 lead, number = full - length, number - 1

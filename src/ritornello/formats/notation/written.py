@@ -124,6 +124,8 @@ class Bar:
         The printed number, or None to count on from the last bar.
     ends_section : bool
         Whether a double bar or a repeat sign follows, so that the next bar may be a pickup.
+    opens_ending : bool
+        Whether a first or second ending begins here.
     keys, tempos : list
         Each `(offset, fifths, mode)` and `(offset, quarters a minute)`.
     """
@@ -132,6 +134,7 @@ class Bar:
     length: int = 0
     number: int | None = None
     ends_section: bool = False
+    opens_ending: bool = False
     notes: list[Note] = field(default_factory=list)
     keys: list[tuple[int, int, Mode | None]] = field(default_factory=list)
     tempos: list[tuple[int, float]] = field(default_factory=list)
@@ -159,14 +162,10 @@ class Score:
 
 @dataclass
 class Tally:
-    """Counts what a file asks for while it is read, so that a huge one is refused before memory is spent."""
+    """Counts what a score asks for while it is read, so that a huge one is refused before memory is spent."""
 
     notes: int = 0
     bars: int = 0
-
-    @property
-    def exceeded(self) -> bool:
-        return self.notes > MAX_NOTES or self.bars > MAX_BARS
 
     def add(self, *, notes: int = 0, bars: int = 0) -> None:
         self.notes += notes

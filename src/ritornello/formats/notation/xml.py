@@ -1,11 +1,15 @@
 """Parse XML without ever loading anything from outside the file."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from lxml import etree
 
 from ritornello.errors import ReadError
 from ritornello.formats.text import decode_text
+
+MAX_TAGS = 10_000_000
 
 Element = etree._Element
 ID = "{http://www.w3.org/XML/1998/namespace}id"
@@ -16,6 +20,8 @@ _ENCODING = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 def parse_xml(data: bytes) -> Element:
     """The root element. Files saved in another encoding than they declare are read too."""
+    if data.count(b"<") > MAX_TAGS:
+        raise ReadError(f"line 1: the XML has more than {MAX_TAGS:,} tags")
     try:
         return _parse(data)
     except etree.XMLSyntaxError:
@@ -46,6 +52,15 @@ def _parse(data: bytes) -> Element:
         remove_blank_text=True,
     )
     return etree.fromstring(data, parser)
+
+
+@contextmanager
+def at_line_of(element: Element) -> Iterator[None]:
+    """Add an element's place to any error raised inside."""
+    try:
+        yield
+    except ReadError as error:
+        raise ReadError(f"line {element.sourceline}: {error}") from None
 
 
 def drop_namespaces(root: Element) -> None:
