@@ -36,7 +36,8 @@ def findings_of(result: Result, most: int | None = None) -> list[Finding]:
     findings = []
     for rank, pattern in enumerate(islice(result.patterns(), most), 1):
         is_section = pattern.label in sections
-        colour = SECTION_COLOUR if is_section else next(colours)
+        is_hit = result.source is None and len(pattern.passages) == 1
+        colour = SECTION_COLOUR if is_section else COLOURS[0] if is_hit else next(colours)
         mark = pattern.label.split()[-1] if is_section else _short_mark(pattern.label, rank)
         findings.append(
             Finding(pattern.label, pattern.description, pattern.passages, mark, colour, is_section)
@@ -76,5 +77,7 @@ def marks_of(findings: Iterable[Finding]) -> Marks:
 
 
 def _top_of_opening(passage: Passage) -> int:
-    rows = passage.rows
-    return int(rows[passage.piece.onset_ticks[rows] == passage.start_ticks][-1])
+    """The highest note of the uppermost part with which a passage begins."""
+    piece = passage.piece
+    rows = passage.rows[piece.onset_ticks[passage.rows] == passage.start_ticks][::-1]
+    return int(rows[piece.part[rows].argmin()])

@@ -22,7 +22,7 @@ _OPTIONS = {
     "adjustPageHeight": True,
     "systemMaxPerPage": 1,
     "pageHeight": 60_000,
-    "pageMarginTop": 8,
+    "pageMarginTop": 14,
     "pageMarginBottom": 8,
     "pageMarginLeft": 34,
     "pageMarginRight": 10,
@@ -64,6 +64,10 @@ def engrave(
     score: Score, marks: Marks, *, width: int, ringed: Collection[int] = (), most_systems: int | None = None
 ) -> Engraving:
     """Draw a score in systems of some width, with a ring round the notes in the rows `ringed`."""
+    unnumbered = score.frames[0]._replace(
+        downbeat=score.frames[0].downbeat - 1
+    )  # A caption gives the first bar.
+    score = score._replace(frames=[unnumbered, *score.frames[1:]])
     document = write_musicxml(score, marks, named=len(score.players) > 1)
     draw: Callable[..., Engraving] = _draw_again if len(document) < _LARGEST_REMEMBERED else _draw
     return draw(document, width, frozenset(ringed), most_systems)
@@ -73,12 +77,14 @@ def _draw(document: str, width: int, ringed: frozenset[int], most_systems: int |
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(files("verovio") / "data"))  # The default is unset in other threads.
-    toolkit.setOptions(_OPTIONS | {"pageWidth": width // 10, "adjustPageWidth": True})
+    toolkit.setOptions(_OPTIONS | {"pageWidth": width // 10})
     if not toolkit.loadData(document):
         raise RitornelloError("a fault in Ritornello, please report it: its notation could not be engraved")
     pages = range(1, toolkit.getPageCount() + 1)
+    toolkit.setOptions({"adjustPageWidth": len(pages) == 1})  # This also stops the justification.
     glyphs: dict[str, Markup] = {}
-    systems = tuple(_reduce(toolkit.renderToSVG(page), ringed, glyphs) for page in pages[:most_systems])
+    to_ring = set(ringed)
+    systems = tuple(_reduce(toolkit.renderToSVG(page), to_ring, glyphs) for page in pages[:most_systems])
     return Engraving(systems, glyphs, len(systems) == len(pages))
 
 
@@ -89,7 +95,7 @@ def _markup(element: _Element) -> Markup:
     return Markup(etree.tostring(element, encoding="unicode", with_tail=False))
 
 
-def _reduce(svg: str, ringed: frozenset[int], glyphs: dict[str, Markup]) -> System:
+def _reduce(svg: str, to_ring: set[int], glyphs: dict[str, Markup]) -> System:
     """Keep what is seen, and move the glyphs out so that a page can hold each of them once."""
     root: _Element = etree.fromstring(svg.replace(' xmlns="http://www.w3.org/2000/svg"', "", 1))
     for glyph in root.iterfind("defs/g"):
@@ -106,7 +112,7 @@ def _reduce(svg: str, ringed: frozenset[int], glyphs: dict[str, Markup]) -> Syst
     for span in page.iter("tspan"):
         etree.strip_attributes(span, "id", "class")
     for group in list(page.iterdescendants("g")):
-        _reduce_group(group, ringed)
+        _reduce_group(group, to_ring)
     etree.strip_tags(page, "plain")
     del page.attrib["class"]
     page.attrib.update({"stroke": "currentColor", "fill": "currentColor", "font-family": "Times, serif"})
@@ -118,14 +124,19 @@ def _glyph_name(reference: str) -> str:
     return "glyph-" + reference.lstrip("#").partition("-")[0]
 
 
-def _reduce_group(group: _Element, ringed: frozenset[int]) -> None:
+def _reduce_group(group: _Element, to_ring: set[int]) -> None:
     name, kinds = group.attrib.pop("id", ""), group.attrib.pop("class", "").split()
     if "placeholder" in kinds or group.get("visibility") == "hidden":
         group.clear()
     elif _ID.fullmatch(name):
         group.set("data-row", str(row_of(name)))
-        if row_of(name) in ringed:
+        if row_of(name) in to_ring:
+            to_ring.remove(row_of(name))  # Of tied notes, only the first.
             _ring(group)
+    elif kinds[:1] in (["beam"], ["chord"]):
+        colours = {note.get("color") for note in group.iterfind(".//g[@class='note']")}
+        if len(colours) == 1 and (colour := colours.pop()):
+            group.attrib.update({"color": colour, "fill": colour})
     elif kinds:
         group.attrib.update(_GROUP_STYLES.get(kinds[0], {}))
     if not group.attrib or not len(group):

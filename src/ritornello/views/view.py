@@ -10,13 +10,13 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ritornello.export.findings import COLOURS, Finding, findings_of
+from ritornello.export.findings import Finding, findings_of
 from ritornello.export.text import printable
 from ritornello.melody.lines import top_line
 from ritornello.music.arrays import Ints
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
-from ritornello.music.results import Json, Passage, Result
+from ritornello.music.results import Json, Passage, Records, Result
 from ritornello.views import wording
 from ritornello.views.engraving import Engraving
 from ritornello.views.excerpts import engrave_passage, engrave_piece, is_line, parts_of
@@ -83,6 +83,7 @@ def make_templates(package: str) -> Environment:
 
 TEMPLATES = make_templates(__package__)
 TEMPLATES.globals["wording"] = wording
+TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
 @cache
@@ -92,7 +93,7 @@ def asset(name: str) -> Markup:
 
 
 def render(result: Result, depth: Depth, *, searchable: bool = False) -> Markup:
-    """The view, which needs view.css and view.js. With `searchable`, each pattern offers a search for it."""
+    """The view, which needs view.css and view.js. `searchable` adds buttons that lead into a library."""
     findings = findings_of(result, depth.patterns + 1)
     more, findings = len(findings) > depth.patterns, findings[: depth.patterns]
     piece = result.source if result.source is not None and result.source.pitched_rows.size else None
@@ -123,6 +124,7 @@ def render(result: Result, depth: Depth, *, searchable: bool = False) -> Markup:
         sound=sound,
         names=_names,
         query=_query if searchable else None,
+        piece_ids=_piece_ids(result, len(cards)) if searchable else [],
     )
     return Markup(page)
 
@@ -151,12 +153,18 @@ def _cards(result: Result, findings: list[Finding], depth: Depth) -> list[_Card]
         card = _Card(
             finding, engrave_model(result, finding, favoured, depth.line_systems), dict.fromkeys(listed)
         )
+        if (
+            finding.passages[0] in card.listed
+            and is_line(finding.passages[0])
+            and len(card.model.systems) == 1
+        ):
+            card.listed[finding.passages[0]] = card.model
         cards.append(card)
         queues.append([(card, each) for each in sorted(worth, key=lambda each: not len(each.differing))])
     # The patterns take turns, and each begins with the occurrences that differ from its model.
     turns = [turn for round_ in zip_longest(*queues) for turn in round_ if turn]
     for card, passage in turns[: depth.engraved]:
-        colour = COLOURS[0] if card.finding.is_section else card.finding.colour
+        colour = card.finding.colour
         card.listed[passage] = engrave_passage(
             passage, colour, systems=1 + len(passage.differing[:1]), in_context=across
         )
@@ -171,6 +179,15 @@ def _names(passage: Passage) -> list[tuple[str, bool]]:
     names = map(wording.with_signs, passage.piece.names_at(rows, octave=False))
     listed = list(zip(names, np.isin(rows, passage.differing).tolist(), strict=True))
     return listed + [("…", False)] * (len(passage) > _MOST_NAMES)
+
+
+def _piece_ids(result: Result, count: int) -> list[int | None]:
+    """For the hits of a search, their pieces' numbers in the library."""
+    return (
+        [getattr(record, "piece_id", None) for record in result[:count]]
+        if isinstance(result, Records)
+        else []
+    )
 
 
 def _query(passage: Passage) -> str:
@@ -209,6 +226,3 @@ def _notes(piece: Piece, rows: Ints) -> Any:
     lengths = 1000 * piece.seconds(piece.onset_ticks[rows] + piece.duration_ticks[rows]) - starts
     columns = rows, starts, lengths, piece.pitch[rows], piece.velocity[rows], *Overview(piece).strokes(rows)
     return np.column_stack(columns).round().astype(np.int64).tolist()
-
-
-TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}

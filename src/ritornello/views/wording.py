@@ -1,11 +1,15 @@
 """The few words that go with the notation."""
 
 from collections.abc import Sized
+from pathlib import PurePath
 
+from ritornello.export.findings import Finding
 from ritornello.melody.extract import Melody
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage, Records, Result
 from ritornello.themes.results import Themes
+
+_FRACTIONS = {"": "", "25": "¼", "33": "⅓", "5": "½", "67": "⅔", "75": "¾"}
 
 
 def counted(count: int, noun: str) -> str:
@@ -21,7 +25,8 @@ def facts(result: Result) -> list[str]:
     """What to say under the heading."""
     piece = result.source
     if piece is None:
-        return []
+        total = getattr(result, "total", None)
+        return [] if total is None else [f"{total:,} found"]
     said = [piece.composer, *_key_and_metre(piece), counted(len(piece.bars), "bar")]
     said += [counted(len(piece.parts), "part"), counted(len(piece), "note")]
     if isinstance(result, Themes) and result.form:
@@ -50,10 +55,20 @@ def with_signs(name: str) -> str:
 
 def bars_of(passage: Passage) -> str:
     """The bars that a passage spans, with its beat unless that is the first."""
-    first, last, beat = passage.bar, passage.last_bar, round(passage.beat, 2)
+    first, last, beat = passage.bar, passage.last_bar, _beat(passage.beat)
     if first == last:
-        return f"bar {first}" + ("" if beat == 1 else f", beat {beat:g}")
-    return f"bars {first}–{last}" + ("" if beat == 1 else f", from beat {beat:g}")
+        return f"bar {first}" + ("" if beat == "1" else f", beat {beat}")
+    return f"bars {first}–{last}" + ("" if beat == "1" else f", from beat {beat}")
+
+
+def _beat(beat: float) -> str:
+    """A beat as musicians count it.
+
+    >>> _beat(2.6667), _beat(3.0), _beat(1.04)
+    ('2⅔', '3', '1.04')
+    """
+    whole, _, rest = f"{round(beat, 2):g}".partition(".")
+    return whole + _FRACTIONS.get(rest, f".{rest}")
 
 
 def part_of(passage: Passage) -> str:
@@ -83,9 +98,15 @@ def left_out(result: Result, shown: int, *, more: bool) -> str:
     return f"The first {shown:,} of {total:,} are shown; {total - shown:,} are left out."
 
 
-def place(passage: Passage, beside: str | None) -> str:
-    """Where a passage is. It names its piece too, unless `beside` is None or already does."""
-    title = passage.piece.heading
-    said = "" if beside is None or title in beside else title, bars_of(passage), part_of(passage)
-    text = " · ".join(filter(None, said))
-    return text if said[0] else text[:1].upper() + text[1:]
+def place(passage: Passage, *, titled: bool) -> str:
+    """Where a passage is, optionally with the title of its piece."""
+    within = " · ".join(filter(None, (bars_of(passage), part_of(passage))))
+    return f"{passage.piece.heading} · {within}" if titled else within[0].upper() + within[1:]
+
+
+def caption(result: Result, finding: Finding) -> str:
+    """What goes under a pattern's model. A hit is named after its piece, so it gives its file instead."""
+    model = finding.passages[0]
+    if result.source is None and len(finding.passages) == 1:
+        return " · ".join(filter(None, (PurePath(model.piece.file).name, bars_of(model))))
+    return place(model, titled=result.source is None)

@@ -8,8 +8,9 @@ from statistics import fmean
 import numpy as np
 
 from ritornello.export.notation import staves
-from ritornello.export.notation.model import Chord, Event, Frame, Player, Score, Staff, Tone, Voice
+from ritornello.export.notation.model import QUARTER, Chord, Event, Frame, Player, Score, Staff, Tone, Voice
 from ritornello.export.notation.rhythm import Metre
+from ritornello.export.notation.tidying import tidy
 from ritornello.export.notation.timing import frames_from, is_played, tones_at, writable
 from ritornello.export.notation.voices import one_voice, split_voices
 from ritornello.music.arrays import Ints
@@ -38,7 +39,7 @@ def arrange(
     duration_ticks : ndarray, optional
         A line's own durations.
     excerpt : bool
-        Run from the beat of the first note to that of the last, not over the whole piece.
+        Run from the beat of the first note to the end of the last, not over the whole piece.
     most_bars : int, optional
         Stop after so many bars.
     """
@@ -63,7 +64,8 @@ def _frames(piece: Piece, tones: list[Tone], *, excerpt: bool, most: int | None)
     if excerpt:
         first = max(line for line in Metre(frames[0]).lines if line <= start)
         frames[0] = frames[0]._replace(start=max(first, frames[0].start))
-        last = min((line for line in Metre(frames[-1]).lines if line >= end), default=end)
+        beat = min((line for line in Metre(frames[-1]).lines if line >= end), default=end)
+        last = end if piece.notated and end % (QUARTER // 8) == 0 else beat
         frames[-1] = frames[-1]._replace(end=min(last, frames[-1].end))
     return frames, not excerpt and frames[-1].end >= close
 
@@ -77,10 +79,9 @@ def _player(piece: Piece, part: int, tones: list[Tone], frames: list[Frame], as_
         hands = list(zip(staves.split_hands(tones), (staves.UPPER_HAND, staves.LOWER_HAND), strict=True))
     written = []
     for own, tastes in hands:
-        if as_line:
-            voices = [one_voice(own, played=played)]
-        else:
-            voices = split_voices(own, notated=piece.notated, played=played)
+        if played:
+            tidy(own, sorted({line for frame in frames for line in Metre(frame).lines if line <= frame.end}))
+        voices = [one_voice(own)] if as_line else split_voices(own, notated=piece.notated, played=played)
         written.append(_staff(voices, frames, tastes))
     return Player(piece.part_name(part), piece.parts[part].program, written)
 
@@ -90,6 +91,7 @@ def _staff(voices: list[list[Chord]], frames: list[Frame], tastes: staves.Tastes
     cells: list[dict[int, list[Chord]]] = [{} for _ in frames]
     for number, voice in enumerate(voices):
         for chord in voice:
+            chord.start = max(chord.start, frames[0].start)
             chord.end = min(chord.end, ends[-1])
             if chord.start < chord.end:
                 for cell in cells[bisect_right(ends, chord.start) : bisect_right(ends, chord.end - 1) + 1]:

@@ -79,7 +79,8 @@ def _declaration(player: Player, key: str, named: bool) -> str:
     if player.program is not None:
         sound = (
             f'<score-instrument id="{key}-I"><instrument-name>{name}</instrument-name></score-instrument>'
-            f'<midi-instrument id="{key}-I"><midi-program>{player.program + 1}</midi-program></midi-instrument>'
+            f'<midi-instrument id="{key}-I"><midi-program>{player.program + 1}</midi-program>'
+            "</midi-instrument>"
         )
     return f'<score-part id="{key}"><part-name>{name}</part-name>{sound}</score-part>\n'
 
@@ -125,14 +126,16 @@ class _Writer:
             yield f"<key><fifths>{frame.fifths}</fifths></key>"
         if index == 0 or frame.metre != before.metre:
             hidden = "" if frame.metre_known else ' print-object="no"'
-            yield f"<time{hidden}><beats>{frame.metre[0]}</beats><beat-type>{frame.metre[1]}</beat-type></time>"
+            beats, unit = frame.metre
+            yield f"<time{hidden}><beats>{beats}</beats><beat-type>{unit}</beat-type></time>"
         if index == 0 and len(player.staves) > 1:
             yield f"<staves>{len(player.staves)}</staves>"
         for number, staff in enumerate(player.staves, 1):
             clef = staff.clefs[index]
             if index == 0 or clef != staff.clefs[index - 1]:
                 octave = f"<clef-octave-change>{clef.octave}</clef-octave-change>" if clef.octave else ""
-                yield f'<clef number="{number}"><sign>{clef.sign}</sign><line>{clef.line}</line>{octave}</clef>'
+                yield f'<clef number="{number}"><sign>{clef.sign}</sign>'
+                yield f"<line>{clef.line}</line>{octave}</clef>"
 
     def _duration(self, length: int) -> str:
         return f"<duration>{length // self._unit}</duration>"

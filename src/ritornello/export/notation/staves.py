@@ -19,11 +19,11 @@ Tastes = dict[Clef, float]
 
 UPPER_HAND: Tastes = {TREBLE: 0, BASS: 1.0}
 LOWER_HAND: Tastes = {BASS: 0, TREBLE: 0.6}
-_ANY: Tastes = {TREBLE: 0, BASS: 0.15, HIGH_TREBLE: 2.5, LOW_BASS: 2.0}
+_ANY: Tastes = {TREBLE: 0, BASS: 0.15, TENOR_TREBLE: 1.2, HIGH_TREBLE: 2.5, LOW_BASS: 2.0}
 _VIOLIN: Tastes = {TREBLE: 0, BASS: 3.0}
 _VIOLA: Tastes = {ALTO: 0, TREBLE: 1.0, BASS: 3.0}
 _OCTAVE_DOWN: Tastes = {TENOR_TREBLE: 0, TREBLE: 0.1, BASS: 0.1}
-_CHANGE_COST = 14.0
+_CHANGE_COST = 20.0
 
 _VIOLA_PROGRAM, _GUITAR_PROGRAMS = 41, range(24, 32)
 _MIDDLE_C = 60
@@ -74,7 +74,7 @@ def needs_two_staves(tones: list[Tone], tastes: Tastes) -> bool:
     for tone in tones:  # In order of time and then of pitch.
         wide += tone.pitch - lowest.setdefault(tone.start, tone.pitch) > 14
     steps = [tone.morphetic for tone in tones]
-    cramped = min(_ledger_cost(steps, clef) for clef in tastes) > 0.3 * len(tones)
+    cramped = min(_ledger_cost(steps, clef) for clef in (TREBLE, BASS)) > 0.3 * len(tones)
     return tastes is _ANY and cramped and wide > len(tones) / 40
 
 

@@ -12,6 +12,8 @@ from ritornello.music.pitch import letter_alter_octave
 
 _DIVISIONS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 5, 10, 20, 7, 14, 28, 9, 18, 36, 11, 22, 13, 26)
 """The parts of a quarter note that are written exactly. Any other time moves to a 24th."""
+_LONGEST_BAR = 128 * QUARTER
+"""A longer one is cut, which bounds the work for any one bar."""
 _PLAIN_STEPS = (0, 0, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6)
 
 
@@ -46,8 +48,9 @@ def tones_at(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) -> li
 def is_played(piece: Piece, rows: Ints) -> bool:
     """Whether these notes' lengths come from a player rather than from a score."""
     _, durations, clock = piece.quantised
-    moved = np.abs(durations[rows] / clock - piece.duration_ticks[rows] / piece.ticks_per_quarter) > 0.005
-    return not piece.notated and bool(moved.sum() > 0.2 * len(rows))
+    lengths = piece.duration_ticks[rows] / piece.ticks_per_quarter
+    uneven = (np.abs(durations[rows] / clock - lengths) > 0.005) | (24 * durations[rows] % clock > 0)
+    return not piece.notated and bool(uneven.sum() > 0.2 * len(rows))
 
 
 def frames_from(piece: Piece, time: int) -> Iterator[Frame]:
@@ -56,16 +59,18 @@ def frames_from(piece: Piece, time: int) -> Iterator[Frame]:
     changes, signatures = _signatures(piece)
     index = max(int(bars.index_at(time * clock // QUARTER)) - 1, 0)
     while index < len(bars):
-        stop = bars.start_ticks[index + 1] if index + 1 < len(bars) else bars.end_ticks
-        ticks = np.array([bars.start_ticks[index], stop, bars.lead_ticks[index]])
+        following = bars.start_ticks[index + 1] if index + 1 < len(bars) else bars.end_ticks
+        ticks = np.array([bars.start_ticks[index], following, bars.lead_ticks[index]])
         start, end, lead = writable(ticks, clock).tolist()
         metre = int(bars.numerator[index]), int(bars.denominator[index])
         fifths = signatures[max(bisect_right(changes, bars.start_ticks[index]) - 1, 0)]
         frame = Frame(int(bars.number[index]), start - lead, start, end, metre, bars.known, fifths)
-        if end > max(start, time):
-            yield frame
+        for edge in range(start, end, _LONGEST_BAR):
+            stop = min(edge + _LONGEST_BAR, end)
+            if stop > time:
+                yield frame._replace(downbeat=frame.downbeat if edge == start else edge, start=edge, end=stop)
         index += 1
-    length = max(4 * metre[0] // metre[1], 1) * QUARTER
+    length = min(max(32 * metre[0] // metre[1], 1) * (QUARTER // 8), _LONGEST_BAR)
     while True:
         frame = frame._replace(number=frame.number + 1, downbeat=frame.end, start=frame.end)
         frame = frame._replace(end=frame.start + length)

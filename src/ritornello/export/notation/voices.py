@@ -1,11 +1,10 @@
 """The tones of one staff as voices, in each of which one chord follows another."""
 
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from itertools import pairwise
 from statistics import fmean
 
-from ritornello.export.notation.model import QUARTER, Chord, Tone
+from ritornello.export.notation.model import Chord, Tone
 
 _MOST_WRITTEN_VOICES = 8
 _MOST_CUT = 0.04
@@ -13,20 +12,16 @@ _MOST_CUT = 0.04
 
 
 def split_voices(tones: list[Tone], *, notated: bool, played: bool) -> list[list[Chord]]:
-    """Voices from the highest to the lowest. Written notes keep their lengths; played ones are tidied."""
-    if played:
-        _tidy_ends(tones)
+    """Voices from the highest to the lowest. Written notes keep their lengths; others may be cut short."""
     voices, cut = _fill_voices(_chords(tones), 2 if played else _MOST_WRITTEN_VOICES)
     ragged = played and len(voices) > 1 and len(voices[1]) < len(voices[0]) / 8
     if not notated and (cut > _MOST_CUT * len(tones) or ragged or len(voices) > 4):
-        voices = [one_voice(tones, played=played)]
+        voices = [one_voice(tones)]
     return sorted(voices, key=lambda voice: -fmean(chord.tones[-1].pitch for chord in voice))
 
 
-def one_voice(tones: list[Tone], *, played: bool) -> list[Chord]:
+def one_voice(tones: list[Tone]) -> list[Chord]:
     """Tones that begin together are one chord, which ends no later than the next begins."""
-    if played:
-        _tidy_ends(tones)
     together = defaultdict(list)
     for tone in tones:
         together[tone.start].append(tone)
@@ -73,22 +68,3 @@ def _fill_voices(chords: list[Chord], most: int) -> tuple[list[list[Chord]], int
         homes.setdefault(chord.tones[0].voice, at)
         voices[at].append(chord)
     return voices, cut
-
-
-def _tidy_ends(tones: list[Tone]) -> None:
-    """End each played tone where a nearby one begins, or else on an eighth or a beat."""
-    starts = sorted({tone.start for tone in tones})
-    for tone in tones:
-        length = tone.end - tone.start
-        first, at = bisect_right(starts, tone.start), bisect_left(starts, tone.end)
-        gap = starts[at] - tone.end if at < len(starts) else None
-        if gap == 0:
-            continue
-        if at > first and 2 * (tone.end - starts[at - 1]) <= min(length, QUARTER):
-            tone.end = starts[at - 1]
-        elif gap is not None and gap <= (QUARTER // 2 if length >= QUARTER else QUARTER // 3):
-            tone.end = starts[at]
-        else:
-            grid = QUARTER if length > 3 * QUARTER // 2 or tone.start % (QUARTER // 8) else QUARTER // 2
-            rounded = max((tone.end + 2 * grid // 3) // grid, tone.start // grid + 1) * grid
-            tone.end = rounded if gap is None else min(rounded, starts[at])

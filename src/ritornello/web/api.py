@@ -1,0 +1,164 @@
+"""The JSON API. Results have the shapes that the commands' `--json` prints."""
+
+from dataclasses import replace
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Path, Query, Request, Response
+
+from ritornello.library.syntaxes import SYNTAXES, Typed
+from ritornello.melody.extract import METHODS
+from ritornello.music.results import Result
+from ritornello.themes.results import Kind
+from ritornello.views.view import FULL, Depth
+from ritornello.web.answering import AtDesk, Format, ascii_json, body_of, run_in
+from ritornello.web.workspace import describe
+
+MAX_QUERY_LENGTH = 600
+MAX_ERRORS, MAX_HITS = 3, 100
+MAX_PROTOTYPE_LENGTH = 60
+_PROTOTYPE_SECONDS = 10.0
+_SLIDER_DEPTH = Depth(patterns=6, listed=12, engraved=5, line_systems=2, score_notes=0)
+_HITS_DEPTH = Depth(patterns=MAX_HITS, listed=1, engraved=0, line_systems=2, score_notes=0)
+
+
+def _json_body(description: str, example: dict[str, Any]) -> dict[str, Any]:
+    return {"description": description, "content": {"application/json": {"example": example}}}
+
+
+def _gives(description: str, example: dict[str, Any]) -> dict[int | str, dict[str, Any]]:
+    refusal = _json_body("The request was refused, or a file could not be read.", {"error": "One line."})
+    return {200: _json_body(description, example), "4XX": refusal}
+
+
+_ABOUT = {"file": "fugue.krn", "title": "Fugue"}
+_PIECE = {
+    "id": "demo",
+    **_ABOUT,
+    "parts": [{"name": "Alto", "channel": None, "drums": False}],
+    "warnings": [],
+}
+_NOTES = {"notes": [{"onset": 0.5, "duration": 0.25, "pitch": 72, "part": 0}]}
+_OCCURRENCE = {"bar": 1, "beat": 1.5, "transformation": "exact", "similarity": 1, **_NOTES}
+_PROTOTYPE = {
+    "intervals": [-1, 1, -5],
+    "support": 5,
+    "occurrences": [{"start": 0, "length": 3, "distance": 0}],
+}
+_HIT = {**_ABOUT, "part": 0, "onset": 0.5, "bar": 1, "beat": 1.5, "score": 1, "piece_id": 1}
+_RAW_BODY = {
+    "required": True,
+    "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
+}
+
+Id = Annotated[
+    str, Path(alias="id", description="From an upload; `demo`; or `library-` and a hit's `piece_id`.")
+]
+Method = Annotated[Literal[METHODS], Query(description="How to find the melody.")]  # type: ignore[valid-type]
+Part = Annotated[int | None, Query(ge=0, description="Take this part's top line in place of the melody.")]
+Length = Annotated[int, Query(ge=1, le=MAX_PROTOTYPE_LENGTH, description="In intervals.")]
+Share = Annotated[str, Query(max_length=20, description="From 0 to 1, as in 0.75 or 2/3.")]
+QueryText = Annotated[str, Query(max_length=MAX_QUERY_LENGTH, description="Never the name of a file.")]
+Syntax = Annotated[Literal[SYNTAXES], Query(alias="as")]  # type: ignore[valid-type]
+
+router = APIRouter(prefix="/api")
+
+
+@router.post(
+    "/pieces",
+    responses=_gives(
+        "The file's pieces, and a line for each that could not be read.", {"pieces": [_PIECE], "errors": []}
+    ),
+    openapi_extra={"requestBody": _RAW_BODY},
+)
+async def upload(
+    desk: AtDesk,
+    request: Request,
+    name: Annotated[str, Query(max_length=255, description="A label, and a hint of the format.")] = "upload",
+) -> Response:
+    """Read a music file, sent as the whole body. Its pieces stay in memory until newer ones displace them."""
+    data = await body_of(request)
+    return ascii_json(await run_in(desk.analysts, lambda: desk.workspace.add(data, name)))
+
+
+@router.get("/pieces/{id}", responses=_gives("The piece, as an upload lists it.", _PIECE))
+async def piece(desk: AtDesk, key: Id) -> Response:
+    """A piece's title and parts."""
+    return ascii_json(await run_in(desk.analysts, lambda: describe(key, desk.workspace.study(key).piece)))
+
+
+@router.get(
+    "/pieces/{id}/themes",
+    responses=_gives(
+        "As `ritornello themes --json`.",
+        {**_ABOUT, "themes": [{"kind": "theme", "score": 0.4, "occurrences": [_OCCURRENCE]}]},
+    ),
+)
+async def themes(desk: AtDesk, key: Id, kind: Kind | None = None, format_: Format = "json") -> Response:
+    """What recurs, most important first."""
+    return await desk.answer(desk.analysts, lambda: desk.workspace.study(key).themes(kind), format_, FULL)
+
+
+@router.get("/pieces/{id}/melody", responses=_gives("As `ritornello melody --json`.", {**_ABOUT, **_NOTES}))
+async def melody(
+    desk: AtDesk, key: Id, method: Method = "auto", part: Part = None, format_: Format = "json"
+) -> Response:
+    """The tune, or a part's top line."""
+    depth = replace(FULL, score_notes=FULL.score_notes // 2)
+    return await desk.answer(
+        desk.analysts, lambda: desk.workspace.study(key).line(method, part), format_, depth
+    )
+
+
+@router.get(
+    "/pieces/{id}/prototypes",
+    responses=_gives("As `ritornello prototypes --json`.", {**_ABOUT, "prototypes": [_PROTOTYPE]}),
+)
+async def prototypes(
+    desk: AtDesk,
+    key: Id,
+    method: Method = "auto",
+    part: Part = None,
+    min_length: Length = 4,
+    max_length: Length = 30,
+    similarity: Share = "0.75",
+    overlap: Share = "0",
+    min_support: Annotated[int, Query(ge=1)] = 5,
+    format_: Format = "json",
+) -> Response:
+    """The representative figures that recur approximately in the melody. Work is kept between requests."""
+
+    def find() -> Result:
+        finder = desk.workspace.study(key).finder(method, part)
+        return finder.find(
+            min_length=min_length,
+            max_length=max_length,
+            similarity=similarity,
+            overlap=overlap,
+            min_support=min_support,
+            representative=True,
+            timeout=_PROTOTYPE_SECONDS,
+        )
+
+    return await desk.answer(desk.analysts, find, format_, _SLIDER_DEPTH)
+
+
+@router.get(
+    "/search",
+    responses=_gives("As `ritornello search --json`.", {"query": "C5 B4 C5 G4", "total": 1, "hits": [_HIT]}),
+)
+async def search(
+    desk: AtDesk,
+    query: QueryText,
+    syntax: Syntax = "notes",
+    errors: Annotated[int, Query(ge=0, le=MAX_ERRORS)] = 0,
+    limit: Annotated[int, Query(ge=1, le=MAX_HITS)] = 20,
+    same_key: bool = False,
+    format_: Format = "json",
+) -> Response:
+    """Find a melody in the library."""
+
+    def find() -> Result:
+        library = desk.workspace.library
+        return library.search(Typed(query), syntax=syntax, errors=errors, limit=limit, same_key=same_key)
+
+    return await desk.answer(desk.searchers, find, format_, _HITS_DEPTH)

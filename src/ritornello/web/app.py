@@ -1,0 +1,81 @@
+"""The application: the page, its static files and the API, behind the guard."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import HTMLResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+from ritornello.errors import InputError, LibraryError, RitornelloError
+from ritornello.library.library import Library
+from ritornello.melody.extract import METHODS
+from ritornello.views.view import make_templates
+from ritornello.web import api
+from ritornello.web.answering import MAX_UPLOAD_BYTES, AtDesk, Desk, UploadTooLargeError, ascii_json, run_in
+from ritornello.web.guard import Guard
+from ritornello.web.sketching import sketch
+from ritornello.web.workspace import UnknownPieceError, Workspace
+
+_STATUSES = {InputError: 400, UnknownPieceError: 404, UploadTooLargeError: 413, LibraryError: 503}
+_UNPROCESSABLE = 422
+_TEMPLATES = make_templates(__package__)
+
+_page = APIRouter(include_in_schema=False)
+
+
+def create_app(library: Library | None = None) -> FastAPI:
+    """The server's application. Without a library, it only analyses."""
+    desk = Desk(Workspace(library))
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        desk.close()
+
+    app = FastAPI(
+        title="Ritornello",
+        summary="Find the melody, the themes that recur, and where else a tune occurs.",
+        version=version("ritornello"),
+        lifespan=lifespan,
+        docs_url=None,  # Both of these pages would load scripts from the network.
+        redoc_url=None,
+        exception_handlers=dict.fromkeys((RitornelloError, RequestValidationError, HTTPException), _refuse),
+    )
+    app.state.desk = desk
+    app.add_middleware(Guard)
+    app.include_router(api.router)
+    app.include_router(_page)
+    app.mount("/static", StaticFiles(packages=[("ritornello.web", "static"), ("ritornello.views", "static")]))
+    return app
+
+
+async def _refuse(request: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        first = error.errors()[0]
+        status, message = _STATUSES[InputError], f"{first['loc'][-1]}: {first['msg']}"
+    elif isinstance(error, HTTPException):
+        status, message = error.status_code, error.detail.lower()
+    else:
+        status, message = _STATUSES.get(type(error), _UNPROCESSABLE), str(error)
+    if request.query_params.get("format") == "view":
+        status = 200  # A half-typed query is no fault, and a browser would log it as one.
+    return ascii_json({"error": message}, status)
+
+
+@_page.get("/")
+async def index(desk: AtDesk) -> Response:
+    workspace = desk.workspace
+    info = await run_in(desk.searchers, workspace.library.info) if workspace.has_library else None
+    page = _TEMPLATES.get_template("index.html").render(
+        library=info, methods=METHODS, api=api, max_upload_bytes=MAX_UPLOAD_BYTES
+    )
+    return HTMLResponse(page)
+
+
+@_page.get("/sketch")
+async def sketch_query(desk: AtDesk, query: api.QueryText, syntax: api.Syntax = "notes") -> Response:
+    return HTMLResponse(await run_in(desk.searchers, lambda: sketch(query, syntax)))

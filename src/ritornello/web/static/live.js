@@ -1,0 +1,53 @@
+// The page: two panels, and the buttons in either's results that lead to the other.
+import { openFile, openPiece } from "./analyse.js";
+import { searchFor } from "./search.js";
+import { stop } from "./view.js";
+
+function showPanel() {
+  const wanted = location.hash === "#search" ? "search" : "analyse";
+  for (const panel of document.querySelectorAll("main > section")) panel.hidden = panel.id !== wanted;
+  for (const link of document.querySelectorAll(".masthead a")) link.ariaCurrent = link.hash === `#${wanted}` ? "page" : null;
+  stop();
+  scrollTo(0, 0);
+}
+
+function go(panel) {
+  if (location.hash !== `#${panel}`) history.pushState(null, "", `#${panel}`);
+  showPanel();
+}
+
+addEventListener("popstate", showPanel);
+showPanel();
+
+document.addEventListener("click", (event) => {
+  const { target } = event;
+  const { query, piece } = target.closest("[data-query], [data-piece]")?.dataset ?? {};
+  const link = target.closest(".masthead a");
+  if (query) {
+    go("search");
+    searchFor(query);
+  } else if (piece) {
+    go("analyse");
+    openPiece(piece);
+  } else if (link) {
+    event.preventDefault();
+    go(link.hash.slice(1));
+  }
+  for (const menu of document.querySelectorAll(".downloads[open]")) {
+    if (!menu.firstElementChild.contains(target)) menu.open = false;
+  }
+});
+
+document.addEventListener("dragover", (event) => {
+  if (!event.dataTransfer.types.includes("Files")) return;
+  event.preventDefault();
+  document.body.classList.add("dropping");
+});
+document.addEventListener("dragleave", () => document.body.classList.remove("dropping"));
+document.addEventListener("drop", (event) => {
+  document.body.classList.remove("dropping");
+  if (!event.dataTransfer.files.length) return;
+  event.preventDefault();
+  go("analyse");
+  openFile(event.dataTransfer.files[0]);
+});

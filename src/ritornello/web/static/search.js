@@ -1,0 +1,67 @@
+// The panel that searches the library. Without a library it has no form, and this does nothing.
+import { latest, resultOf } from "./asking.js";
+import { buildKeyboard } from "./keyboard.js";
+
+const FIRST_HITS = 10;
+const PAUSE = 150; // Milliseconds without typing before a search, so that the query is engraved first.
+const WITH_PITCHES = ["notes", "abc", "pae"];
+
+const panel = document.querySelector("#search");
+const form = panel.querySelector("form");
+const more = panel.querySelector("[data-more]");
+const fields = form?.elements;
+let showHits, showSketch, timer;
+let limit = FIRST_HITS;
+
+export function searchFor(notes) {
+  fields.as.value = "notes";
+  fields.query.value = notes;
+  fields.query.focus();
+  update();
+}
+
+function update() {
+  const [query, syntax] = [fields.query.value.trim(), fields.as.value];
+  fields.query.placeholder = fields.as.selectedOptions[0].dataset.example;
+  fields.same_key.disabled = !WITH_PITCHES.includes(syntax);
+  showSketch(query && `/sketch?${new URLSearchParams({ query, as: syntax })}`);
+  limit = FIRST_HITS;
+  clearTimeout(timer);
+  timer = setTimeout(search, PAUSE);
+}
+
+function search() {
+  const options = new URLSearchParams(new FormData(form));
+  showHits(options.get("query").trim() && `/api/search?${options}&limit=${limit}`);
+}
+
+function press(name) {
+  // Notes with octaves cannot be mixed with any other kind of query.
+  const goesOn = fields.as.value === "notes" && /\d/.test(fields.query.value);
+  fields.query.value = goesOn ? `${fields.query.value.trim()} ${name}` : name;
+  fields.as.value = "notes";
+  update();
+}
+
+function edit(change) {
+  fields.query.value = change(fields.query.value);
+  update();
+}
+
+if (form) {
+  const sketch = form.querySelector(".sketch");
+  showSketch = latest(({ html }) => html === undefined || (sketch.innerHTML = html));
+  showHits = resultOf(panel, (result) => {
+    more.hidden = !result.querySelector("[data-left-out]") || limit >= Number(more.dataset.most);
+  });
+  buildKeyboard(form.querySelector(".keyboard"), press);
+  form.addEventListener("input", update);
+  form.addEventListener("submit", (event) => event.preventDefault());
+  form.querySelector("[data-undo]").addEventListener("click", () => edit((text) => text.replace(/\s*\S+\s*$/, "")));
+  form.querySelector("[data-clear]").addEventListener("click", () => edit(() => ""));
+  more.addEventListener("click", () => {
+    limit = Math.min(limit + 3 * FIRST_HITS, Number(more.dataset.most));
+    search();
+  });
+  update();
+}

@@ -1,0 +1,155 @@
+"""The pieces that the page has open, with the work already done on each. Nothing touches the disk."""
+
+import re
+from collections import OrderedDict
+from functools import cached_property
+from hashlib import sha256
+from threading import Lock
+
+from ritornello.demo import demo_piece
+from ritornello.errors import InputError, LimitError, ReadError, RitornelloError
+from ritornello.formats.reading import read_bytes
+from ritornello.library.library import Library
+from ritornello.melody.extract import extract_melody
+from ritornello.melody.lines import find_part, part_line
+from ritornello.music.line import Line
+from ritornello.music.piece import Piece
+from ritornello.music.results import Json
+from ritornello.repeats.prototypes import PrototypeFinder
+from ritornello.themes.find import find_themes
+from ritornello.themes.results import Kind, Themes
+
+MAX_NOTES = 60_000
+"""In one piece."""
+MAX_BARS = 20_000
+MAX_KEPT_NOTES, MAX_KEPT_PIECES = 500_000, 3_000
+_MOST_AT_WORK = 4
+_MOST_FINDERS = 3
+_MOST_ERRORS = 20
+
+
+class UnknownPieceError(RitornelloError):
+    """No piece has this id, or it has been forgotten."""
+
+
+class Study:
+    """One piece and its analyses."""
+
+    def __init__(self, piece: Piece) -> None:
+        self.piece = piece
+        self._themes: dict[Kind | None, Themes] = {}
+        self._finders: dict[str | int, PrototypeFinder] = {}
+        self._turn = Lock()
+
+    def themes(self, kind: Kind | None) -> Themes:
+        with self._turn:
+            if kind not in self._themes:
+                self._themes[kind] = find_themes(self.piece, kind)
+            return self._themes[kind]
+
+    def line(self, method: str, part: int | None) -> Line:
+        """A part's top line if one is named, and else the melody."""
+        if part is not None:
+            return part_line(self.piece, find_part(self.piece, part))
+        return self._melody if method == "auto" else extract_melody(self.piece, method)
+
+    @cached_property
+    def _melody(self) -> Line:
+        return extract_melody(self.piece)
+
+    def finder(self, method: str, part: int | None) -> PrototypeFinder:
+        """The same finder each time, so that a moved slider does not start over."""
+        key = method if part is None else part
+        with self._turn:
+            finder = self._finders.pop(key, None) or PrototypeFinder(self.line(method, part))
+            self._finders[key] = finder
+            if len(self._finders) > _MOST_FINDERS:
+                del self._finders[next(iter(self._finders))]
+            return finder
+
+
+class Workspace:
+    """Uploads, of which the least recently used are forgotten; the demo; and the library's pieces."""
+
+    def __init__(self, library: Library | None) -> None:
+        self._library = library
+        self._uploads: OrderedDict[str, Piece] = OrderedDict()
+        self._studies: OrderedDict[str, Study] = OrderedDict()
+        self._turn = Lock()
+
+    @property
+    def library(self) -> Library:
+        if self._library is None:
+            raise InputError("there is no library to search: start with ritornello serve LIBRARY")
+        return self._library
+
+    @property
+    def has_library(self) -> bool:
+        return self._library is not None
+
+    def add(self, data: bytes, name: str) -> Json:
+        """Read an upload. `name` is only a label, and a hint of the format."""
+        digest = sha256(name.encode(errors="replace") + b"\0" + data).hexdigest()[:20]
+        pieces: dict[str, Piece] = {}
+        errors, notes = [], 0
+        for count, piece in enumerate(read_bytes(data, name)):
+            notes += len(piece) if isinstance(piece, Piece) else 0
+            if (pieces and notes > MAX_KEPT_NOTES) or count >= MAX_KEPT_PIECES:
+                errors.insert(
+                    0, f"{name}: only the first {len(pieces):,} pieces are open; the command reads all"
+                )
+                break
+            if problem := str(piece) if isinstance(piece, ReadError) else _too_large(piece):
+                errors.append(problem)
+            elif isinstance(piece, Piece):
+                pieces[f"{digest}-{count}"] = piece
+        if not pieces:
+            raise ReadError(errors[0])
+        self._keep(pieces)
+        return {"pieces": [describe(*each) for each in pieces.items()], "errors": errors[:_MOST_ERRORS]}
+
+    def _keep(self, pieces: dict[str, Piece]) -> None:
+        with self._turn:
+            for key, piece in pieces.items():
+                self._uploads[key] = piece
+                self._uploads.move_to_end(key)
+            notes = sum(map(len, self._uploads.values()))
+            while notes > MAX_KEPT_NOTES or len(self._uploads) > MAX_KEPT_PIECES:
+                notes -= len(self._uploads.popitem(last=False)[1])
+
+    def study(self, key: str) -> Study:
+        with self._turn:
+            study = self._studies.pop(key, None) or Study(self._find(key))
+            self._studies[key] = study
+            if key in self._uploads:
+                self._uploads.move_to_end(key)
+            if len(self._studies) > _MOST_AT_WORK:
+                self._studies.popitem(last=False)
+            return study
+
+    def _find(self, key: str) -> Piece:
+        if key == "demo":
+            return demo_piece()
+        if key in self._uploads:
+            return self._uploads[key]
+        if self._library is None or not (number := re.fullmatch(r"library-([0-9]{1,15})", key)):
+            raise UnknownPieceError("this piece is not open, or no longer: open its file again")
+        try:
+            piece = self._library.piece(int(number[1]))
+        except InputError as error:
+            raise UnknownPieceError("the library has no such piece") from error
+        if problem := _too_large(piece):
+            raise LimitError(problem)
+        return piece
+
+
+def _too_large(piece: Piece) -> str:
+    if len(piece) <= MAX_NOTES and len(piece.bars) <= MAX_BARS:
+        return ""
+    return f"{piece.file}: over {MAX_NOTES:,} notes or {MAX_BARS:,} bars, the page's limit; use the command"
+
+
+def describe(key: str, piece: Piece) -> Json:
+    """A piece as the API lists it. Its parts are as `ritornello notes` gives them."""
+    parts = [{"name": part.name, "channel": part.channel, "drums": part.drums} for part in piece.parts]
+    return {"id": key, **piece.identity(), "parts": parts, "warnings": list(piece.warnings)}
