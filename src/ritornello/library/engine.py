@@ -23,7 +23,10 @@ FOLD = bytes([0, *((symbol - UNISON) % 12 + 1 for symbol in range(1, 256))])
 """A table for `bytes.translate` that folds intervals an octave apart into one symbol from 1 to 12."""
 
 DEFAULT_ENGINE = "suffix-array"
-ENGINES = {"suffix-array": ("ritornello.library.suffix_array", "SuffixArray")}
+ENGINES = {
+    "suffix-array": ("ritornello.library.suffix_array", "SuffixArray"),
+    "suffix-tree": ("ritornello.library.suffix_tree.engine", "SuffixTree"),
+}
 """Each engine's module and class."""
 
 Settings = Mapping[str, str | int | float | bool]

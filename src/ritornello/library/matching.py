@@ -149,6 +149,5 @@ def _near(query: Query, errors: int, columns: Columns, guesses: Ints, covered: i
 def _within(query: Query, errors: int, columns: Columns, starts: Ints, stops: Ints, end: int) -> Matches:
     from ritornello.strings.approximate import match_starts
 
-    first, last = query.conditions[0], query.conditions[-1]
-    texts = columns.arrays[first.column][:end], columns.arrays[last.column][:end]
-    return match_starts(texts, (first.accepts, last.accepts), (starts, stops), errors)
+    tracks = [(columns.arrays[column][:end], accepts) for column, accepts in query.conditions]
+    return match_starts(tracks, starts, stops, errors)

@@ -9,8 +9,10 @@ import json
 import os
 import struct
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import chain, islice
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,7 +27,11 @@ from ritornello.music.piece import Part, Piece, Tempo
 
 _HEAD = struct.Struct("<IB")
 _TYPES = {width: np.dtype(f"<i{width}") for width in (1, 2, 4, 8)}
-_WIDTH_FOR_BITS = [1] * 8 + [2] * 8 + [4] * 16 + [8] * 32
+_WIDTHS = np.array([0, 1, 2, 4, 8])
+_LEAST_MAGNITUDES = np.array([1, 1 << 7, 1 << 15, 1 << 31], np.uint64)
+_SMALL_COLUMNS = ("pitch", "part", "voice", "velocity", "given_morphetic")
+_NOTE_COLUMNS = ("onset_ticks", "duration_ticks", *_SMALL_COLUMNS, "has_lyric")
+_BAR_COLUMNS = ("start_ticks", "number", "numerator", "denominator", "lead_ticks")
 _NOTES, _BARS, _TEMPOS, _FIRST_LINE = range(4)
 
 
@@ -43,19 +49,33 @@ class PieceRow(NamedTuple):
     data: bytes
 
 
-def pack(piece: Piece, lines: Sequence[Line]) -> PieceRow:
-    """A piece with its lines, the melody first."""
-    bars = piece.bars
-    notes = (piece.onset_ticks, piece.duration_ticks, piece.pitch, piece.part, piece.voice, piece.velocity)
-    speeds = np.array([tempo.quarters_per_minute for tempo in piece.tempos], np.float64).view(np.int64)
-    tables = [
-        _pack_table([*notes, piece.given_morphetic, piece.has_lyric]),
-        _pack_table([bars.start_ticks, bars.number, bars.numerator, bars.denominator, bars.lead_ticks], 2),
-        _pack_table([[tempo.tick for tempo in piece.tempos], speeds]),
-        *(_pack_table([line.rows, piece.duration_ticks[line.rows] - line.duration_ticks]) for line in lines),
+def pack(pieces: Sequence[Sequence[Line]]) -> list[PieceRow]:
+    """Pieces, each given as its lines with the melody first. Many at once cost little more than one."""
+    whole = [lines[0].piece for lines in pieces]
+    notes = _pack_tables(list(map(attrgetter(*_NOTE_COLUMNS), whole)), differenced=1)
+    bars = _pack_tables([attrgetter(*_BAR_COLUMNS)(piece.bars) for piece in whole], differenced=2)
+    tempos = _pack_tables([_tempo_columns(piece.tempos) for piece in whole], differenced=1)
+    cuts = [
+        (line.rows, line.piece.duration_ticks[line.rows] - line.duration_ticks) for line in chain(*pieces)
     ]
+    line_tables = _pack_tables(cuts, differenced=1)
+    return [
+        _row(lines[0].piece, b"".join([*tables, *islice(line_tables, len(lines))]))
+        for lines, *tables in zip(pieces, notes, bars, tempos, strict=True)
+    ]
+
+
+def _tempo_columns(tempos: Sequence[Tempo]) -> tuple[Ints, Ints]:
+    speeds = np.array([tempo.quarters_per_minute for tempo in tempos], np.float64)
+    return np.array([tempo.tick for tempo in tempos], np.int64), speeds.view(np.int64)
+
+
+def _row(piece: Piece, tables: bytes) -> PieceRow:
+    bars = piece.bars
     metres = dict.fromkeys(zip(bars.numerator.tolist(), bars.denominator.tolist(), strict=True))
     signatures = [(each.tick, each.fifths, each.mode) for each in piece.key_signatures]
+    # Setting up zlib's full tables would take longer than compressing a tune.
+    compressor = zlib.compressobj(3, wbits=12, memLevel=5) if len(tables) < 4096 else zlib.compressobj(3)
     return PieceRow(
         title=piece.title.encode(errors="replace").decode(),
         composer=piece.composer.encode(errors="replace").decode(),
@@ -65,21 +85,33 @@ def pack(piece: Piece, lines: Sequence[Line]) -> PieceRow:
         metres=" ".join(f"{top}/{bottom}" for top, bottom in metres) if bars.known else "",
         parts=_json([(part.name, part.channel, part.program, part.drums) for part in piece.parts]),
         details=_json([piece.ticks_per_quarter, bars.end_ticks, piece.notated, signatures, piece.warnings]),
-        data=zlib.compress(b"".join(tables), 3),
+        data=compressor.compress(tables) + compressor.flush(),
     )
 
 
 _json = json.JSONEncoder(separators=(",", ":"), default=lambda number: number.item()).encode
 
 
-def _pack_table(columns: Sequence[Any], differenced: int = 1) -> bytes:
-    """The first few columns are stored as each value less the one before."""
-    table = np.array(columns, np.int64)
-    table[:differenced, 1:] -= table[:differenced, :-1].copy()
-    magnitudes = np.bitwise_or.reduce(np.abs(table), axis=1).tolist()
-    widths = [size and (8 if size < 0 else _WIDTH_FOR_BITS[size.bit_length()]) for size in magnitudes]
-    body = [table[at].astype(_TYPES[width]).tobytes() for at, width in enumerate(widths) if width]
-    return b"".join([_HEAD.pack(table.shape[1], len(widths)), bytes(widths), *body])
+def _pack_tables(tables: Sequence[Sequence[NDArray[Any]]], differenced: int) -> Iterator[bytes]:
+    """Tables of the same columns, of which the first few are stored as each value less the one before."""
+    sizes = np.array([len(table[0]) for table in tables], np.int64)
+    starts = np.cumsum(sizes) - sizes
+    widths, encoded = [], []
+    for at, portions in enumerate(zip(*tables, strict=True)):
+        values = np.concatenate([*portions, [0]], dtype=np.int64)
+        if at < differenced:
+            firsts = values[starts]
+            values[1:-1] = np.diff(values[:-1])
+            values[starts] = firsts
+        magnitudes = np.bitwise_or.reduceat(np.abs(values).view(np.uint64), starts) * (sizes > 0)
+        widths.append(_WIDTHS[_LEAST_MAGNITUDES.searchsorted(magnitudes, "right")])
+        encoded.append(
+            {width: values.astype(_TYPES[width]).tobytes() for width in set(widths[-1].tolist()) - {0}}
+        )
+    for start, size, row in zip(starts.tolist(), sizes.tolist(), np.transpose(widths).tolist(), strict=True):
+        pairs = zip(encoded, row, strict=True)
+        body = [column[width][width * start : width * (start + size)] for column, width in pairs if width]
+        yield b"".join([_HEAD.pack(size, len(row)), bytes(row), *body])
 
 
 def unpack_parts(text: str) -> tuple[Part, ...]:
@@ -147,11 +179,10 @@ class StoredPiece:
     @cached_property
     def piece(self) -> Piece:
         ticks_per_quarter, _, notated, signatures, warnings = self._details
-        small = ("pitch", "part", "voice", "velocity", "given_morphetic")
         columns: dict[str, Any] = {
             "onset_ticks": self._summed(_NOTES, 0),
             "duration_ticks": self._column(_NOTES, 1).astype(np.int64),
-            **{name: self._column(_NOTES, at).astype(np.int16) for at, name in enumerate(small, 2)},
+            **{name: self._column(_NOTES, at).astype(np.int16) for at, name in enumerate(_SMALL_COLUMNS, 2)},
             "has_lyric": self._column(_NOTES, 7).astype(np.bool_),
         }
         for column in columns.values():

@@ -1,9 +1,10 @@
 """The work on each file that needs no library, and so can be done by any process on any machine."""
 
 import hashlib
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -48,63 +49,96 @@ class Prepared(NamedTuple):
     arrays: Arrays
 
 
+@dataclass
+class _Work:
+    """A piece on its way through the stages."""
+
+    reading: Reading
+    piece: Piece
+    lines: list[Line] = field(default_factory=list)
+
+
 def prepare(sources: Sequence[Source]) -> Prepared:
+    """Each stage runs over all the pieces in turn, which keeps its code in the cache and halves the time."""
+    readings = [Reading(source) for source in sources]
+    contents = [_load(reading) for reading in readings]
+    works = [work for pair in zip(readings, contents, strict=True) for work in _read(*pair)]
+    for stage in (_find_lines, *map(attrgetter, ("piece.key", "piece.morphetic", "piece.quantised"))):
+        works = [work for work in works if _attempt(stage, work)]
+    counts = Counter(id(work.reading) for work in works)
+    for reading in readings:
+        if reading.fingerprint and reading.errors:
+            failures = len(reading.errors)
+            reading.fingerprint = (
+                reading.fingerprint._replace(failures=failures) if counts[id(reading)] else None
+            )
+    works = [work for work in works if not _is_unchanged(work.reading)]
     text = Text()
-    return Prepared([_read(source, text) for source in sources], text.arrays())
+    for work, row in zip(works, pack([work.lines for work in works]), strict=True):
+        work.reading.rows.append(row)
+        text.add(work.lines)
+    return Prepared(readings, text.arrays())
 
 
 def derive(pieces: Sequence[StoredPiece]) -> tuple[Arrays, list[int]]:
     """The columns of stored pieces, and their ids."""
     text = Text()
-    for stored in pieces:
-        text.add(stored.lines())
+    for lines in [stored.lines() for stored in pieces]:
+        text.add(lines)
     return text.arrays(), [stored.id for stored in pieces]
 
 
-def _read(source: Source, text: Text) -> Reading:
-    reading, before = Reading(source), source.before
+def _load(reading: Reading) -> bytes | None:
+    """A file's content, if it needs reading."""
+    source = reading.source
     try:
-        with Path(source.path).open("rb") as file:
+        with open(source.path, "rb") as file:  # noqa: PTH123 - Making a Path costs more than reading.
             data = file.read(min(source.now.size, MAX_FILE_BYTES) + 1)
     except OSError as error:
-        return Reading(source, errors=[f"{source.name}: {error.strerror}"])
-    digest = hashlib.sha256(data).digest()[:12]
-    same = before is not None and (before.digest, before.melody_only) == (digest, source.now.melody_only)
-    if same and before is not None and not before.failures:
-        return Reading(source, source.now._replace(digest=digest))
-    pieces = []
-    for piece in read_bytes(data, source.name):
+        reading.errors.append(f"{source.name}: {error.strerror}")
+        return None
+    reading.fingerprint = source.now._replace(digest=hashlib.sha256(data).digest()[:12])
+    return None if _is_unchanged(reading) else data
+
+
+def _is_unchanged(reading: Reading) -> bool:
+    """A file with bad tunes is read each time, to report them, and counts as changed if fewer fail."""
+    now, before = reading.fingerprint, reading.source.before
+    return now is not None and before is not None and now._replace(changed_ns=before.changed_ns) == before
+
+
+def _read(reading: Reading, data: bytes | None) -> Iterator[_Work]:
+    for piece in () if data is None else read_bytes(data, reading.source.name):
         if isinstance(piece, RitornelloError):
             reading.errors.append(str(piece))
-            continue
-        try:
-            pieces.append(_analyse(piece, source.now.melody_only))
-            reading.warnings += [f"{source.name}: {warning}" for warning in piece.warnings]
-        except RitornelloError as error:
-            reading.errors.append(f"{source.name}: {error}")
-        except Exception as error:  # A fault of ours must not cost the user the other files.
-            reading.errors.append(f"{source.name}: a fault in Ritornello, please report it: {error!r}")
-    if not pieces:
-        return Reading(source, errors=reading.errors)
-    reading.fingerprint = source.now._replace(digest=digest, failures=len(reading.errors))
-    if not (same and before is not None and before.failures == len(reading.errors)):
-        for row, lines in pieces:
-            reading.rows.append(row)
-            text.add(lines)
-    return reading
+        else:
+            reading.warnings += [f"{reading.source.name}: {warning}" for warning in piece.warnings]
+            yield _Work(reading, piece)
 
 
-def _analyse(piece: Piece, melody_only: bool) -> tuple[PieceRow, list[Line]]:
-    """A piece's row, and its lines: the melody, then each pitched part's unless it is the melody."""
+def _attempt(stage: Callable[[_Work], object], work: _Work) -> bool:
+    try:
+        stage(work)
+    except Exception as error:  # A fault of ours must not cost the user the other pieces.
+        cause = (
+            error
+            if isinstance(error, RitornelloError)
+            else f"a fault in Ritornello, please report it: {error!r}"
+        )
+        work.reading.errors.append(f"{work.reading.source.name}: {cause}")
+        return False
+    return True
+
+
+def _find_lines(work: _Work) -> None:
+    """The melody, then each pitched part's line unless it is the melody."""
+    piece, melody_only = work.piece, work.reading.source.now.melody_only
     melody = extract_melody(piece)
-    lines: list[Line] = [melody]
-    if len(melody) < len(piece) and melody_only:
-        lines = [_alone(melody)]
-    elif len(melody) < len(piece) or (len(piece.parts) > 1 and not melody_only):
+    work.lines = [_alone(melody) if melody_only and len(melody) < len(piece) else melody]
+    work.piece = work.lines[0].piece
+    if not melody_only and (len(melody) < len(piece) or len(piece.parts) > 1):
         parts = (part_line(piece, part) for part in np.unique(piece.part[piece.pitched_rows]).tolist())
-        lines += [line for line in parts if not np.array_equal(line.rows, melody.rows)]
-    _ = lines[0].piece.morphetic, lines[0].piece.quantised  # Any failure belongs to this piece alone.
-    return pack(lines[0].piece, lines), lines
+        work.lines += [line for line in parts if not np.array_equal(line.rows, melody.rows)]
 
 
 def _alone(melody: Line) -> Line:

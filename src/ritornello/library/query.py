@@ -10,7 +10,7 @@ import numpy as np
 
 from ritornello.errors import InputError
 from ritornello.library.engine import UNISON
-from ritornello.library.symbols import BEFORE_REST, ratio_code
+from ritornello.library.symbols import ratio_code
 from ritornello.music.arrays import Flags
 
 _BYTES = np.arange(256)
@@ -44,7 +44,7 @@ class Query:
     Attributes
     ----------
     conditions : tuple of Condition
-        One, or two when rhythm stands beside pitch.
+        One for pitch, two for rhythm, or all three. A place agrees where all of them accept.
     known : bytes
         For each place, its interval as the engine's symbol, or 0 if it could be one of several.
     any_octave : bool
@@ -77,8 +77,7 @@ class Query:
             raise InputError(
                 f"the query has {self.note_count} notes but the rhythm has {len(lengths)} values"
             )
-        sets = _ratio_sets(lengths) + [b"\1" * 256] * self.per_note
-        return replace(self, conditions=(*self.conditions, Condition.of("ratio", sets)))
+        return replace(self, conditions=self.conditions + _rhythm_conditions(lengths, self.per_note))
 
 
 def _query_of(column: str, values: Sequence[Any], accepted: Callable[[Any], bytes], **rest: Any) -> Query:
@@ -140,17 +139,16 @@ def of_degrees(degrees: Sequence[tuple[int, int | None] | None]) -> Query:
 
 
 def of_rhythm(lengths: Sequence[float | None]) -> Query:
-    return Query((Condition.of("ratio", _ratio_sets(lengths)),))
+    return Query(_rhythm_conditions(lengths, per_note=False))
 
 
-def _ratio_sets(lengths: Sequence[float | None]) -> list[bytes]:
-    """The last note may be given without the rest that follows it."""
-    sets = []
-    for place, (one, other) in enumerate(pairwise(lengths), 2):
-        if one is None or other is None:
-            sets.append(ANY)
-            continue
-        code = ratio_code(other / one)
-        or_longer = (code + BEFORE_REST < _BYTES) & (place == len(lengths))
-        sets.append(accepting((code == _BYTES % BEFORE_REST) | or_longer))
-    return sets
+def _rhythm_conditions(lengths: Sequence[float | None], per_note: bool) -> tuple[Condition, ...]:
+    """The last note may be given with any share of the rest that follows it."""
+    codes = [
+        int(ratio_code(other / one)) - UNISON if one and other else None for one, other in pairwise(lengths)
+    ]
+    ratios, sounding = [ANY if code is None else _exactly(code) for code in codes], [ANY] * len(codes)
+    if codes and codes[-1] is not None:
+        ratios[-1], sounding[-1] = accepting(codes[-1] <= SIGNED), accepting(codes[-1] >= SIGNED)
+    no_move = [b"\1" * 256] * per_note
+    return Condition.of("ratio", ratios + no_move), Condition.of("sounding", sounding + no_move)

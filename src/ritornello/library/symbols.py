@@ -5,8 +5,8 @@ A line of n notes takes n + 1 positions: one for each note, and a gap. Zero is n
 - `interval`, `steps`: 128 plus the semitones, or the staff steps, to the next note.
 - `pitch`: 1 plus the MIDI number.
 - `degree`: 128 plus the note's distance from the tonic on the line of fifths.
-- `ratio`: the `ratio_code` of the next note's length over this one's, plus `BEFORE_REST` if a rest follows
-  that next note. A note's length is the time until the next one begins.
+- `ratio`: the `ratio_code` of the next note's length over this one's. A note lasts until the next begins.
+- `sounding`: the same, but without any rest that follows the next note.
 """
 
 from collections.abc import Sequence
@@ -19,21 +19,18 @@ from ritornello.library.engine import UNISON
 from ritornello.music.arrays import Ints
 from ritornello.music.line import Line
 
-SYMBOLS = ("interval", "steps", "pitch", "degree", "ratio")
-BEFORE_REST = 128
-_SOUNDING_SHARE = 0.76
-"""A note that sounds for less of the time until the next is followed by a rest."""
+SYMBOLS = ("interval", "steps", "pitch", "degree", "ratio", "sounding")
 
 Arrays = dict[str, NDArray[Any]]
 
 
 def ratio_code(ratio: ArrayLike) -> Ints:
-    """Ratios of lengths in twelve steps to a doubling, from 1 to 127, which tells 3:2 from 4:3 and 5:4.
+    """Ratios of lengths in twelve steps to a doubling, from 1 to 255, which tells 3:2 from 4:3 and 5:4.
 
     >>> ratio_code([1, 2, 3 / 2, 1 / 3]).tolist()
-    [64, 76, 71, 45]
+    [128, 140, 135, 109]
     """
-    codes: Ints = 64 + np.rint(12 * np.log2(ratio)).clip(-63, 63).astype(np.int64)
+    codes: Ints = UNISON + np.rint(12 * np.log2(ratio)).clip(-127, 127).astype(np.int64)
     return codes
 
 
@@ -103,14 +100,14 @@ class Text:
             row[is_note] = np.concatenate(columns)
         goes_on = np.append(is_note[:-1] & is_note[1:], False)
         length = np.maximum(np.where(goes_on, np.diff(onset, append=0), duration), 1e-3)
-        before_rest = goes_on & (duration < _SOUNDING_SHARE * length)
         fifths = (7 * pitch - 12 * staff + 300)[:-1] - tonics.repeat(sizes)
         columns = {
             "interval": (UNISON + np.diff(pitch)) * goes_on[:-1],
             "steps": (UNISON + np.diff(staff).clip(-127, 127)) * goes_on[:-1],
             "pitch": ((pitch + 1) * is_note)[:-1],
             "degree": (UNISON + fifths.clip(-127, 127)) * is_note[:-1],
-            "ratio": (ratio_code(length[1:] / length[:-1]) + BEFORE_REST * before_rest[1:]) * goes_on[:-1],
+            "ratio": ratio_code(length[1:] / length[:-1]) * goes_on[:-1],
+            "sounding": ratio_code(np.clip(duration, 1e-3, length)[1:] / length[:-1]) * goes_on[:-1],
         }
         return {name: column.astype(np.uint8) for name, column in columns.items()}
 

@@ -31,9 +31,13 @@ Music = Piece | Line | Sequence[int] | np.ndarray[Any, Any]
 Tune = tuple[list[int], list[float]]
 
 
+class Typed(str):
+    """A query that is never taken for the name of a file, as text from a stranger must not be."""
+
+
 def names_file(text: str, syntax: str = "notes") -> bool:
-    """Whether a query is a file, or was meant to be one."""
-    if "." not in text and os.sep not in text and " " in text:
+    """Whether a query is a file, or was meant to be one. "GABc" is a tune even beside a file of that name."""
+    if isinstance(text, Typed) or ("." not in text and os.sep not in text):
         return False
     return os.path.isfile(text) or (syntax not in ("abc", "pae") and bool(_FILE_NAME.fullmatch(text)))  # noqa: PTH113
 

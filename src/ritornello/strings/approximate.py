@@ -5,6 +5,8 @@ based on dynamic programming", run backwards so that it gives the starts of matc
 A pattern is a table of flags with a row for each of its places and a column for each byte that it accepts.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -27,26 +29,28 @@ def sift(text: Bytes, pattern: Flags, guesses: Ints, errors: int) -> Ints:
 
 
 def match_starts(
-    texts: tuple[Bytes, Bytes], patterns: tuple[Flags, Flags], windows: tuple[Ints, Ints], errors: int
+    tracks: Sequence[tuple[Bytes, Flags]], starts: Ints, stops: Ints, errors: int
 ) -> tuple[Ints, Ints]:
     """Each position at which a match begins, ascending, and the least edit distance of a match from there.
 
-    A position agrees with a place when both patterns accept their own text's byte. No match holds a zero of
-    the first text. Matches lie inside the windows, which are ascending starts and stops and may overlap.
+    There are up to three tracks, each a text and a pattern, and a position agrees with a place when it does
+    in all. No match holds a zero of the first text. Matches lie between `starts` and `stops`, which ascend.
 
     >>> text = np.frombuffer(b"xabcxaxc", np.uint8)
     >>> pattern = np.arange(256) == np.frombuffer(b"abc", np.uint8)[:, None]
     >>> whole = np.array([0]), np.array([8])
-    >>> [found.tolist() for found in match_starts((text, text), (pattern, pattern), whole, 1)]
+    >>> [found.tolist() for found in match_starts([(text, pattern)], *whole, 1)]
     [[0, 1, 2, 5], [1, 0, 1, 1]]
     """
-    starts, stops = (np.clip(edge, 0, len(texts[0])) for edge in windows)
+    text, pattern = tracks[0]
+    starts, stops = starts.clip(0, len(text)), stops.clip(0, len(text))
     apart = np.flatnonzero(starts[1:] >= stops[:-1])
     starts, stops = np.append(starts[:1], starts[apart + 1]), np.append(stops[apart], stops[-1:])
     found = np.empty((2, (stops - starts).sum()), np.int64)
-    first, second = (_frozen(text) for text in texts)
-    masks = _masks(patterns[0]), _masks(patterns[1])
-    count = _match(first, second, *masks, len(patterns[0]), starts, stops, errors, found)
+    three = [*tracks, *tracks[:1] * (3 - len(tracks))]
+    first, second, third = (_frozen(text) for text, _ in three)
+    masks = np.array([_masks(pattern) for _, pattern in three])
+    count = _match(first, second, third, masks, len(pattern), starts, stops, errors, found)
     return found[0, :count][::-1].copy(), found[1, :count][::-1].copy()
 
 
@@ -105,15 +109,15 @@ def _sift(text: Bytes, masks: NDArray[np.uint32], length: int, guesses: Ints, er
 def _match(
     first: Bytes,
     second: Bytes,
-    first_masks: Words,
-    second_masks: Words,
+    third: Bytes,
+    masks: Words,
     length: int,
     starts: Ints,
     stops: Ints,
     errors: int,
     found: Ints,
 ) -> int:
-    words = first_masks.shape[1]
+    words = masks.shape[2]
     ups, downs = np.empty(words, np.uint64), np.empty(words, np.uint64)
     last = np.uint64((length - 1) % 64)
     count = score = 0
@@ -129,7 +133,7 @@ def _match(
                     ups[word], downs[word] = ~np.uint64(0), 0
             risen = fallen = rise = fall = np.uint64(0)
             for word in range(words):
-                equal = first_masks[first[at], word] & second_masks[second[at], word]
+                equal = masks[0, first[at], word] & masks[1, second[at], word] & masks[2, third[at], word]
                 up, down = ups[word], downs[word]
                 across = ((((equal | fallen) & up) + up) ^ up) | equal | fallen
                 rise, fall = down | ~(across | up), up & across

@@ -1,0 +1,130 @@
+"""Local pools and a real Dask cluster on loopback, with workers killed in mid-run."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from ritornello import parallel
+from ritornello.errors import RitornelloError
+from ritornello.library import adding
+from ritornello.library.library import Library
+from ritornello.parallel import map_in_order, map_when_worthwhile, open_executor
+from tests.library import dying
+from tests.library.tunes import FATE, places, write_collection, write_pitches
+
+ROOT = Path(__file__).parents[2]
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
+
+
+def test_a_pool_does_a_dead_workers_work_again_and_names_what_always_kills(tmp_path):
+    items = ["a", tmp_path / "once", "b", "fatal", "c"]
+    with open_executor(2) as pool:
+        assert list(map_in_order(dying.echo, items, pool, lost=str.upper)) == [*items[:3], "FATAL", "c"]
+        with pytest.raises(RitornelloError, match="fatal: every worker that took this died"):
+            list(map_in_order(dying.echo, ["fatal"], pool))
+
+
+def test_short_work_starts_no_processes():
+    assert set(map_when_worthwhile(lambda _: os.getpid(), range(5))) == {os.getpid()}
+
+
+def test_a_file_that_kills_workers_costs_only_itself(tmp_path, monkeypatch):
+    files = write_collection(tmp_path / "tunes", 4)
+    files.append(write_pitches(tmp_path / "tunes" / "fatal.csv", FATE))
+    monkeypatch.setattr(adding, "prepare", dying.prepare)
+    monkeypatch.setattr(adding, "_BYTES_A_TASK", 3 * adding._BYTES_TO_OPEN)
+    done = Library(tmp_path / "library").add(files, jobs=2)
+    assert (done.added, done.failed, "fatal.csv: every worker" in done.errors[0]) == (4, 1, True)
+
+
+class Cluster:
+    def __init__(self, folder, stack):
+        self._folder, self._stack = folder, stack
+        card = folder / "scheduler.json"
+        self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", card)
+        deadline = time.monotonic() + 120
+        while not (card.exists() and card.read_text().endswith("}")):
+            assert time.monotonic() < deadline, "the scheduler did not start"
+            time.sleep(0.05)
+        self.address = json.loads(card.read_text())["address"]
+        options = "--no-nanny", "--nthreads", "1", "--local-directory", folder
+        self.workers = [self._start("worker", self.address, *options) for _ in range(2)]
+
+    def _start(self, role, *options):
+        loopback = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+        command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *options, *loopback]
+        # In another folder than the client's, as on another machine.
+        environment = os.environ | {"PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"}
+        process = subprocess.Popen(command, cwd=self._folder, env=environment, stderr=subprocess.DEVNULL)
+        self._stack.callback(process.wait)
+        self._stack.callback(process.kill)
+        return process
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    pytest.importorskip("distributed")
+    with ExitStack() as stack:
+        yield Cluster(tmp_path_factory.mktemp("cluster"), stack)
+
+
+def test_indexing_on_a_cluster_survives_a_killed_worker(cluster, run, tmp_path, monkeypatch):
+    files = write_collection(tmp_path / "tunes", 8)
+    files[3] = files[3].rename(files[3].with_name("0003-once.csv"))
+    monkeypatch.setattr(adding, "prepare", dying.prepare)
+    monkeypatch.setattr(adding, "_BYTES_A_TASK", 1)
+    monkeypatch.chdir(tmp_path)
+    done = run("index", "library", "tunes", "--cluster", cluster.address, "--json")
+    assert (done.status, done.json[0]["added"]) == (0, 8)
+    assert places(Library("library").search(FATE)) == [(path.stem, 0) for path in files]
+    assert -signal.SIGKILL in [worker.poll() for worker in cluster.workers]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["melody"], ["themes"], ["prototypes", "--min-works", "2", "--min-support", "2"]],
+    ids=lambda c: c[0],
+)
+def test_a_cluster_gives_the_same_answers(cluster, run, tmp_path, monkeypatch, command):
+    for number in range(3):
+        write_pitches(tmp_path / "tunes" / f"{number}.csv", [60, 62, 64, 60, 67, 65, 64, 62, 70 + number] * 3)
+    monkeypatch.chdir(tmp_path)
+    here = run(*command, "tunes", "--json", "--jobs", "1")
+    there = run(*command, "tunes", "--json", "--cluster", cluster.address)
+    assert (there.status, there.json) == (0, here.json)
+    assert all(answer[command[0].replace("melody", "notes")] for answer in there.json)
+
+
+def test_a_scheduler_that_dies_is_reported(cluster, monkeypatch):
+    monkeypatch.setattr(parallel, "CONNECT_SECONDS", 2)
+
+    def items():
+        yield -1
+        cluster.scheduler.kill()
+        yield from range(3)
+
+    with (
+        pytest.raises(RitornelloError, match="scheduler went away"),
+        open_executor(1, cluster.address) as executor,
+    ):
+        list(map_in_order(abs, items(), executor))
+
+
+def test_an_address_that_does_not_answer(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(parallel, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        done = run(
+            "index", tmp_path / "library", write_pitches(tmp_path / "a.csv", FATE), "--cluster", address
+        )
+    assert (done.status, "no Dask scheduler answers" in done.err) == (1, True)
