@@ -7,23 +7,14 @@ import numpy as np
 
 from ritornello.errors import InputError
 from ritornello.melody.channels import measure_channels
-from ritornello.melody.lines import is_one_line, part_line
+from ritornello.melody.lines import is_one_line
+from ritornello.melody.methods import METHODS, check_method
 from ritornello.melody.skylines import cut_short, revised_skyline, skyline
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Pattern
 
-METHODS = (
-    "auto",
-    "skyline",
-    "revised-skyline",
-    "top-channel",
-    "entropy-channel",
-    "velocity-channel",
-    "combined",
-    "top-rank",
-    "partial-skyline",
-)
+__all__ = ["METHODS", "Melody", "extract_melody"]
 
 _CLEAR = 0.6
 
@@ -95,8 +86,7 @@ def extract_melody(piece: Piece, method: str = "auto") -> Melody:
     """
     if not isinstance(piece, Piece):
         raise InputError(f"expected a Piece, as ritornello.read gives, not {type(piece).__name__}")
-    if method not in METHODS:
-        raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+    check_method(method)
     rows = piece.pitched_rows
     if method == "auto":
         return _automatic(piece)
@@ -113,5 +103,7 @@ def _automatic(piece: Piece) -> Melody:
     rows = piece.pitched_rows
     if is_one_line(piece, rows):
         return Melody(piece, rows, piece.duration_ticks[rows], confidence=1.0 if len(rows) else 0.0)
-    line = part_line(piece, int(measure_channels(piece).chosen_by("combined")[0]))
-    return Melody(piece, line.rows, line.duration_ticks)
+    from ritornello.melody.automatic import choose_notes
+
+    rows, confidence = choose_notes(piece)
+    return Melody(piece, rows, cut_short(piece, rows), confidence=confidence)

@@ -1,0 +1,50 @@
+"""From each note's probability to one line."""
+
+import numpy as np
+
+from ritornello.melody.texture import TOGETHER, Texture
+from ritornello.music.arrays import Floats, Ints
+
+SWITCH = 0.6
+"""What a change of part costs, in notes. It keeps a line from hopping between parts that double it."""
+
+_HIGHEST_THRESHOLD = 0.45
+
+
+def decode(texture: Texture, probability: Floats) -> Ints:
+    """The notes of the best line, in order of time.
+
+    A note is worth its probability less a threshold. Half the best expected F1 score is the threshold that
+    maximises that score, so the less sure the model is, the more doubtful notes it takes.
+    """
+    ranked = np.sort(probability)[::-1]
+    expected = 2 * np.cumsum(ranked) / (np.arange(1, len(ranked) + 1) + ranked.sum())
+    threshold = min(expected.max() / 2, _HIGHEST_THRESHOLD)
+    notes = texture.by_time[probability[texture.by_time] > threshold]
+    path = best_path(texture.onset[notes], texture.part[notes], probability[notes] - threshold)
+    return notes[path]
+
+
+def best_path(onsets: Floats, parts: Ints, gains: Floats) -> Ints:
+    """The positions of the notes, no two together, with the most gain once changes of part are paid for."""
+    free = np.searchsorted(onsets, onsets - TOGETHER).tolist()
+    part_of = parts.tolist()
+    totals: list[float] = []
+    previous: list[int] = []
+    best_in_part: dict[int, tuple[float, int]] = {}
+    best, settled = (SWITCH, -1), 0
+    for part, gain, before in zip(part_of, gains.tolist(), free, strict=True):
+        for note in range(settled, before):
+            reached = totals[note], note
+            best = max(best, reached)
+            best_in_part[part_of[note]] = max(best_in_part.get(part_of[note], reached), reached)
+        settled = before
+        total, last = max((best[0] - SWITCH, best[1]), best_in_part.get(part, (0.0, -1)))
+        totals.append(total + gain)
+        previous.append(last)
+    path = []
+    last = int(np.argmax(totals)) if totals else -1
+    while last >= 0:
+        path.append(last)
+        last = previous[last]
+    return np.array(path[::-1], np.int64)

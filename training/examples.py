@@ -1,0 +1,127 @@
+"""The labelled sets, and their division into folds that keep each work together."""
+
+import json
+import re
+import zlib
+from collections import Counter, defaultdict
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ritornello.formats.reading import read_each
+from ritornello.melody.lines import part_line
+from ritornello.music.arrays import Flags
+from ritornello.music.piece import Part, Piece, build_piece
+
+SETS = {
+    "lakh-cmu": "melody/lakh-cmu",
+    "pop909-mixed": "melody/pop909-mixed",
+    "pop909-tracks": "melody/pop909-tracks",
+    "mozart": "melody/mozart",
+    "classical-solo-mixed": "melody/classical-solo-mixed",
+    "lieder": "scores/lieder",
+}
+"""Each set's place in the data folder."""
+
+LARGE_SETS = ("pop909-mixed", "pop909-tracks", "lieder")
+"""These are tested on fold 0 alone; the others on every fold."""
+
+FOLDS = 4
+
+_WORK = re.compile(r"kv\d+|bwv\d{4}|mz\d{3}|taddur|saint01|bu29|re103|reblbl")
+"""What the file names of the movements of one work have in common."""
+
+_PHRASE = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """A piece without drums, names or lyrics. `melody` flags its rows; `voices` are the parts once sung."""
+
+    source: str
+    name: str
+    piece: Piece
+    melody: Flags
+    voices: tuple[int, ...] = ()
+
+    def changed(self, keep: Flags | slice = slice(None), **changes: object) -> "Example":
+        """A copy with other columns or `parts`, and only some of the notes."""
+        names = "onset_ticks", "duration_ticks", "pitch", "part", "velocity"
+        columns = {name: np.asarray(changes.pop(name, getattr(self.piece, name)))[keep] for name in names}
+        order = np.lexsort((columns["part"], columns["pitch"], columns["onset_ticks"]))
+        details = {
+            name: getattr(self.piece, name) for name in ("parts", "ticks_per_quarter", "bars", "notated")
+        }
+        return replace(
+            self, piece=build_piece(**columns, **details | changes), melody=self.melody[keep][order]
+        )
+
+
+def load_examples(data: Path) -> list[Example]:
+    """Read every set."""
+    examples = []
+    for source, folder in SETS.items():
+        paths = sorted((data / folder).glob("*.mxl" if source == "lieder" else "*.mid"))
+        if not paths:
+            raise SystemExit(f"{data / folder}: no pieces here; docs/melody.md describes the data folder")
+        for path in paths:
+            piece = next(read_each(path))
+            if not isinstance(piece, Piece):
+                raise SystemExit(str(piece))
+            examples.append(label(source, path, piece))
+    return examples
+
+
+def label(source: str, path: Path, piece: Piece) -> Example:
+    """Mark the melody: as the truth file beside the piece has it, or the first sung part of a song."""
+    pitched = np.isin(np.arange(len(piece)), piece.pitched_rows)
+    if source == "lieder":
+        syllables = np.bincount(piece.part, piece.has_lyric)
+        voices = tuple(np.flatnonzero(syllables > syllables.max() / 4).tolist())
+        melody = np.isin(np.arange(len(piece)), part_line(piece, voices[0]).rows)
+        return Example(source, path.stem, piece, melody, voices).changed(
+            pitched, parts=[Part()] * len(piece.parts)
+        )
+    onsets, pitches = np.array(json.loads(path.with_suffix(".truth.json").read_text())["melody"]).T
+    points = np.rint(onsets * piece.ticks_per_quarter) * 128 + pitches
+    melody = np.isin(piece.onset_ticks * 128 + piece.pitch, points) & pitched
+    share = np.bincount(piece.part, melody) / np.maximum(np.bincount(piece.part), 1)
+    if share.max() > 0.95:  # The melody has parts of its own, so other parts merely double it here and there.
+        melody &= (share > 0.95)[piece.part]
+    return Example(source, path.stem, piece, melody).changed(pitched)
+
+
+def name_works(examples: list[Example]) -> list[str]:
+    """A name for each example that the movements of a work, and the versions of a tune in any set, share."""
+    works = [(_WORK.search(example.name.lower()) or [example.name])[0] for example in examples]
+    holders = defaultdict(list)
+    for index, example in enumerate(examples):
+        phrases = _phrases(example)
+        shared = Counter(other for phrase in phrases for other in holders[phrase])
+        for other, common in shared.items():
+            if common > max(len(phrases) // 10, 5):
+                merged = works[index]
+                works = [works[other] if work == merged else work for work in works]
+        for phrase in phrases:
+            holders[phrase].append(index)
+    return works
+
+
+def assign_folds(examples: list[Example]) -> list[int]:
+    """A fold for each example, such that works stay whole and each set is spread evenly."""
+    works = name_works(examples)
+    folds, sizes = {}, defaultdict(lambda: np.zeros(FOLDS))
+    for work in sorted(set(works), key=lambda work: (-works.count(work), zlib.crc32(work.encode()))):
+        sources = [example.source for example, own in zip(examples, works, strict=True) if own == work]
+        folds[work] = int(sum(sizes[source] for source in sources).argmin())
+        for source in sources:
+            sizes[source][folds[work]] += 1
+    return [folds[work] for work in works]
+
+
+def _phrases(example: Example) -> set[tuple[int, ...]]:
+    """The melody's runs of intervals, apart from scales and repeated notes, which any two works may share."""
+    intervals = np.diff(example.piece.pitch[example.melody]).tolist()
+    runs = (tuple(intervals[start : start + _PHRASE]) for start in range(len(intervals) - _PHRASE))
+    return {run for run in runs if len(set(run)) > 4}
