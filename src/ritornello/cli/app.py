@@ -1,5 +1,6 @@
 """The `ritornello` command: its list of subcommands, and how errors end it."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -62,6 +63,10 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
 def main(arguments: list[str] | None = None) -> None:
     """Run the command and exit: 0 for success, 1 when some input failed, 2 for wrong usage."""
     arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(
+            errors="replace"
+        )  # A title that the terminal cannot show is no reason to stop.
     named = tuple(name for name in COMMANDS if arguments[:1] == [name])
     try:
         build_app(named or COMMANDS)(arguments, prog_name="ritornello")

@@ -27,9 +27,8 @@ def plain(text: object) -> str:
 
 
 def say(text: str = "") -> None:
-    """Print one line on standard output, in whatever the terminal's encoding can show."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(plain(text).encode(encoding, "replace").decode(encoding))
+    """Print one line on standard output."""
+    print(plain(text))
 
 
 def complain(message: str, level: str = "error") -> None:

@@ -233,7 +233,7 @@ def build_piece(
         raise InputError("pitches must be MIDI numbers from 0 to 127")
     order = np.lexsort((pitches, onsets) if part is None else (np.asarray(part), pitches, onsets))
 
-    def column(values: ArrayLike | None, dtype: type) -> Any:
+    def column(values: "ArrayLike | None", dtype: type) -> Any:
         array: Any = np.zeros(order.size, dtype) if values is None else np.asarray(values, dtype)[order]
         array.setflags(write=False)
         return array

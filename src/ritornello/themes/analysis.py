@@ -15,11 +15,10 @@ from ritornello.themes.results import Kind, Theme
 from ritornello.themes.sections import find_sections, name_sections
 from ritornello.themes.texture import texture_of
 
-_MOST_SHOWN = {"theme": 3, "section": 5, "motif": 2}
+_MOST_LINES, _MOST_SECTIONS, _MOST_CONSIDERED = 3, 5, 6
 _SECTIONAL = 0.15
 """Sections join the overview only if their returns explain this share of the piece between them."""
-_NEAR_COPY = 0.7
-"""The share of their notes that two patterns have in common when they are one idea."""
+_SAME_NOTES, _SAME_SPAN = 0.85, 0.6
 _MOSTLY_INSIDE = 0.5
 _MINOR = 0.3
 """A pattern that scores less than this share of the best is left out of the overview."""
@@ -44,27 +43,29 @@ class Analysis:
         """All that is worth listing at one scale, best first."""
         return self._sections() if kind == "section" else numbered(self._lines(kind))
 
-    def overview(self) -> list[Theme]:
-        """The few patterns that matter most, none of them a near-copy of another."""
+    def overview(self) -> tuple[list[Theme], str]:
+        """The few patterns that matter most, none a near-copy of another; and the form, if it has one."""
         sections = self._sections()
         if sum(section.score for section in sections) < _SECTIONAL:
-            sections, self.form = [], ""
-        kept = sections[: _MOST_SHOWN["section"]]
-        themes = list(islice(self._lines("theme"), _MOST_SHOWN["theme"]))
-        kept += [theme for theme in themes if all(_overlap(theme, other) < _NEAR_COPY for other in kept)]
-        if len(themes) < _MOST_SHOWN["theme"]:
-            motifs = islice(self._lines("motif"), 2 * _MOST_SHOWN["motif"])
-            fresh = (motif for motif in motifs if _share_inside(motif, themes) < _MOSTLY_INSIDE)
-            kept += islice(fresh, _MOST_SHOWN["motif"])
-        kept.sort(key=lambda theme: -theme.score)
-        best = {theme.kind == "section": theme.score for theme in reversed(kept)}
-        return numbered(theme for theme in kept if theme.score >= _MINOR * best[theme.kind == "section"])
+            sections = []
+        sections = _major(sections[:_MOST_SECTIONS])
+
+        def lines(kind: Kind) -> Iterator[Theme]:
+            found = islice(self._lines(kind, standing_alone=bool(sections)), _MOST_CONSIDERED)
+            return (line for line in found if not any(_restates(line, section) for section in sections))
+
+        kept = list(islice(lines("theme"), _MOST_LINES - bool(sections)))
+        if len(kept) < 2:
+            motifs = (motif for motif in lines("motif") if _share_inside(motif, kept) < _MOSTLY_INSIDE)
+            kept += list(islice(motifs, 2 - len(kept)))
+        ranked = sorted(_major(kept) + sections, key=lambda theme: -round(theme.score, 6))
+        return numbered(ranked), self.form if sections else ""
 
     def _sections(self) -> list[Theme]:
         found = map(partial(section_theme, self._texture), self._letters, self._families)
         return sorted(found, key=lambda theme: -round(theme.score, 6))
 
-    def _lines(self, kind: Kind) -> Iterator[Theme]:
+    def _lines(self, kind: Kind, *, standing_alone: bool = False) -> Iterator[Theme]:
         texture, search = self._texture, self._search
         scale = tuning.THEME if kind == "theme" else tuning.MOTIF
         half = _HALF_SCORE[kind] * texture.bits.mean() * len(texture.sounding)
@@ -77,16 +78,28 @@ class Analysis:
         for pattern in search.patterns(scale):
             # A later pattern can gain from the boundaries of an earlier one, but never overtakes it.
             score = min(score, max(pattern.worth / (pattern.worth + half), 0.5 * pattern.is_subject))
-            yield line_theme(kind, score, search, pattern, scale, passage_of, len(texture.sounding))
+            if pattern.stands_alone or not standing_alone:
+                yield line_theme(kind, score, search, pattern, scale, passage_of, len(texture.sounding))
+
+
+def _major(themes: list[Theme]) -> list[Theme]:
+    return [theme for theme in themes if theme.score >= _MINOR * max(other.score for other in themes)]
 
 
 def _rows(*themes: Theme) -> set[int]:
     return {row for theme in themes for passage in theme.occurrences for row in passage.rows.tolist()}
 
 
-def _overlap(one: Theme, other: Theme) -> float:
-    return len(_rows(one) & _rows(other)) / len(_rows(one, other))
-
-
 def _share_inside(theme: Theme, others: list[Theme]) -> float:
     return len(_rows(theme) & _rows(*others)) / len(_rows(theme))
+
+
+def _restates(line: Theme, section: Theme) -> bool:
+    """Whether a line is little else than a section, or than one of its voices."""
+    if len(_rows(line) & _rows(section)) >= _SAME_NOTES * len(_rows(line, section)):
+        return True
+    line_span, section_span = (theme.model.end_ticks - theme.model.start_ticks for theme in (line, section))
+    as_often = len(line.occurrences) <= len(section.occurrences)
+    return (
+        as_often and line_span >= _SAME_SPAN * section_span and _share_inside(line, [section]) >= _SAME_NOTES
+    )

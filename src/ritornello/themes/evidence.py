@@ -13,36 +13,47 @@ from ritornello.themes.worth import Evidence
 _FIGURE = 6
 """Starts whose first notes are this many alike are tried once."""
 _USUAL_STARTS, _NOTES_A_START, _MOST_STARTS = 300, 20, 5000
-_SECTION_OPENING, _MELODY_OPENING = 0.5, 0.7
+_SECTION_OPENING = 0.7
 _SAME_SECTION = 0.8
 
 
 def prepare_search(texture: Texture, families: list[list[Section]]) -> LineSearch:
     """Make a piece's voices ready for the search for motifs and themes."""
     evidence = gather_evidence(texture, families)
-    return LineSearch(Matcher(texture.notes), texture.sounds, evidence, likely_starts(texture, evidence))
+    return LineSearch(
+        Matcher(texture.notes), texture.sounds, evidence, likely_starts(texture, evidence), _solo_end(texture)
+    )
+
+
+def _solo_end(texture: Texture) -> float:
+    """When a second part enters, or a note begins well before the last has ended."""
+    times, rows = texture.piece.quantised, texture.sounding
+    onsets, part = times.onset_ticks[rows], texture.piece.part[rows]
+    joins = (part[1:] != part[0]) | (3 * np.diff(onsets) <= 2 * times.duration_ticks[rows[:-1]])
+    return float(onsets[1:][joins][0] / times.ticks_per_quarter) if joins.any() else np.inf
 
 
 def gather_evidence(texture: Texture, families: list[list[Section]]) -> Evidence:
     """Weigh rests, long notes, metre and the sections already found."""
     onset, voice = texture.notes.onset, texture.notes.voice
-    begins = np.roll(texture.gap, 1)
-    bar = np.median(np.diff(texture.pulse.lines))
+    ends, bar = texture.gap.copy(), np.median(np.diff(texture.pulse.lines))
     opening, reprise = np.zeros(len(texture)), np.zeros(len(texture))
     for family in families:
         for section in family:
-            opening[(np.abs(onset - section.start_ticks) <= bar / 2) & (begins > 0.3)] = _SECTION_OPENING
-            opening[onset == section.start_ticks] = _SECTION_OPENING
             if section is not family[0] and section.likeness >= _SAME_SECTION:
                 reprise[(onset >= section.start_ticks) & (onset < section.end_ticks)] = 1.0
-    opening *= texture.in_melody
-    entries = np.flatnonzero(np.diff(voice, prepend=-1))
-    melody = np.flatnonzero(texture.in_melody)
-    opening[melody[np.argsort(onset[melody], kind="stable")[:1]]] = _MELODY_OPENING
-    opening[entries[onset[entries] == onset.min()]] = 1.0
+            near = np.flatnonzero((np.abs(onset - section.start_ticks) <= bar / 2) & (texture.in_melody > 0))
+            if len(near):
+                # The tune begins after the clearest breath near the section's edge.
+                clarity = texture.gap[near - 1] - np.abs(onset[near] - section.start_ticks) / bar
+                heads = near[onset[near] == onset[near[np.argmax(clarity)]]]
+                opening[heads], ends[heads - 1] = _SECTION_OPENING, 1.0
+    entries, melody = np.flatnonzero(np.diff(voice, prepend=-1)), np.flatnonzero(texture.in_melody)
+    opening[entries[onset[entries] == onset.min()]] = _SECTION_OPENING
+    opening[melody[onset[melody] == onset[melody].min(initial=onset.max())]] = 1.0
     return Evidence(
-        begins=begins,
-        ends=texture.gap,
+        begins=np.roll(ends, 1),
+        ends=ends,
         accent=texture.accent,
         opening=opening,
         reprise=reprise,

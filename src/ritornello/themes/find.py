@@ -56,5 +56,8 @@ def find_themes(piece: Piece, kind: Kind | None = None, *, limit: int = 0) -> Th
     from ritornello.themes.analysis import Analysis
 
     analysis = Analysis(piece)
-    themes = analysis.overview() if kind is None else analysis.at_scale(kind)
-    return Themes(piece, tuple(themes[: limit or None]), analysis.form if kind in (None, "section") else "")
+    if kind is None:
+        themes, form = analysis.overview()
+    else:
+        themes, form = analysis.at_scale(kind), analysis.form if kind == "section" else ""
+    return Themes(piece, tuple(themes[: limit or None]), form)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ritornello.music.arrays import Ints
 from ritornello.themes.matching import PLAIN, SHAPES, Matcher, Returns, Shape, merged
-from ritornello.themes.ranking import Ranking
+from ritornello.themes.ranking import Choice, Ranking
 from ritornello.themes.tuning import THEME, LineScale
 from ritornello.themes.worth import DOUBLING, Evidence
 
@@ -37,6 +37,8 @@ class LinePattern(NamedTuple):
     entries: list[Entry]
     worth: float
     is_subject: bool
+    stands_alone: bool
+    """Whether it opens a section or recurs in its own right, rather than only as its section returns."""
 
 
 class LineSearch(NamedTuple):
@@ -46,22 +48,27 @@ class LineSearch(NamedTuple):
     sounds: Ints
     evidence: Evidence
     starts: Ints
+    solo_end: float = np.inf
+    """When, in quarter notes, a second voice first joins in."""
 
     def patterns(
         self, scale: LineScale, returns_of: Callable[[int], Returns] | None = None
     ) -> Iterator[LinePattern]:
         """The patterns worth listing at one scale, best first. `returns_of` may narrow the candidates."""
         follow = partial(self.matcher.returns, most_notes=scale.most_notes, credit=scale.contour_credit)
-        opening = int(np.argmin(self.evidence.quarters))
-        wait = self._wait_for_answer(opening)
-        if wait:  # In counterpoint no voice accompanies.
+        quarters = self.evidence.quarters
+        waits = {
+            start: self._wait_for_answer(start)
+            for start in np.flatnonzero(quarters == quarters.min()).tolist()
+        }
+        waits = {start: wait for start, wait in waits.items() if wait}
+        if waits:  # In counterpoint no voice accompanies.
             scale = scale._replace(accompaniment_weight=1.0)
         ranking = Ranking(self.evidence, self.sounds, scale, returns_of or lru_cache(256)(follow))
-        subject = None
-        if wait and scale.companion_reward:
-            tables = [self._returns(opening, scale.most_notes, scale, shape) for shape in SHAPES]
-            subject = ranking.weigh(merged(tables, self.matcher.notes.onset), quarters=wait)
-        lead = [subject] if subject and subject.worth else []
+        subjects = [self._subject(ranking, scale, *item) for item in waits.items() if scale.companion_reward]
+        lead = sorted((subject for subject in subjects if subject.worth), key=lambda choice: choice.worth)[
+            -1:
+        ]
         best = 0.0
         for choice in islice(chain(lead, ranking.choices(self.starts)), _MOST_PATTERNS):
             if choice.worth < scale.least_share * best:
@@ -71,23 +78,26 @@ class LineSearch(NamedTuple):
             ranking.take(*np.array([entry[:2] for entry in entries + doublings]).T)
             if len(entries) > 1:
                 best = max(best, choice.worth / ranking.opening_gain(choice.start))
-                yield LinePattern(model, entries, choice.worth, choice is subject)
+                firsts = [entry.first for entry in entries]
+                alone = self.evidence.opening[firsts].any() or (self.evidence.reprise[firsts] == 0).sum() > 1
+                yield LinePattern(model, entries, choice.worth, bool(lead) and choice is lead[0], bool(alone))
 
     def _wait_for_answer(self, start: int) -> float:
-        """The quarter notes until another voice answers one that opens alone, or 0 if that is not so."""
-        voice, quarters = self.matcher.notes.voice, self.evidence.quarters
+        """The quarter notes until a second voice answers one that opens alone, or 0 if that is not so."""
+        quarters = self.evidence.quarters
         returns = self.matcher.returns(start, THEME.most_notes, THEME.contour_credit)
         own = quarters[start : start + returns.last.shape[1]]
-        joined = quarters[~np.isin(self.sounds, self.sounds[voice == voice[start]])].min(initial=np.inf)
-        if len(own) < _SOLO_NOTES or joined <= own[_SOLO_NOTES - 1]:
-            return 0.0
         for first, similarity in zip(returns.first, returns.similarity, strict=True):
             heard, wait = int(np.searchsorted(own, quarters[first])), float(quarters[first] - own[0])
-            # Within one keyboard part the top line takes the answer, and a second voice shows only after it.
-            second_voice = abs(quarters[first] - joined) <= wait / 4
-            if second_voice and heard >= _SOLO_NOTES and similarity[heard - 1] >= _ANSWER_SIMILARITY:
+            joins = abs(quarters[first] - self.solo_end) <= wait / 3
+            if joins and heard >= _SOLO_NOTES and similarity[heard - 1] >= _ANSWER_SIMILARITY:
                 return wait
         return 0.0
+
+    def _subject(self, ranking: Ranking, scale: LineScale, start: int, wait: float) -> Choice:
+        """A subject ends near the answer's entry, at the note up to which its entries of any shape agree."""
+        tables = [self._returns(start, scale.most_notes, scale, shape) for shape in SHAPES]
+        return ranking.weigh(merged(tables, self.matcher.notes.onset), quarters=wait)
 
     def _returns(self, start: int, length: int, scale: LineScale, shape: Shape) -> Returns:
         returns = self.matcher.returns(start, length, scale.contour_credit, shape, everywhere=True)

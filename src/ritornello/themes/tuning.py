@@ -89,15 +89,15 @@ THEME = LineScale(
     boundary_reward=4.0,
     metre_reward=2.0,
     sequel_reward=0.0,
-    usual_quarters=8.0,
+    usual_quarters=7.0,
     length_cost=0.2,
     break_cost=0.2,
     crowding=0.0,
     companion_reward=1.0,
-    opening_reward=1.0,
-    accompaniment_weight=0.5,
+    opening_reward=2.0,
+    accompaniment_weight=0.3,
     reprise_weight=0.4,
-    least_share=0.25,
+    least_share=0.32,
 )
 
 SECTION = SectionScale(

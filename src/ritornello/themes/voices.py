@@ -12,9 +12,11 @@ _MOST_VOICES = 5
 _BAND_PARTS = 5
 _BLOCK_CHORDS = 0.6
 """A part is chordal, not contrapuntal, when this share of its lower notes begin and end with one above."""
-_INTERRUPTION = 12.0
+_INTERRUPTION = 24.0
 """What cutting off a held note costs a voice, in semitones of leap."""
-_ENTRY = 3.0
+_HOMING = 0.25
+"""What each semitone away from a voice's own register costs it."""
+_ENTRY = 8.0
 """What coming in after a rest costs a voice, in semitones of leap."""
 
 
@@ -78,7 +80,7 @@ def separate(onsets: Ints, ends: Ints, pitch: Ints) -> Ints:
         entry = [_INTERRUPTION if free > now else _ENTRY * (free < now) for free in free_at]
         costs = [
             [
-                abs(pitches[note] - last[voice]) + abs(pitches[note] - home[voice]) / 8
+                abs(pitches[note] - last[voice]) + _HOMING * abs(pitches[note] - home[voice])
                 for voice in range(count)
             ]
             for note in chord

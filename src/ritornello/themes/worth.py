@@ -26,7 +26,7 @@ class Evidence(NamedTuple):
     ends: Floats
     accent: Floats
     opening: Floats
-    """How much a statement that begins here stands out by its place: 1 at the start of the piece."""
+    """How much a statement that begins here stands out by its place: 1 where the melody begins."""
     reprise: Floats
     """1 where the note is heard again only because its section is."""
     bits_before: Floats
@@ -105,7 +105,7 @@ def _saving(
 def _wholeness(evidence: Evidence, scale: LineScale, start: int, length: int) -> float:
     """From 0 to 1, how well a statement's length and inner breaks suit one unit at this scale."""
     end, inner = start + length - 1, 0.0
-    for note in range(start + 1, end - 1):
+    for note in range(start + 1, end):
         inner = max(inner, evidence.ends[note])
     span = (evidence.quarters[end] - evidence.quarters[start]) * length / (length - 1)
     misfit = scale.length_cost * np.log2(span / scale.usual_quarters) ** 2

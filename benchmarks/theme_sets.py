@@ -1,0 +1,73 @@
+"""The labelled sets of themes, and the MIREX three-layer score.
+
+A set is a folder of note lists `X.csv`, each with `X.truth.json`: `{"patterns": [{"label", "occurrences"}]}`,
+where an occurrence is a list of `[onset, pitch]`.
+"""
+
+import json
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+import ritornello as rt
+from ritornello.music.arrays import Floats, Ints
+from ritornello.themes.results import Kind
+
+SETS: dict[str, Kind | None] = {
+    "jkupdd-mono": None,
+    "jkupdd-poly": None,
+    "bps-motif": "motif",
+    "wtc1-fugues": "theme",
+    "pop909-phrases": "section",
+}
+Patterns = Sequence[Sequence[Ints]]
+"""For each pattern, for each occurrence, its rows in the piece."""
+
+
+class Labelled:
+    """A piece with the patterns that analysts named in it."""
+
+    def __init__(self, path: Path) -> None:
+        with warnings.catch_warnings(action="ignore"):
+            self.piece = rt.read(path)
+        self._points: dict[tuple[float, int], int] = {}
+        self._point_of_row = self._numbers((note.onset, note.pitch) for note in self.piece)
+        patterns = json.loads(path.with_suffix(".truth.json").read_text())["patterns"]
+        self.labels = [pattern["label"] for pattern in patterns]
+        truth = [self._numbers(points) for pattern in patterns for points in pattern["occurrences"]]
+        self._counts = np.array([len(pattern["occurrences"]) for pattern in patterns])
+        self._holds = np.zeros((len(self._points), len(truth)), np.float32)
+        for column, points in enumerate(truth):
+            self._holds[points, column] = 1
+
+    def _numbers(self, points: Iterable[tuple[float, int]]) -> Ints:
+        keys = ((round(onset + 1e-4, 2), pitch) for onset, pitch in points)
+        return np.array([self._points.setdefault(key, len(self._points)) for key in keys])
+
+    def agreement(self, found: Patterns) -> Floats:
+        """The second-layer F1 of each labelled pattern (a row) with each found one (a column)."""
+        occurrences = [np.unique(self._point_of_row[rows]) for pattern in found for rows in pattern]
+        counts = np.array([len(pattern) for pattern in found])
+        shared = np.array([self._holds[points].sum(axis=0) for points in occurrences]).T
+        first_layer = 2 * shared / (self._holds.sum(axis=0)[:, None] + [len(each) for each in occurrences])
+        theirs, ours = np.cumsum(self._counts) - self._counts, np.cumsum(counts) - counts
+        precision = np.add.reduceat(np.maximum.reduceat(first_layer, theirs, 0), ours, 1) / counts
+        recall = np.add.reduceat(np.maximum.reduceat(first_layer, ours, 1), theirs, 0) / self._counts[:, None]
+        return 2 * precision * recall / np.maximum(precision + recall, 1e-9)
+
+    def score(self, found: Patterns) -> float:
+        """The three-layer F1, as mir_eval gives it but quickly enough to tune by."""
+        if not found:
+            return 0.0
+        agreement = self.agreement(found)
+        precision, recall = agreement.max(axis=0).mean(), agreement.max(axis=1).mean()
+        return float(2 * precision * recall / max(precision + recall, 1e-9))
+
+
+def load_set(data: Path, name: str) -> list[Labelled]:
+    paths = sorted((data / name).glob("*.csv"))
+    if not paths:
+        raise SystemExit(f"no note lists in {data / name}")
+    return [Labelled(path) for path in paths]

@@ -1,0 +1,63 @@
+"""Time and memory of `ritornello themes` as a whole process: `python -m benchmarks.themes`."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+import ritornello as rt
+from benchmarks.measuring import corpus, report
+
+MOVEMENT = "beethoven/opus18no1/movement1.mxl"
+CHILD = """
+import sys
+from benchmarks.measuring import peak_megabytes
+from ritornello.cli.app import main
+try:
+    main(sys.argv[1:])
+finally:
+    print(peak_megabytes(), file=sys.stderr)
+"""
+
+
+def run(path: Path, **environment: str) -> tuple[float, float]:
+    """The seconds and megabytes of one run."""
+    began = time.perf_counter()
+    command = [sys.executable, "-c", CHILD, "themes", path]
+    done = subprocess.run(command, capture_output=True, text=True, check=True, env=os.environ | environment)
+    return time.perf_counter() - began, float(done.stderr.split()[-1])
+
+
+def write_quartets(path: Path, count: int) -> None:
+    """Beethoven's quartet movements end to end, as a note list of some length."""
+    notes, end = [], 0.0
+    for source in sorted((corpus() / "beethoven").glob("opus*/movement*.mxl")):
+        piece = rt.read(source)
+        notes += [(onset + end, *rest) for onset, *rest in piece]
+        end += 12 * np.ceil((piece.onset + piece.duration).max() / 12)
+        if len(notes) >= count:
+            break
+    path.write_text(
+        "onset,duration,pitch,part\n" + "".join(",".join(map(str, note)) + "\n" for note in notes[:count])
+    )
+
+
+def main() -> None:
+    movement = corpus() / MOVEMENT
+    with TemporaryDirectory() as scratch:
+        report("first run, compiling", run(movement, NUMBA_CACHE_DIR=scratch)[0], "s", "30")
+        seconds, megabytes = min(run(movement) for _ in range(5))
+        report(f"a quartet movement of {len(rt.read(movement)):,} notes, from MusicXML", seconds, "s", "2")
+        report("  memory", megabytes, "MB")
+        write_quartets(long := Path(scratch, "quartets.csv"), 40_000)
+        seconds, megabytes = run(long)
+        report(f"{len(rt.read(long)):,} notes", seconds, "s", "60")
+        report("  memory", megabytes, "MB", "2,000")
+
+
+if __name__ == "__main__":
+    main()
