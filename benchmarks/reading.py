@@ -3,6 +3,7 @@
 Without a folder, the MIDI files are those that music21 ships. The scores always are.
 """
 
+import gc
 import io
 import sys
 import tracemalloc
@@ -102,6 +103,8 @@ def main() -> None:
     parse = partial(music21.converter.parse, forceSource=True, storePickle=False)
     for name, files in SCORES.items():
         compare(name, [corpus() / file for file in files], "music21", parse, 8)
+    gc.collect()
+    gc.freeze()  # Or the larger readings would pay for sweeping music21's objects.
     for name, make in MAKERS.items():
         small, large = cost(make, NOTES // 10), cost(make, NOTES)
         report(f"{name}: time at ten times the size", large[0] / small[0], "times", "about 10")

@@ -8,18 +8,13 @@ from hypothesis import strategies as st
 
 from ritornello.errors import LimitError, ReadError
 from ritornello.formats import midi, midi_events
-from ritornello.music.hot_loops import HotLoop
 from ritornello.music.key import KeySignature
 from ritornello.music.piece import Part
+from tests.hot_loops import either_way  # noqa: F401
+
+pytestmark = pytest.mark.usefixtures("either_way")
 
 END = b"\x00\xff\x2f\x00"
-
-
-@pytest.fixture(autouse=True, scope="module", params=["interpreted", "compiled"])
-def _either_way(request):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(HotLoop, "steps_left", 10**12 if request.param == "interpreted" else -1)
-        yield
 
 
 def smf(*tracks, kind=1, division=96):

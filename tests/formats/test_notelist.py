@@ -37,6 +37,12 @@ def test_a_part_may_begin_as_a_comment_does():
     assert read("part,onset,duration,pitch\n#1,0,1,60").parts[0].name == "#1"
 
 
+def test_a_guessed_code_page_is_said():
+    piece = read("onset,duration,pitch,part\n0,1,60,Скрипка".encode("cp1251"))
+    assert piece.parts[0].name == "Скрипка"
+    assert "cp1251" in piece.warnings[0]
+
+
 def test_doubled_notes_are_kept():
     assert len(read(HEADER + "0,1,60\n0,1,60")) == 2
 

@@ -57,3 +57,8 @@ def test_a_bare_stream_and_an_opus():
 
 def test_an_empty_stream():
     assert len(rt.read(music21.stream.Score())) == 0
+
+
+def test_a_performance_made_in_seconds():
+    performed = partitura.performance.PerformedPart([{"midi_pitch": 60, "note_on": 0.5, "note_off": 1.0}])
+    assert list(rt.read(performed)) == [(1, 1, 60, 0)]

@@ -1,6 +1,7 @@
 import music21
 
 import ritornello as rt
+from ritornello.formats.reading import read_bytes
 from tests.making import tune
 
 PIECE = tune("C5:1/3 D5 Eb5 F#5:3", "C3:2 B#2", metre=(3, 4), title="Study")
@@ -19,4 +20,6 @@ def test_a_music21_score_reads_back():
     again = rt.read(score)
     assert (list(again), again.morphetic.tolist()) == (list(PIECE), PIECE.morphetic.tolist())
     assert (again.title, again.bars.numerator[0]) == ("Study", 3)
-    assert music21.musicxml.m21ToXml.GeneralObjectExporter(score).parse().count(b"<measure ") == 4
+    assert score.parts[0].measure(2).notes[0].tie.type == "stop"
+    (written,) = read_bytes(music21.musicxml.m21ToXml.GeneralObjectExporter(score).parse(), "study.xml")
+    assert list(written) == list(PIECE)

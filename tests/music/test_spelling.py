@@ -11,7 +11,10 @@ from benchmarks.measuring import corpus
 from ritornello.music.line import line_of_pitches
 from ritornello.music.pitch import letter_alter_octave
 from ritornello.music.spelling import _cheapest_path, _directions
+from tests.hot_loops import either_way  # noqa: F401
 from tests.making import piece_of, tune
+
+pytestmark = pytest.mark.usefixtures("either_way")
 
 FUGUE = "C5 B4 C5 G4 Ab4 C5 B4 C5 D5 G4 C5 B4 C5 D5 F4 G4 Ab4 G4 F4 Eb4 G5 F#5 G5 C5 Eb5 D5 C5"
 
@@ -57,7 +60,7 @@ def test_any_notes_get_a_name(pitches):
     st.lists(st.tuples(st.integers(0, 8), st.integers(60, 63), st.integers(0, 3)), min_size=1, max_size=12)
 )
 def test_directions_agree_with_a_search(notes):
-    onset, pitch, length = np.array(sorted(notes)).T
+    onset, pitch, length = np.array(sorted(notes)).T.copy()
 
     def soonest(start, key, wait):
         return min((at for at, other, _ in notes if other == key and start < at <= start + wait), default=99)

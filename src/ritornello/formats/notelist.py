@@ -12,7 +12,7 @@ import numpy as np
 from ritornello.errors import ReadError
 from ritornello.formats.clock import to_ticks
 from ritornello.formats.limits import MAX_NOTES, MAX_PARTS, MAX_QUARTERS
-from ritornello.formats.text import decode_text
+from ritornello.formats.text import decode_text, doubtful_encoding
 from ritornello.music.piece import Part, Piece, build_piece
 from ritornello.music.pitch import UNSPELLED, parse_pitch
 
@@ -82,6 +82,8 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
         # Many misfits mean another numbering, in which the rest fit only by chance.
         morphetic[misfits | (misfits.mean() > 0.1)] = UNSPELLED
     part, parts = _number_parts(table.column("part", str)) if "part" in table else (None, None)
+    if parts and (encoding := doubtful_encoding(data)):
+        warnings.append(f"read the part names as {encoding}; if they look wrong, save the file as UTF-8")
     yield build_piece(
         onset_ticks=ticks[0],
         duration_ticks=ticks[1],

@@ -118,17 +118,24 @@ def _add_partitura_part(part: Any, rows: NoteRows) -> None:
             )
 
 
+def _performed_quarters(performed: Any, note: Any, event: str) -> float:
+    tick = note.get(f"{event}_tick")
+    return float(note[event] * 1e6 / performed.mpq if tick is None else tick / performed.ppq)
+
+
 def _from_performance(performed_parts: list[Any]) -> Piece:
     rows = NoteRows()
     for performed in performed_parts:
-        rows.tempos.setdefault(0, 60e6 / performed.mpq)
-        pace = 1e6 / performed.mpq
         channels: dict[int | None, list[Any]] = {}
         for note in performed.notes:
             channels.setdefault(note.get("channel"), []).append(note)
         for channel, notes in channels.items():
             rows.parts.append(Part(performed.part_name or "", channel, None, channel == DRUM_CHANNEL))
             for note in notes:
-                onset, end = pace * note["note_on"], pace * note["note_off"]
+                onset, end = (_performed_quarters(performed, note, at) for at in ("note_on", "note_off"))
                 rows.add(onset, end - onset, note["midi_pitch"], velocity=note["velocity"])
+        # A performance keeps ticks and seconds but no tempo marks, so give the mean tempo.
+        last = max(performed.notes, key=lambda note: note["note_off"], default=None)
+        if last is not None and (quarters := _performed_quarters(performed, last, "note_off")):
+            rows.tempos[0] = 60 * quarters / last["note_off"]
     return rows.build()

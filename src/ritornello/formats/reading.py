@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterator
 from io import BufferedReader
 from itertools import islice
+from pathlib import Path
 
 from ritornello.errors import ReadError, RitornelloError
 from ritornello.formats import fallback
@@ -78,7 +79,9 @@ def read_all(source: object) -> list[Piece]:
     >>> [piece.title for piece in read_all(path)]
     ['Up', 'Down']
     """
-    sources = list(find_files([source])) if isinstance(source, str | os.PathLike) else [source]
+    sources: list[object] = [source]
+    if isinstance(source, str | os.PathLike):
+        sources = list(find_files([Path(source).expanduser()]))
     found = [item for each in sources for item in _pieces_in(each)]
     pieces = [item for item in found if isinstance(item, Piece)]
     if not pieces:

@@ -10,7 +10,7 @@ from ritornello.formats.text import decode_text
 from ritornello.music.piece import Piece
 
 HEAD_BYTES = 2**15
-"""How much of a file its format is recognised from."""
+"""How much of a text file its format is recognised from."""
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ def format_by_extension(extension: str) -> Format | None:
 def format_by_content(data: bytes, likely: Format | None = None) -> Format | None:
     """The format that the start of a file shows, trying the `likely` one first."""
     for each in FORMATS:
-        if each.signature and each.signature.match(data, 0, HEAD_BYTES):
+        if each.signature and each.signature.match(data):
             return each
     # Only ASCII matters here, so name a code page rather than have one guessed.
     text = decode_text(data[:HEAD_BYTES], "cp437")

@@ -26,6 +26,17 @@ def decode_text(data: bytes, declared: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
+def doubtful_encoding(data: bytes) -> str | None:
+    """The encoding that `decode_text` has to guess, unless it is the usual guess, Windows-1252."""
+    if _marked_encoding(data):
+        return None
+    with suppress(UnicodeError):
+        data.decode("utf-8")
+        return None
+    encoding = guess_encoding(data)
+    return None if encoding == "cp1252" else encoding
+
+
 def _decode(data: bytes, declared: str | None) -> str:
     if encoding := _marked_encoding(data):
         return data.decode(encoding, "replace")

@@ -1,6 +1,7 @@
 """A piece as a pandas DataFrame or a music21 Score."""
 
 from fractions import Fraction
+from itertools import pairwise
 from types import ModuleType
 from typing import Any
 
@@ -35,7 +36,7 @@ def to_dataframe(piece: Piece) -> Any:
 
 
 def to_music21(piece: Piece) -> Any:
-    """A Score with a flat Part for each part, at the file's own times. music21 bars it when it shows it."""
+    """A Score at the file's own times. If the metre is known it has Measures, with ties over their lines."""
     music21 = require("music21", purpose="a music21 stream", extra="music21")
     score = music21.stream.Score()
     score.metadata = music21.metadata.Metadata(title=piece.title or None, composer=piece.composer or None)
@@ -43,11 +44,34 @@ def to_music21(piece: Piece) -> Any:
         stream = music21.stream.Part()
         stream.partName = piece.part_name(part)
         rows = np.flatnonzero(piece.part == part)
-        for tick, element in _marks(music21, piece, part) + _notes(music21, piece, rows):
-            stream.coreInsert(music21.common.opFrac(Fraction(tick, piece.ticks_per_quarter)), element)
-        stream.coreElementsChanged()
+        elements = _marks(music21, piece, part) + _notes(music21, piece, rows)
+        _fill(stream, _in_measures(music21, piece, elements) if piece.bars.known else elements, piece)
         score.insert(0, stream)
     return score
+
+
+def _fill(stream: Any, elements: list[tuple[int, Any]], piece: Piece) -> None:
+    for tick, element in elements:
+        stream.insert(Fraction(tick, piece.ticks_per_quarter), element)
+
+
+def _in_measures(music21: ModuleType, piece: Piece, elements: list[tuple[int, Any]]) -> list[tuple[int, Any]]:
+    """Put each element in the bar where it begins."""
+    starts = [*piece.bars.start_ticks.tolist(), piece.bars.end_ticks]
+    contents: list[list[tuple[int, Any]]] = [[] for _ in starts[1:]]
+    for (tick, element), row in zip(elements, piece.bars.index_at([at for at, _ in elements]), strict=True):
+        contents[row].append((tick - starts[row], element))
+    measures = []
+    for row, content in enumerate(contents):
+        measure = music21.stream.Measure(number=int(piece.bars.number[row]))
+        measure.paddingLeft = Fraction(int(piece.bars.lead_ticks[row]), piece.ticks_per_quarter)
+        _fill(measure, content, piece)
+        measure.makeVoices(inPlace=True, fillGaps=False)
+        length = music21.common.opFrac(Fraction(starts[row + 1] - starts[row], piece.ticks_per_quarter))
+        for voice in measure.voices or [measure]:
+            voice.makeRests(refStreamOrTimeRange=[0, length], fillGaps=True, inPlace=True)
+        measures.append((starts[row], measure))
+    return measures
 
 
 def _marks(music21: ModuleType, piece: Piece, index: int) -> list[tuple[int, Any]]:
@@ -72,15 +96,20 @@ def _marks(music21: ModuleType, piece: Piece, index: int) -> list[tuple[int, Any
 
 def _notes(music21: ModuleType, piece: Piece, rows: Ints) -> list[tuple[int, Any]]:
     columns = piece.onset_ticks, piece.duration_ticks, piece.pitch, piece.morphetic, piece.velocity
+    bar_lines = piece.bars.start_ticks if piece.bars.known else np.empty(0, np.int64)
     notes = []
     for onset, duration, pitch, step, velocity in zip(
         *(each[rows].tolist() for each in columns), strict=True
     ):
         letter, alter, octave = letter_alter_octave(pitch, step)
-        spelled = music21.pitch.Pitch(step=LETTERS[letter], octave=octave, accidental=alter or None)
-        note = music21.note.Note(spelled)
-        note.quarterLength = Fraction(duration, piece.ticks_per_quarter)
-        if velocity:
-            note.volume.velocity = velocity
-        notes.append((onset, note))
+        first, stop = np.searchsorted(bar_lines, [onset + 1, onset + duration])
+        cuts = [onset, *bar_lines[first:stop].tolist(), onset + duration]
+        for start, end in pairwise(cuts):
+            spelled = music21.pitch.Pitch(step=LETTERS[letter], octave=octave, accidental=alter or None)
+            note = music21.note.Note(spelled, quarterLength=Fraction(end - start, piece.ticks_per_quarter))
+            if len(cuts) > 2:
+                note.tie = music21.tie.Tie({cuts[0]: "start", cuts[-2]: "stop"}.get(start, "continue"))
+            if velocity:
+                note.volume.velocity = velocity
+            notes.append((start, note))
     return notes

@@ -10,6 +10,7 @@ that would need more than six sharps or flats may be written in its enharmonic k
 import numpy as np
 
 from ritornello.music.arrays import Floats, Ints, SmallInts
+from ritornello.music.hot_loops import HotLoop
 from ritornello.music.piece import Piece
 
 # Costs, tuned on the OpenScore Lieder (CC0).
@@ -22,9 +23,10 @@ _PER_ACCIDENTAL_PAST_SIX = 0.3
 
 _NEAR = 1  # Fifths from home.
 
+_NEVER = 2**62
 _CIRCLE = np.arange(12)
 _DISTANCE = np.abs((_CIRCLE[:, None] - _CIRCLE + 6) % 12 - 6)
-_MOVES = _PER_FIFTH_MOVED * _DISTANCE + (_DISTANCE > 0)
+_MOVES = np.array([_PER_FIFTH_MOVED * _DISTANCE + (_DISTANCE > 0)])
 
 
 def _tables() -> tuple[Ints, Floats]:
@@ -35,7 +37,8 @@ def _tables() -> tuple[Ints, Floats]:
     costs = (np.minimum(strangeness, 5 + strangeness / 100) - leaning).reshape(3, 2, 12)
     place = (_CIRCLE[:, None] - _CIRCLE - 2) % 12
     spellings = 12 * costs.argmin(axis=1) + _CIRCLE - 10
-    return spellings[:, place].reshape(36, 12), costs.min(axis=1)[:, place].reshape(36, 12)
+    least = costs.min(axis=1)[:, place] + _PER_FIFTH_FROM_HOME * _DISTANCE[0]
+    return spellings[:, place].reshape(36, 12), least.reshape(36, 12)
 
 
 _SPELLINGS, _COSTS = _tables()
@@ -68,21 +71,29 @@ def _spell_by_local_key(pitch: Ints, onset: Ints, reach: Ints, home: int) -> Int
     kind = 12 * (_directions(pitch, onset, reach) + 1) + (7 * pitch - home) % 12
     step = np.searchsorted(onset, onset) // _NOTES_PER_STEP  # A chord stays in one step.
     counts = np.bincount(36 * step + kind, minlength=36 * (step[-1] + 1)).reshape(-1, 36)
-    keys = _cheapest_path(counts @ (_COSTS + _PER_FIFTH_FROM_HOME * _DISTANCE[0]), _MOVES[None])
+    keys = _cheapest_path(counts.astype(float) @ _COSTS, _MOVES)
     spellings: Ints = _signatures(keys, counts.sum(axis=1), home)[step] + _SPELLINGS[kind, keys[step]]
     return spellings
 
 
 def _directions(pitch: Ints, onset: Ints, reach: Ints) -> Ints:
     """1 for a note that the semitone above soon follows, -1 if the one below comes sooner, else 0."""
-    span = pitch.size + 1
-    strokes = np.append(np.sort(pitch * span + np.arange(pitch.size)), 256 * span)
-    first, stop = np.searchsorted(onset, [onset, reach], side="right")
-    neighbours = (pitch + np.array([[1], [-1]])) * span
-    rows = np.minimum(strokes[np.searchsorted(strokes, neighbours + first)] - neighbours, stop)
-    above, below = np.where(rows < stop, onset[np.minimum(rows, pitch.size - 1)], reach + 1)
-    directions: Ints = np.sign(below - above)
+    directions = np.zeros(pitch.size, np.int64)
+    _fill_directions(pitch, onset, reach, np.full(130, _NEVER), directions, steps=2 * pitch.size)
     return directions
+
+
+@HotLoop
+def _fill_directions(pitch: Ints, onset: Ints, reach: Ints, next_onset: Ints, directions: Ints) -> None:
+    """Go backwards, with `next_onset[pitch + 1]` holding only notes that begin after the present one."""
+    later = len(pitch) - 1
+    for row in range(len(pitch) - 1, -1, -1):
+        while onset[later] > onset[row]:
+            next_onset[pitch[later] + 1] = onset[later]
+            later -= 1
+        below, above = next_onset[pitch[row]], next_onset[pitch[row] + 2]
+        if above != below and min(above, below) <= reach[row]:
+            directions[row] = 1 if above < below else -1
 
 
 def _signatures(keys: Ints, sizes: Ints, home: int) -> Ints:
@@ -90,7 +101,7 @@ def _signatures(keys: Ints, sizes: Ints, home: int) -> Ints:
     nearest = (keys + 6) % 12 - 6
     if np.abs(nearest).max() <= _NEAR:
         return home + nearest
-    starts = np.flatnonzero(np.diff(keys, prepend=-1))
+    starts = np.concatenate(([True], keys[1:] != keys[:-1])).nonzero()[0]
     choices = keys[starts, None] - np.array([0, 12])
     strain = _PER_FIFTH_FROM_HOME * np.abs(choices)
     strain += _PER_ACCIDENTAL_PAST_SIX * np.maximum(np.abs(home + choices) - 6, 0)
@@ -99,17 +110,33 @@ def _signatures(keys: Ints, sizes: Ints, home: int) -> Ints:
         _PER_FIFTH_MOVED * np.abs(choices[:-1, :, None] - choices[1:, None]), _ENHARMONIC_CHANGE
     )
     chosen = _cheapest_path(strain * np.maximum(np.add.reduceat(sizes, starts), 1)[:, None], moves)
-    signatures: Ints = home + keys - 12 * chosen.repeat(np.diff(starts, append=keys.size))
+    signatures: Ints = home + keys - 12 * chosen[starts.searchsorted(np.arange(keys.size), "right") - 1]
     return signatures
 
 
 def _cheapest_path(costs: Floats, moves: Floats) -> Ints:
     """Viterbi's algorithm, on `costs[step, state]` and `moves[step, from, to]`, which may be one for all."""
-    moves = np.broadcast_to(moves, (len(costs) - 1, *moves.shape[1:]))
-    totals = costs.copy()
-    for step, move in enumerate(moves):
-        totals[step + 1] += (totals[step, :, None] + move).min(axis=0)
-    path = [totals[-1].argmin()]
-    for step in reversed(range(len(moves))):
-        path.append((totals[step] + moves[step, :, path[-1]]).argmin())
-    return np.array(path[::-1], np.int64)
+    path = np.zeros(len(costs), np.int64)
+    _fill_path(
+        costs.copy(), moves, np.zeros(costs.shape, np.int64), path, steps=costs.size * costs.shape[1] // 3
+    )
+    return path
+
+
+@HotLoop
+def _fill_path(totals: Floats, moves: Floats, came_from: Ints, path: Ints) -> None:
+    steps, states = totals.shape
+    for step in range(1, steps):
+        table = min(step, len(moves)) - 1
+        for state in range(states):
+            least = np.inf
+            for before in range(states):
+                total = totals[step - 1, before] + moves[table, before, state]
+                if total < least:
+                    least, came_from[step, state] = total, before
+            totals[step, state] += least
+    for state in range(states):
+        if totals[steps - 1, state] < totals[steps - 1, path[steps - 1]]:
+            path[steps - 1] = state
+    for step in range(steps - 1, 0, -1):
+        path[step - 1] = came_from[step, path[step]]

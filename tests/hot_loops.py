@@ -1,0 +1,11 @@
+import pytest
+
+from ritornello.music.hot_loops import HotLoop
+
+
+@pytest.fixture(scope="module", params=["interpreted", "compiled"])
+def either_way(request):
+    """Run a module's tests with the hot loops as plain Python, and again compiled."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(HotLoop, "steps_left", 10**12 if request.param == "interpreted" else -1)
+        yield
