@@ -168,7 +168,7 @@ def test_what_is_passed_over_is_reported(music, warning):
         ("X:1\nK:Q\nA", "line 2: K:Q is not a key"),
         ("X:1\nL:1/0\nK:C\nA", "line 2: L:1/0"),
         ("X:1\nK:C\nA/0", "line 3: .* divides by zero"),
-        ("X:1\nK:C\nZ1000000000000|A", "line 3: more than 1,000,000 bars"),
+        ("X:1\nK:C\nZ1000000000000|A", "line 3: .* more than 200,000 bars"),
         ("X:1\nK:C\nA999999999", "line 1: .* longer than 1,000,000 bars"),
         ("X:1\nK:C\n" + "(3" * 99, "line 3: tuplets are nested"),
         pytest.param("X:1\nK:C\n" + "A" * 5_000_001, "line 1: more than 5,000,000 notes", id="notes"),

@@ -151,3 +151,10 @@ CHANGES = st.dictionaries(st.sampled_from(range(1, len(SAMPLE), 2)), VALUES, min
 def test_changed_values_raise_only_our_own_errors(versions):
     movements = ['"'.join(changes.get(at, text) for at, text in enumerate(SAMPLE)) for changes in versions]
     check_survives(parse, document(*movements))
+
+
+@pytest.mark.parametrize("silence", ["<mRest/>", "<mSpace/>"])
+def test_a_silent_staff_does_not_stretch_a_pickup(silence):
+    bars = measure(silence, note("c4")), measure(silence, silence), measure(note("e4"), note("d4"))
+    piece = read(*bars, staves='<staffDef n="1" lines="5"/><staffDef n="2" lines="5"/>')
+    assert piece.onset.tolist() == [0, 5, 5]

@@ -224,3 +224,9 @@ def test_changed_values_raise_only_our_own_errors(changes):
 )
 def test_mutations_raise_only_our_own_errors(data):
     check_survives(parse, data)
+
+
+def test_a_whole_bar_rest_fills_out_a_bar_that_another_part_leaves_short():
+    first = attributes() + note("C4", 2)
+    piece = read([first, note("r", 2), note("E4", 2)], [first, note("D4")])
+    assert piece.onset.tolist() == [0, 0, 2, 4]

@@ -1,8 +1,10 @@
 """Read a line of ABC music, or of lyrics, into a voice."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable
 from functools import lru_cache
+from operator import itemgetter
 from typing import Protocol
 
 from ritornello.errors import ReadError
@@ -175,8 +177,8 @@ def read_lyrics(line: str, voice: Voice, *, strict: bool) -> None:
     at = syllables.verse_start
     for mark in marks:
         if mark == "|":
-            while syllables.verse_start < at < len(notes) and notes[at][0] == notes[at - 1][0]:
-                at += 1
+            if at > syllables.verse_start:
+                at = bisect_right(notes, notes[at - 1][0], lo=at, key=itemgetter(0))
         elif at < len(notes):
             notes[at][1].has_lyric |= mark not in "-_*"
             at += 1

@@ -11,6 +11,7 @@ from ritornello.formats.abc.tune import TuneReader
 from ritornello.formats.limits import MAX_NOTES
 from ritornello.formats.notation.written import Tally
 from ritornello.formats.text import decode_text
+from ritornello.music.bars import MAX_BARS
 from ritornello.music.piece import Piece
 
 MAX_TUNE_CHARACTERS = 16_000_000
@@ -63,6 +64,8 @@ def _check_size(tune: str) -> None:
         raise ReadError(f"the tune has more than {MAX_TUNE_CHARACTERS:,} characters")
     if len(tune) > MAX_NOTES and sum(map(tune.count, "ABCDEFGabcdefg")) > MAX_NOTES:
         raise ReadError(f"more than {MAX_NOTES:,} notes")
+    if tune.count("|") - tune.count("||") > MAX_BARS:
+        raise ReadError(f"more than {MAX_BARS:,} bars")
 
 
 def _lines(text: str, first_number: int) -> Iterator[_Line]:

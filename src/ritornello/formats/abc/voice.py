@@ -10,6 +10,7 @@ from ritornello.formats.notation.written import WHOLE, Bar, Note, Tally, Written
 from ritornello.music.piece import Part
 
 MAX_TUPLET_DEPTH = 16
+MAX_RESTED_BARS = 200_000
 
 
 class Head(NamedTuple):
@@ -173,7 +174,8 @@ class Voice:
 
     def rest_for_bars(self, count: int) -> None:
         metre = self.settings.metre
-        Tally().add(bars=count)
+        if self._rests.bars + count > MAX_RESTED_BARS:
+            raise ReadError(f"the file's multi-bar rests add up to more than {MAX_RESTED_BARS:,} bars")
         self._rests.add(bars=max(count - 1, 0))
         if self._time:
             self.bar_line()

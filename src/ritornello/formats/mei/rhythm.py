@@ -25,7 +25,10 @@ def rhythm_document(score: Element, version: str) -> str:
     for definition in score.iterfind("scoreDef[1]//staffDef"):
         definition.set("lines", definition.get("lines", "5"))
         defined.add(definition.get("n"))
-    for measure in score.iter("measure"):
+    for index, measure in enumerate(score.iter("measure")):
+        if (index == 0 or measure.get("metcon") == "false") and measure.find(".//note") is not None:
+            for rest in list(measure.iter("mRest")):
+                rest.tag = "mSpace"  # Or it would fill out a pickup.
         for place, staff in enumerate(measure.iterfind("staff"), 1):
             staff.set("n", staff.get("n", str(place)))
             for number, layer in enumerate(staff.iter("layer"), 1):

@@ -106,7 +106,7 @@ class PartReader:
         self._bar = Bar()
         self._time = self._chord_time = 0
         self._voice = 0
-        self._numbered = False
+        self._is_first = self._may_be_short = True
         # Tuplets that the file's divisions cannot express are rounded there. We read them exactly, so we
         # follow the file's clock beside our own, to know where a <backup> leads.
         self._file_time = 0
@@ -115,6 +115,8 @@ class PartReader:
     def read(self, measure: Element, number: str) -> Bar:
         printed = _WHOLE_NUMBER.match(number.strip())
         last = self._bar
+        self._may_be_short = self._is_first or measure.get("implicit") == "yes" or last.ends_section
+        self._is_first = False
         bar = self._bar = Bar(self._metre, number=int(printed[0]) if printed else last.number)
         self._time = self._chord_time = self._file_time = 0
         self._exact_times, self._layers = {}, {}
@@ -197,7 +199,9 @@ class PartReader:
             self._file_time += stated
             self._exact_times[self._file_time] = self._time
             self._voice = self._voice_number(children["voice"].text if "voice" in children else None)
-            if self._time > self._bar.length and not self._is_bar_rest(children):
+            if "rest" in children and self._is_bar_rest(children["rest"]):
+                self._bar.is_full_rest = not self._may_be_short
+            elif self._time > self._bar.length:
                 self._bar.length = self._time
         if "rest" in children or "cue" in children or not length:
             return
@@ -209,14 +213,13 @@ class PartReader:
             note.has_lyric = any((text.text or "").strip() for text in element.iter("text"))
         self._bar.notes.append(note)
 
-    def _is_bar_rest(self, children: dict[str, Element]) -> bool:
-        """Whether this is a whole-bar rest that claims more time than the bar has."""
+    def _is_bar_rest(self, rest: Element) -> bool:
+        """Whether this rest stands for a whole bar. Its duration may be that of another metre."""
         return (
-            "rest" in children
-            and self._chord_time == 0
+            self._chord_time == 0
             and self._metre is not None
             and self._time >= self._metre.length
-            and (children["rest"].get("measure") == "yes" or self._time in (WHOLE, self._metre.length))
+            and (rest.get("measure") == "yes" or self._time in (WHOLE, self._metre.length))
         )
 
     def _voice_number(self, name: str | None) -> int:

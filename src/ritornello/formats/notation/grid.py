@@ -86,6 +86,8 @@ def _shared_length(column: list[Bar], full: int) -> int:
     if length > full > 0 and any(bar.length == full for bar in column):
         ends = (min(note.offset + note.duration, bar.length) for bar in column for note in bar.notes)
         return max(full, max(ends, default=0))
+    if length < full and any(bar.is_full_rest for bar in column):
+        return full
     return length or full or WHOLE
 
 

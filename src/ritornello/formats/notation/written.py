@@ -120,6 +120,8 @@ class Bar:
     length : int
         The time that its notes and rests take. It is 0 when the bar is empty or has only a whole-bar
         rest, and then the other parts or the metre decide.
+    is_full_rest : bool
+        Whether a whole-bar rest says that the bar is at least as long as its metre.
     number : int or None
         The printed number, or None to count on from the last bar.
     ends_section : bool
@@ -135,6 +137,7 @@ class Bar:
     number: int | None = None
     ends_section: bool = False
     opens_ending: bool = False
+    is_full_rest: bool = False
     notes: list[Note] = field(default_factory=list)
     keys: list[tuple[int, int, Mode | None]] = field(default_factory=list)
     tempos: list[tuple[int, float]] = field(default_factory=list)
