@@ -1,13 +1,15 @@
 """What to engrave of a passage or a piece, so that it is readable and its cost is bounded."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
 from ritornello.export.findings import CONTEXT_COLOUR, Finding, marks_of
 from ritornello.export.notation.arranging import arrange
-from ritornello.export.notation.model import Score
+from ritornello.export.notation.model import Player, Score
 from ritornello.export.notation.musicxml import Marks
+from ritornello.export.notation.staves import is_keyboard
 from ritornello.export.text import shortened
 from ritornello.melody.lines import top_line
 from ritornello.music.arrays import Ints
@@ -19,7 +21,7 @@ PAGE_WIDTH = 25_000
 EXCERPT_WIDTH = 21_000
 _BARS_A_SYSTEM, _NOTES_A_SYSTEM = 10, 70
 _MOST_EXCERPT_PARTS, _MOST_PLAYED_PARTS, _MOST_SCORE_PARTS = 4, 4, 32
-_LONGEST_NAME = 18
+_LONGEST_NAME = 22
 _REST_IN_NOTES = 0.7
 """What an empty bar on one staff costs to draw, in notes."""
 
@@ -51,7 +53,7 @@ def engrave_passage(
     room = systems * _NOTES_A_SYSTEM * (1 if line else 3)
     most_bars = min(systems * _BARS_A_SYSTEM, int(bars[room] - bars[0]) + 1 if room < len(rows) else 10**9)
     shown = rows[bars <= bars[0] + most_bars][: 4 * room]
-    score = _with_short_names(arrange(piece, shown, as_line=line, excerpt=True, most_bars=most_bars))
+    score = _for_the_page(arrange(piece, shown, as_line=line, excerpt=True, most_bars=most_bars))
     drawn = engrave(score, Marks(colours), width=EXCERPT_WIDTH, ringed=ringed, most_systems=systems)
     return drawn._replace(whole=drawn.whole and bars[-1] - bars[0] < most_bars and len(shown) == len(rows))
 
@@ -81,10 +83,15 @@ def _main_parts(piece: Piece, rows: Ints, favoured: Sequence[int], most: int) ->
     return [part for part in ranked if counts[part]][:most]
 
 
-def _with_short_names(score: Score) -> Score:
-    return score._replace(
-        players=[one._replace(name=shortened(one.name, _LONGEST_NAME)) for one in score.players]
-    )
+def _for_the_page(score: Score) -> Score:
+    """Names are shortened, and a keyboard that came as a part for each hand gets its brace."""
+    players: list[Player] = []
+    for name, group in groupby(score.players, lambda player: player.name):
+        alike = [player._replace(name=shortened(name, _LONGEST_NAME)) for player in group]
+        if [len(player.staves) for player in alike] == [1, 1] and is_keyboard(name, None):
+            alike = [alike[0]._replace(staves=alike[0].staves + alike[1].staves)]
+        players += alike
+    return score._replace(players=players)
 
 
 def engrave_piece(piece: Piece, findings: Sequence[Finding], most_notes: int) -> tuple[Engraving, str]:
@@ -102,7 +109,7 @@ def engrave_piece(piece: Piece, findings: Sequence[Finding], most_notes: int) ->
     most_bars = max(int(np.searchsorted(costs, most_notes)), 1)
     cut = most_bars < len(piece.bars)
     shown = rows[bars <= most_bars][: 2 * most_notes]
-    score = _with_short_names(arrange(piece, shown, most_bars=most_bars + (not cut)))
+    score = _for_the_page(arrange(piece, shown, most_bars=most_bars + (not cut)))
     remarks = [] if piece.notated else ["Written out from the file’s times."]
     if len(parts) < sounding:
         remarks.append(f"{len(parts)} of {sounding} parts are shown.")

@@ -148,8 +148,12 @@ def _spare_inputs(targets: Iterable[Path], results: Sequence[Result], inputs: It
             names.add(result.source.file)
         else:
             names.update(passage.piece.file for pattern in result.patterns() for passage in pattern.passages)
-    for name in filter(None, names):
-        if target := existing.get(_identity(Path(name))):
+    by_name = {target.name: target for target in existing.values()}
+    for source in map(Path, filter(None, names)):
+        identity = _identity(source)
+        # A relative name that leads nowhere was given in another working folder, so only the name can tell.
+        moved = identity is None and not source.is_absolute()
+        if target := by_name.get(source.name) if moved else existing.get(identity):
             raise InputError(f"{target}: this is an input file, so it will not be overwritten")
 
 

@@ -63,6 +63,10 @@ class _Card(NamedTuple):
     model: Engraving
     listed: dict[Passage, Engraving | None]
 
+    @property
+    def widest(self) -> int:
+        return max((each.systems[0].width for each in self.listed.values() if each), default=0)
+
 
 def _as_text(value: object) -> object:
     return printable(value) if type(value) is str else value

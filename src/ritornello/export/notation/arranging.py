@@ -65,14 +65,15 @@ def _frames(piece: Piece, tones: list[Tone], *, excerpt: bool, most: int | None)
         first = max(line for line in Metre(frames[0]).lines if line <= start)
         frames[0] = frames[0]._replace(start=max(first, frames[0].start))
         beat = min((line for line in Metre(frames[-1]).lines if line >= end), default=end)
-        last = end if piece.notated and end % (QUARTER // 8) == 0 else beat
+        exact = end % (QUARTER // 8) == 0 and not is_played(piece, int(piece.part[tones[-1].row]))
+        last = end if exact else beat
         frames[-1] = frames[-1]._replace(end=min(last, frames[-1].end))
     return frames, not excerpt and frames[-1].end >= close
 
 
 def _player(piece: Piece, part: int, tones: list[Tone], frames: list[Frame], as_line: bool) -> Player:
     rows = np.array([tone.row for tone in tones])
-    played = is_played(piece, rows)
+    played = is_played(piece, part)
     tastes = staves.tastes_of(piece.parts[part], sung=bool(piece.has_lyric[rows].any()))
     hands = [(tones, tastes)]
     if not as_line and staves.needs_two_staves(tones, tastes):
@@ -99,12 +100,15 @@ def _staff(voices: list[list[Chord]], frames: list[Frame], tastes: staves.Tastes
     steps = [
         [tone.morphetic for own in cell.values() for chord in own for tone in chord.tones] for cell in cells
     ]
-    bars = [_bar(cell, frame) if cell else [] for cell, frame in zip(cells, frames, strict=True)]
+    bars = [_bar(cell, frame) for cell, frame in zip(cells, frames, strict=True)]
     return Staff(staves.choose_clefs(steps, tastes), bars)
 
 
 def _bar(cell: dict[int, list[Chord]], frame: Frame) -> list[Voice]:
     metre = Metre(frame)
+    if not cell:
+        is_whole = (frame.end - frame.start) * frame.metre[1] >= 4 * QUARTER * frame.metre[0]
+        return [] if is_whole else [Voice(0, _events([], frame, metre))]
     voices = [Voice(number, _events(chords, frame, metre)) for number, chords in cell.items()]
     if len(voices) > 1:
         by_height = sorted(voices, key=lambda voice: -fmean(c.tones[-1].pitch for c in cell[voice.number]))

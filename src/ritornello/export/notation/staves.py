@@ -20,14 +20,22 @@ Tastes = dict[Clef, float]
 UPPER_HAND: Tastes = {TREBLE: 0, BASS: 1.0}
 LOWER_HAND: Tastes = {BASS: 0, TREBLE: 0.6}
 _ANY: Tastes = {TREBLE: 0, BASS: 0.15, TENOR_TREBLE: 1.2, HIGH_TREBLE: 2.5, LOW_BASS: 2.0}
+_KEYBOARD: Tastes = {TREBLE: 0, BASS: 0.15}
 _VIOLIN: Tastes = {TREBLE: 0, BASS: 3.0}
 _VIOLA: Tastes = {ALTO: 0, TREBLE: 1.0, BASS: 3.0}
 _OCTAVE_DOWN: Tastes = {TENOR_TREBLE: 0, TREBLE: 0.1, BASS: 0.1}
 _CHANGE_COST = 20.0
 
 _VIOLA_PROGRAM, _GUITAR_PROGRAMS = 41, range(24, 32)
+_KEYBOARD_PROGRAMS = (*range(8), *range(16, 22))
+_KEYBOARD_NAME = re.compile("pian|[ck]lavi|harp|cembalo|organ|orgel|keyboard", re.IGNORECASE)
 _MIDDLE_C = 60
 _HAND_WINDOW = 4 * QUARTER
+
+
+def is_keyboard(name: str, program: int | None) -> bool:
+    """Whether a part is named for a keyboard instrument, or has no name and the sound of one."""
+    return bool(_KEYBOARD_NAME.search(name)) if name else program in _KEYBOARD_PROGRAMS
 
 
 def tastes_of(part: Part, *, sung: bool) -> Tastes:
@@ -37,6 +45,8 @@ def tastes_of(part: Part, *, sung: bool) -> Tastes:
         return _VIOLA
     if re.search(r"\b(violin|flute|oboe)", name):
         return _VIOLIN
+    if is_keyboard(part.name, part.program):
+        return _KEYBOARD
     if sung or part.program in _GUITAR_PROGRAMS or re.search(r"\b(tenor|guitar)", name):
         return _OCTAVE_DOWN
     return _ANY
@@ -74,8 +84,10 @@ def needs_two_staves(tones: list[Tone], tastes: Tastes) -> bool:
     for tone in tones:  # In order of time and then of pitch.
         wide += tone.pitch - lowest.setdefault(tone.start, tone.pitch) > 14
     steps = [tone.morphetic for tone in tones]
-    cramped = min(_ledger_cost(steps, clef) for clef in (TREBLE, BASS)) > 0.3 * len(tones)
-    return tastes is _ANY and cramped and wide > len(tones) / 40
+    cramped = min(_ledger_cost(steps, clef) for clef in (TREBLE, BASS)) / len(tones)
+    if tastes is _KEYBOARD:
+        return cramped > 0.15 and wide > len(tones) / 100
+    return cramped > 0.3 and wide > len(tones) / 40 and (tastes is _ANY or cramped > 2)
 
 
 def split_hands(tones: list[Tone]) -> tuple[list[Tone], list[Tone]]:

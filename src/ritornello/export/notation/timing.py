@@ -14,6 +14,7 @@ _DIVISIONS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 5, 10, 20, 7, 14, 28, 9, 18,
 """The parts of a quarter note that are written exactly. Any other time moves to a 24th."""
 _LONGEST_BAR = 128 * QUARTER
 """A longer one is cut, which bounds the work for any one bar."""
+_MOST_WRITTEN_DYNAMICS = 12
 _PLAIN_STEPS = (0, 0, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6)
 
 
@@ -45,12 +46,16 @@ def tones_at(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) -> li
     return sorted(tones, key=lambda tone: (tone.start, tone.pitch))
 
 
-def is_played(piece: Piece, rows: Ints) -> bool:
-    """Whether these notes' lengths come from a player rather than from a score."""
+def is_played(piece: Piece, part: int) -> bool:
+    """Whether a part's times come from a player rather than from a score."""
+    if piece.notated:
+        return False
+    rows = np.flatnonzero(piece.part == part)
     _, durations, clock = piece.quantised
     lengths = piece.duration_ticks[rows] / piece.ticks_per_quarter
     uneven = (np.abs(durations[rows] / clock - lengths) > 0.005) | (24 * durations[rows] % clock > 0)
-    return not piece.notated and bool(uneven.sum() > 0.2 * len(rows))
+    has_touch = len(np.unique(piece.velocity[rows])) > _MOST_WRITTEN_DYNAMICS
+    return has_touch or bool(uneven.sum() > 0.1 * len(rows))
 
 
 def frames_from(piece: Piece, time: int) -> Iterator[Frame]:

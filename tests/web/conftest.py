@@ -1,0 +1,23 @@
+import pytest
+
+from ritornello.library.library import Library
+from tests.export.found import HOSTILE
+
+TUNES = (
+    "X:1\nT:Fate\nM:2/4\nL:1/8\nK:Cm\nzGGG|E4|zFFF|D4|zGGG|E4|zAAA|G4|zeee|c4|]\n\n"
+    f"X:2\nT:{HOSTILE}\nM:4/4\nL:1/4\nK:C\nCDEC|CDEC|EFG2|EFG2|]\n"
+)
+
+
+@pytest.fixture(scope="session")
+def tunes(tmp_path_factory):
+    path = tmp_path_factory.mktemp("web") / "tunes.abc"
+    path.write_text(TUNES)
+    return path
+
+
+@pytest.fixture(scope="session")
+def library(tunes):
+    with Library(tunes.parent / "tunes.library") as library:
+        library.add([tunes])
+        yield library

@@ -1,0 +1,150 @@
+import io
+
+import mido
+import pytest
+from fastapi.testclient import TestClient
+from lxml import html
+
+from ritornello.web import answering, workspace
+from ritornello.web.app import create_app
+from ritornello.web.server import listen
+
+
+def client_of(library):
+    return TestClient(create_app(library), base_url="http://127.0.0.1:8440")
+
+
+@pytest.fixture
+def client(library):
+    with client_of(library) as client:
+        yield client
+
+
+def upload(client, path, name="tunes.abc"):
+    return client.post("/api/pieces", params={"name": name}, content=path.read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("route", "options"),
+    [("themes", {}), ("melody", {"method": "skyline"}), ("prototypes", {"min_length": 2, "min_support": 3})],
+)
+def test_answers_are_what_the_commands_print(client, run, tunes, route, options):
+    first, _ = upload(client, tunes, str(tunes)).json()["pieces"]
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
+    answer = client.get(f"/api/pieces/{first['id']}/{route}", params=options)
+    assert answer.json() == run(route, tunes, "--json", *flags).json[0]
+
+
+def test_a_hit_leads_to_its_piece_and_its_downloads(client):
+    found = client.get("/api/search", params={"query": "0 0 -4", "as": "intervals"}).json()
+    assert [hit["bar"] for hit in found["hits"]] == [1, 5]
+    key = f"library-{found['hits'][0]['piece_id']}"
+    assert client.get(f"/api/pieces/{key}").json()["title"] == "Fate"
+    download = client.get(f"/api/pieces/{key}/melody?part=0&format=mid")
+    assert download.headers["content-disposition"] == 'attachment; filename="A-line-of-Fate.mid"'
+    assert (
+        sum(message.type == "note_on" for message in mido.MidiFile(file=io.BytesIO(download.content))) == 20
+    )
+
+
+@pytest.mark.parametrize(
+    ("path", "status", "problem"),
+    [
+        ("/api/pieces/nothing/themes", 404, "not open"),
+        ("/api/pieces/library-99", 404, "no such piece"),
+        ("/api/pieces/demo/melody?part=7", 400, "no part 7"),
+        ("/api/pieces/demo/melody?method=best", 400, "method"),
+        ("/api/pieces/demo/prototypes?max_length=1000", 400, "max_length"),
+        ("/api/pieces/demo/prototypes?similarity=nan", 400, "similarity"),
+        ("/api/search?query=G4+H4", 400, "'H4'"),
+        ("/api/search?query=G4+E4&limit=0", 400, "limit"),
+        ("/api/search?query=G4+E4&errors=9", 400, "errors"),
+        ("/api/search?query=" + "G4+" * 500, 400, "query"),
+        ("/static/%2e%2e/app.py", 404, "not found"),
+        ("/docs", 404, "not found"),
+    ],
+    ids=lambda value: str(value)[:45],
+)
+def test_a_bad_request_gets_one_line(client, path, status, problem):
+    answer = client.get(path)
+    assert answer.status_code == status
+    assert problem in answer.json()["error"]
+
+
+def test_no_path_in_a_request_is_read(client, tunes):
+    assert "cannot read" in client.get("/api/search", params={"query": str(tunes)}).json()["error"]
+    assert "empty" in client.post("/api/pieces", params={"name": str(tunes)}).json()["error"]
+
+
+@pytest.mark.parametrize(
+    ("headers", "status"),
+    [
+        ({"host": "localhost:9000", "origin": "http://localhost:9000"}, 200),
+        ({"host": "other.example"}, 403),
+        ({"host": "localhost.other.example:8440"}, 403),
+        ({"origin": "http://other.example"}, 403),
+        ({"origin": "http://127.0.0.1:8441"}, 403),
+        ({"origin": "null"}, 403),
+        ({"sec-fetch-site": "cross-site"}, 403),
+    ],
+)
+def test_only_our_own_page_may_ask(client, headers, status):
+    assert client.get("/api/pieces/demo", headers=headers).status_code == status
+
+
+def test_uploads_are_limited(client, tunes, monkeypatch):
+    monkeypatch.setattr(workspace, "MAX_NOTES", 15)
+    answer = upload(client, tunes).json()
+    assert (len(answer["pieces"]), len(answer["errors"])) == (1, 1)
+    monkeypatch.setattr(answering, "MAX_UPLOAD_BYTES", 100)
+    assert upload(client, tunes).status_code == 413
+    assert client.post("/api/pieces", content=iter([b"x" * 60] * 2)).status_code == 413
+
+
+def test_old_uploads_are_forgotten(client, tunes, monkeypatch):
+    monkeypatch.setattr(workspace, "MAX_KEPT_PIECES", 2)
+    keys = [upload(client, tunes, name).json()["pieces"][0]["id"] for name in ("old.abc", "new.abc")]
+    assert [client.get(f"/api/pieces/{key}").status_code for key in keys] == [404, 200]
+
+
+@pytest.mark.parametrize(
+    ("syntax", "query"),
+    [
+        ("notes", "G4 67 ? Eb4"),
+        ("notes", "? G G Eb"),
+        ("intervals", "0 P1 -4"),
+        ("diatonic", "1 1 -3"),
+        ("degrees", "5 5 5 b3"),
+        ("contour", "*RRD"),
+        ("step-leap", "u u #"),
+        ("rhythm", "8 8 8 2"),
+        ("abc", "GGG_E4"),
+        ("pae", "'8GGG2bE"),
+    ],
+)
+def test_a_query_is_engraved_in_every_syntax(client, syntax, query):
+    drawn = html.fromstring(client.get("/sketch", params={"query": query, "as": syntax}).text)
+    assert set(drawn.xpath("//@data-row")) == {"0", "1", "2", "3"}
+
+
+def test_the_description_lists_the_promised_routes(client):
+    pieces = {
+        f"/api/pieces{rest}" for rest in ("", "/{id}", "/{id}/themes", "/{id}/melody", "/{id}/prototypes")
+    }
+    assert set(client.get("/openapi.json").json()["paths"]) == pieces | {"/api/search"}
+
+
+def test_without_a_library_the_page_says_how_to_get_one():
+    with client_of(None) as client:
+        assert "No library is open" in client.get("/").text
+        assert "serve LIBRARY" in client.get("/api/search?query=G4+E4").json()["error"]
+
+
+def test_serve_refuses_a_missing_library_or_a_port_in_use(run, tmp_path):
+    with listen(0) as ours:
+        host, port = ours.getsockname()
+        assert host == "127.0.0.1"
+        for arguments, problem in (([tmp_path / "none"], "none"), ([], "in use")):
+            done = run("serve", *arguments, "--port", port)
+            assert (done.status, done.err.count("\n")) == (1, 1)
+            assert problem in done.err

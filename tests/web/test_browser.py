@@ -1,0 +1,145 @@
+"""The report and the live page in real Chromium. Any console error or outside request fails a test."""
+
+import shutil
+from threading import Thread
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import ritornello as rt
+from ritornello.web.server import address_of, listen, make_server
+from tests.export.found import HOSTILE, fate
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+PATIENCE = 120_000  # Milliseconds. A first request compiles.
+RECORD_TONES = """
+    window.tones = [];
+    const start = OscillatorNode.prototype.start;
+    OscillatorNode.prototype.start = function (when) {
+        tones.push(Math.round(69 + 12 * Math.log2(this.frequency.value / 440)));
+        start.call(this, when);
+    };
+"""
+
+pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="browser tests skipped: no chromium on PATH")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
+
+
+@pytest.fixture(scope="module")
+def address(library):
+    with listen(0) as listener:
+        server = make_server(library)
+        thread = Thread(target=server.run, args=[[listener]])
+        thread.start()
+        yield address_of(listener)
+        server.should_exit = True
+        thread.join()
+
+
+@pytest.fixture
+def visit(browser):
+    page = browser.new_page()
+    page.set_default_timeout(PATIENCE)
+    page.add_init_script(RECORD_TONES)
+    problems = []
+    page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("dialog", lambda dialog: problems.append(dialog.message) or dialog.dismiss())
+
+    def visit(url):
+        page.on("request", lambda request: request.url.startswith(url) or problems.append(request.url))
+        page.goto(url)
+        return page
+
+    yield visit
+    page.close()
+    assert problems == []
+
+
+def test_the_report_plays_by_mouse_and_keyboard(visit, tmp_path):
+    rt.save(fate(HOSTILE), tmp_path / "report.html")
+    page = visit((tmp_path / "report.html").as_uri())
+    expect(page.locator("h1")).to_have_text(f"Motifs of {HOSTILE}")
+    assert page.locator(".rt-model [data-row] use").first.bounding_box()["width"] > 5
+
+    page.locator(".rt-model .rt-play").click()
+    page.wait_for_selector(".rt-score .rt-sounding", state="attached")
+    assert page.evaluate("tones")[:3] == [67, 67, 67]
+    page.keyboard.press("Escape")
+    expect(page.locator("[aria-pressed=true], .rt-sounding")).to_have_count(0)
+
+    page.evaluate("tones.length = 0")
+    page.locator(".rt-lane [data-play]").first.focus()
+    page.keyboard.press("ArrowRight")
+    page.keyboard.press("Enter")
+    assert page.evaluate("tones") == [65, 65, 65, 62]
+    expect(page.locator("[aria-pressed=true]")).to_have_count(0)  # It ends by itself.
+
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_notebook_cells_share_one_player(visit, tmp_path):
+    (tmp_path / "cells.html").write_text('<meta charset="utf-8">' + 2 * fate()._repr_html_(), "utf-8")
+    page = visit((tmp_path / "cells.html").as_uri())
+    page.locator("li .rt-play").last.click()
+    assert page.evaluate("tones") == [65, 65, 65, 62]
+
+
+def test_an_upload_is_analysed_and_a_slider_changes_its_prototypes(visit, address, tunes):
+    page = visit(address)
+    page.get_by_label("Music file").set_input_files(tunes)
+    heading = page.locator("#analyse .result h1")
+    expect(heading).to_have_text("Themes of Fate")
+    page.get_by_label("Prototypes").check()
+    page.get_by_role("slider", name="Shortest").fill("2")
+    expect(page.locator(".rt-card").first).to_contain_text("heard 5 times")
+    page.get_by_role("slider", name="Support").fill("30")
+    expect(page.locator("#analyse .result")).to_contain_text("Nothing was found.")
+
+    page.get_by_label("Melody", exact=True).check()
+    page.locator("[name=line]").select_option("method=skyline")
+    expect(page.locator(".rt-facts")).to_contain_text("Method: skyline")
+    page.locator("[name=piece]").select_option(index=1)
+    expect(heading).to_have_text(f"Melody of {HOSTILE}")
+    page.locator("#analyse .downloads summary").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="MIDI").click()
+    assert rt.read(download.value.path()).pitch.tolist()[:4] == [60, 62, 64, 60]
+
+
+def test_a_dropped_file_leads_to_a_search_and_back(visit, address, tunes):
+    page = visit(address)
+    carry = (
+        "text => { const held = new DataTransfer(); held.items.add(new File([text], 'a.abc')); return held }"
+    )
+    page.dispatch_event("body", "drop", {"dataTransfer": page.evaluate_handle(carry, tunes.read_text())})
+    page.get_by_role("button", name="Search for this").first.click()
+    expect(page.locator("#search .rt-card h2").first).to_have_text("Fate")
+    page.get_by_role("button", name="Analyse").first.click()
+    expect(page.locator("[name=piece] option")).to_have_count(1)
+    expect(page.locator("#analyse .result h1")).to_have_text("Themes of Fate")
+
+
+def test_searching_by_keys_and_by_typing(visit, address):
+    page = visit(address)
+    page.get_by_role("link", name="Search").click()
+    for key in ("D4", "E4", "F#4", "D4"):
+        page.get_by_role("button", name=key, exact=True).click()
+    assert page.evaluate("tones") == [62, 64, 66, 62]
+    expect(page.locator(".sketch [data-row]")).to_have_count(4)
+    expect(page.locator(".rt-card h2")).to_have_text([HOSTILE, HOSTILE])
+
+    query = page.get_by_label("Query", exact=True)
+    query.fill("G G <b>")
+    expect(page.locator("#search [data-status]")).to_contain_text("cannot read '<b>'")
+    query.fill("G G G Eb")
+    expect(page.locator(".rt-card h2")).to_have_text(["Fate", "Fate"])
+    page.locator(".rt-card .rt-play").first.click()
+    assert page.evaluate("tones")[4:] == [67, 67, 67, 63]
