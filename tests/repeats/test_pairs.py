@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from ritornello.errors import InputError, LimitError
 from ritornello.music.classes import SCHEMES
 from ritornello.repeats.pairs import maximal_pairs
-from ritornello.strings import pairs
+from ritornello.strings import pairs, pairs_scan
 from tests.making import piece_of, tune
 from tests.repeats import naive
 
@@ -167,3 +167,20 @@ def test_too_many_pairs_are_refused(method, monkeypatch):
     monkeypatch.setattr(pairs, "MAX_PAIRS", 22)
     with pytest.raises(LimitError, match="--min-length"):
         maximal_pairs(EXAMPLE, method=method)
+
+
+def test_runs_that_cross_from_tile_to_tile(method):
+    rng = random.Random(0)
+    words = rng.choices(["u", "s", "l", "-s", "-l"], k=17_000 if method == "scan" else 3_000)
+    edge = min(64 * pairs_scan._TILE, len(words) - 500)
+    for first, second in (edge - 90, edge + 131), (edge - 7, edge + 300), (edge, edge + 400):
+        words[second : second + 95] = words[first : first + 95]
+    string, expected = np.unique(words, return_inverse=True)[1], set()
+    for distance in range(1, 600):
+        changes = np.flatnonzero(
+            np.diff(string[distance:] == string[:-distance], prepend=False, append=False)
+        )
+        runs = zip(changes[::2].tolist(), changes[1::2].tolist(), strict=True)
+        expected |= {(stop - start, start, start + distance) for start, stop in runs if stop - start >= 20}
+    assert len(expected) >= 3
+    assert triples(maximal_pairs(" ".join(words), min_length=20, method=method)) == expected

@@ -11,8 +11,7 @@ from ritornello.melody.lines import as_line
 from ritornello.music.arrays import Ints
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
-from ritornello.music.results import Json, Pattern, Records
-from ritornello.parallel import open_executor
+from ritornello.music.results import Json, Passage, Pattern, Records
 from ritornello.repeats.checking import (
     PrototypeOptions,
     Share,
@@ -64,16 +63,21 @@ class CommonPrototype:
     _found: "CommonPrototypes" = field(repr=False, compare=False)
     _index: int = field(repr=False, compare=False)
 
+    @property
+    def passage(self) -> Passage:
+        """Its notes in the first work of which it is a prototype."""
+        return self._found._passage(self._index)
+
     @cached_property
     def works(self) -> tuple[Work, ...]:
         """The works in which it has enough support, in the order given."""
-        lines, first_pitch = self._found.lines, int(self._found._pitches(self._index)[0])
+        lines, model = self._found.lines, self.passage
         return tuple(
             Work(
                 work,
                 lines[work],
                 len(found.start),
-                occurrences_in(lines[work], found, self.intervals, first_pitch),
+                occurrences_in(lines[work], found, model),
             )
             for work, found in self._found._matches(self._index)
         )
@@ -105,13 +109,14 @@ class CommonPrototypes(Records[CommonPrototype]):
         return len(self.length)
 
     def _record(self, index: int) -> CommonPrototype:
-        intervals = tuple(np.diff(self._pitches(index)).tolist())
+        model = self._passage(index)
+        intervals = tuple(np.diff(model.piece.pitch[model.rows]).tolist())
         return CommonPrototype(intervals, int(self.work_count[index]), int(self.support[index]), self, index)
 
-    def _pitches(self, index: int) -> Ints:
+    def _passage(self, index: int) -> Passage:
         work = self._text.owner[self._start[index]]
         line, start = self.lines[work], self._start[index] - self._text.edges[work]
-        return line.piece.pitch[line.rows[start : start + self.length[index] + 1]].astype(np.int64)
+        return Passage(line.piece, line.rows[start : start + self.length[index] + 1])
 
     def _matches(self, index: int) -> Iterator[tuple[int, Matches]]:
         text, first = self._text, self._start[index]
@@ -180,7 +185,7 @@ def find_common_prototypes(
         As for `find_prototypes`. `min_support` holds within each work: set it to 1 to find figures that
         works share without repeating them.
     jobs : int
-        Processes to use; 0 means one for each core.
+        Processes to use; 0 means one for each core if the work is long enough.
     cluster : str, optional
         The address of a Dask scheduler on whose workers to search.
 
@@ -199,6 +204,7 @@ def find_common_prototypes(
     """
     options = PrototypeOptions.checked(min_length, max_length, similarity, overlap, min_support)
     one_of(method, "method", METHODS)
+    jobs = whole_number(jobs, "jobs", 0)
     works_needed(min_works, 0)
     if isinstance(works, Piece | Line | str) or not isinstance(works, Iterable):
         raise InputError("works must be a collection of pieces, lines or sequences of pitches")
@@ -208,10 +214,9 @@ def find_common_prototypes(
     thresholds = Thresholds.fitting(
         text, options.min_length, options.max_length, options.similarity, options.overlap
     )
-    with open_executor(whole_number(jobs, "jobs", 0), cluster) as executor:
-        pivots, work_count, support = find_common(
-            text, thresholds, options.min_support, needed, method, executor
-        )
+    pivots, work_count, support = find_common(
+        text, thresholds, options.min_support, needed, method, jobs=jobs, cluster=cluster
+    )
     start, length = pivots.distinct.start, pivots.distinct.length
     if representative:
         # What a figure says beyond its edits, times the works that share it.

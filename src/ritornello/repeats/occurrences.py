@@ -28,28 +28,23 @@ class Occurrence:
     length: int
     distance: int
     _line: Line = field(repr=False, compare=False)
-    _intervals: tuple[int, ...] = field(repr=False, compare=False)
-    _first_pitch: int = field(repr=False, compare=False)
+    _model: Passage = field(repr=False, compare=False)
 
     @property
     def passage(self) -> Passage:
         """Its notes in the piece, and how they differ from the prototype's."""
         piece, rows = self._line.piece, self._line.rows[self.start : self.start + self.length + 1]
-        pitches = piece.pitch[rows]
+        pitches, model = piece.pitch[rows], self._model.piece.pitch[self._model.rows]
         if not self.distance:
-            return Passage(piece, rows, "exact" if pitches[0] == self._first_pitch else "transposed")
-        similarity = 1 - self.distance / max(self.length, len(self._intervals))
-        differing = rows[1:][_edited(np.diff(pitches).tolist(), self._intervals)]
+            return Passage(piece, rows, "exact" if pitches[0] == model[0] else "transposed")
+        similarity = 1 - self.distance / max(self.length, len(model) - 1)
+        differing = rows[1:][_edited(np.diff(pitches).tolist(), np.diff(model).tolist())]
         return Passage(piece, rows, "varied", similarity, differing)
 
 
-def occurrences_in(
-    line: Line, matches: Matches, intervals: tuple[int, ...], first_pitch: int
-) -> tuple[Occurrence, ...]:
+def occurrences_in(line: Line, matches: Matches, model: Passage) -> tuple[Occurrence, ...]:
     rows = zip(*(column.tolist() for column in matches), strict=True)
-    return tuple(
-        Occurrence(start, length, edits, line, intervals, first_pitch) for start, length, edits in rows
-    )
+    return tuple(Occurrence(start, length, edits, line, model) for start, length, edits in rows)
 
 
 def model_first(occurrences: Sequence[Occurrence]) -> tuple[Passage, ...]:

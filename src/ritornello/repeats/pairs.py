@@ -209,10 +209,13 @@ def split_symbols(text: str) -> list[str]:
 
 def _parse(text: str, schemes: Sequence[Scheme]) -> SetString:
     """Read symbols. With two schemes, each is two names joined by a colon."""
-    words = [word.split(":", len(schemes) - 1) for word in split_symbols(text)]
-    if any(len(word) < len(schemes) for word in words):
+    words = split_symbols(text)
+    if len(schemes) == 1:
+        return SetString.of([schemes[0].parse(words)])
+    names = [word.split(":") for word in words]
+    if any(len(name) != len(schemes) for name in names):
         raise InputError('with two schemes of classes each symbol needs two names, as in "s:equal"')
-    return SetString.of([scheme.parse(word[at] for word in words) for at, scheme in enumerate(schemes)])
+    return SetString.of([scheme.parse(name[at] for name in names) for at, scheme in enumerate(schemes)])
 
 
 def _classify(lines: Sequence[Line], scheme: Scheme) -> Ints:

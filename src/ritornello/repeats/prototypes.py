@@ -17,7 +17,7 @@ from ritornello.melody.lines import as_line
 from ritornello.music.arrays import Ints
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
-from ritornello.music.results import Json, Pattern, Records
+from ritornello.music.results import Json, Passage, Pattern, Records
 from ritornello.repeats.checking import PrototypeOptions, Share, check_written, one_of
 from ritornello.repeats.occurrences import Occurrence, as_json, model_first, occurrences_in
 from ritornello.strings.budget import Deadline
@@ -50,12 +50,17 @@ class Prototype:
     start: int
     _found: "Prototypes" = field(repr=False, compare=False)
 
+    @property
+    def passage(self) -> Passage:
+        """Its notes where it first stands."""
+        line = self._found.line
+        return Passage(line.piece, line.rows[self.start : self.start + len(self.intervals) + 1])
+
     @cached_property
     def occurrences(self) -> tuple[Occurrence, ...]:
         """`support` occurrences in order: of all such sets, one with the fewest edits."""
-        line = self._found.line
         matches = self._found._matches(self.start, len(self.intervals))
-        return occurrences_in(line, matches, self.intervals, int(line.piece.pitch[line.rows[self.start]]))
+        return occurrences_in(self._found.line, matches, self.passage)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -136,8 +141,6 @@ class PrototypeFinder:
     [(0, 0, -4)]
     """
 
-    _thorough = True
-
     def __init__(
         self, music: Piece | Line | Sequence[int], *, part: str | int | None = None, method: str = "scan"
     ) -> None:
@@ -164,15 +167,20 @@ class PrototypeFinder:
         ----------
         timeout : float, optional
             Seconds after which to raise `LimitError`. The work done is kept, so asking again gets further.
+            With a timeout the finder does only what this answer needs, and not what a lower support would.
         """
         options = PrototypeOptions.checked(min_length, max_length, similarity, overlap, min_support)
         if timeout is not None and not (isinstance(timeout, Real) and timeout > 0):
             raise InputError(f"timeout must be a number of seconds above 0, got {timeout!r}")
-        deadline = Deadline(timeout)
+        return self._answer(options, representative, Deadline(timeout), thorough=timeout is None)
+
+    def _answer(
+        self, options: PrototypeOptions, representative: bool, deadline: Deadline, *, thorough: bool
+    ) -> Prototypes:
         with self._lock:
             search = self._search(options.min_length, options.max_length)
             thresholds = search.thresholds(options.similarity, options.overlap)
-            chosen, support = search.find(thresholds, options.min_support, deadline)
+            chosen, support = search.find(thresholds, options.min_support, deadline, thorough=thorough)
             found = search.pivots.distinct.take(chosen)
             if representative:
                 order = rank(self._text, found, search.weigh(chosen, thresholds, deadline), thresholds)
@@ -187,18 +195,12 @@ class PrototypeFinder:
 
     def _search(self, shortest: int, longest: int) -> PatternSearch:
         search = self._searches.pop((shortest, longest), None) or PatternSearch(
-            self._text, shortest, longest, method=self._method, thorough=self._thorough
+            self._text, shortest, longest, method=self._method
         )
         self._searches[shortest, longest] = search
         if len(self._searches) > _LENGTHS_KEPT:
             del self._searches[next(iter(self._searches))]
         return search
-
-
-class _FinderForOneAnswer(PrototypeFinder):
-    """Does nothing for the sake of later questions."""
-
-    _thorough = False
 
 
 def find_prototypes(
@@ -255,11 +257,6 @@ def find_prototypes(
     >>> best.intervals, [(found.start, found.distance) for found in best.occurrences]
     ((0, 0, -4), [(0, 0), (4, 1), (8, 0)])
     """
-    return _FinderForOneAnswer(music, part=part, method=method).find(
-        min_length=min_length,
-        max_length=max_length,
-        similarity=similarity,
-        overlap=overlap,
-        min_support=min_support,
-        representative=representative,
-    )
+    options = PrototypeOptions.checked(min_length, max_length, similarity, overlap, min_support)
+    finder = PrototypeFinder(music, part=part, method=method)
+    return finder._answer(options, representative, Deadline(), thorough=False)

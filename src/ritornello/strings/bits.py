@@ -9,8 +9,16 @@ from typing import Any
 import numpy as np
 from numba.core.extending import intrinsic, overload
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
+from numpy.typing import NDArray
 
 _WORD = 2**64 - 1
+
+
+def aligned_zeros(rows: int, words: int) -> NDArray[np.int64]:
+    """A table of words that begins on a cache line, so that no vector of them straddles two."""
+    memory = np.zeros(rows * words + 8, np.int64)
+    first = -memory.ctypes.data % 64 // 8
+    return memory[first : first + rows * words].reshape(rows, words)
 
 
 def lowest_bit(word: int) -> int:

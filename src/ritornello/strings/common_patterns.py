@@ -1,17 +1,18 @@
 """Approximate repeating patterns that several strings have in common."""
 
-from collections.abc import Iterator
-from concurrent.futures import Executor
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ritornello.parallel import core_count, map_in_order
+from ritornello.errors import LimitError
+from ritornello.music.arrays import Ints
+from ritornello.parallel import core_count, map_when_worthwhile
 from ritornello.strings.budget import MAX_TABLE_BYTES, refuse_if
 from ritornello.strings.pattern_search import PatternSearch
-from ritornello.strings.segments import Ints, Pivots, Segments, Text, Thresholds, find_pivots
+from ritornello.strings.segments import Pivots, Segments, Text, Thresholds, find_pivots
 from ritornello.strings.support_bound import may_reach
 from ritornello.strings.support_scan import SupportScan, row_words
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 _GROUP_SYMBOLS = 12_000
 """Strings are taken in groups of about this size: long enough to vectorise, short enough to stay in cache."""
 _PIVOTS_A_TASK = 8_000
+_MAX_KEY_BYTES = 200_000_000
 
 
 class Common(NamedTuple):
@@ -37,7 +39,9 @@ def find_common(
     min_support: int,
     min_strings: int,
     method: str,
-    executor: Executor | None,
+    *,
+    jobs: int = 1,
+    cluster: str | None = None,
 ) -> Common:
     """The patterns of any one string that have `min_support` in at least `min_strings` strings."""
     if method == "rtree":
@@ -46,17 +50,20 @@ def find_common(
         check_size(
             int(np.maximum(np.minimum(text.room, thresholds.longest) - thresholds.shortest + 1, 0).sum())
         )
-    candidates = _own_patterns(text, thresholds, min_support, method, executor)
+    spread = partial(map_when_worthwhile, jobs=jobs, cluster=cluster)
+    own_places = spread(partial(_places_of_patterns, thresholds, min_support, method), _groups(text))
+    candidates = _distinct(text, own_places)
     distinct, size = candidates.distinct, _PIVOTS_A_TASK
     if method == "rtree" and len(distinct):
         tree = TreeSearch(text, find_pivots(text, thresholds.shortest, thresholds.longest))
+        tree.check_queries(len(distinct))
         tally = partial(_tally_by_tree, tree, thresholds, min_support, min_strings)
         size = len(distinct) // (4 * core_count()) + 1  # Few tasks, for each carries the tree.
     else:
         bare = Text(text.symbols, text.edges, text.alphabet)  # Without its cached columns, it travels light.
         tally = partial(_tally_by_scan, bare, thresholds, min_support, min_strings)
     tasks = (distinct.take(slice(first, first + size)) for first in range(0, len(distinct), size))
-    strings, support = np.hstack([np.empty((2, 0), np.int64), *map_in_order(tally, tasks, executor)])
+    strings, support = np.hstack([np.empty((2, 0), np.int64), *spread(tally, tasks)])
     chosen = np.flatnonzero(strings >= min_strings)
     return Common(candidates.take(chosen), strings[chosen], support[chosen])
 
@@ -66,23 +73,17 @@ def _groups(text: Text) -> Iterator[Text]:
     return (text.strings(first, stop) for first, stop in pairwise([*cuts, text.count]))
 
 
-def _own_patterns(
-    text: Text, thresholds: Thresholds, min_support: int, method: str, executor: Executor | None
-) -> Pivots:
-    """The distinct segments that are patterns of a string in which they stand."""
-    search = partial(_places_of_patterns, thresholds, min_support, method)
-    start, length, offset = [np.empty(0, np.int64)], [np.empty(0, np.int64)], 0
-    groups = list(_groups(text))
-    for group, places in zip(groups, map_in_order(search, groups, executor), strict=True):
-        start.append(offset + places[0])
-        length.append(places[1])
-        offset += len(group)
-    places_found = Segments(text.symbols, np.concatenate(start), np.concatenate(length))
-    refuse_if(
-        len(places_found) * (thresholds.longest + 40) > 2 * MAX_TABLE_BYTES, "too many patterns to compare"
-    )
-    _, first, pivot = np.unique(places_found.keys(), return_index=True, return_inverse=True)
-    return Pivots(places_found.take(first), pivot, places_found.start)
+def _distinct(text: Text, own_places: Iterable[Ints]) -> Pivots:
+    """The distinct segments among the starts and lengths found in each group of strings."""
+    gathered, offset, count = [np.empty((2, 0), np.int64)], 0, 0
+    for group, (start, length) in zip(_groups(text), own_places, strict=True):
+        gathered.append(np.array([offset + start, length]))
+        offset, count = offset + len(group), count + len(start)
+        if count * length.max(initial=0) > _MAX_KEY_BYTES:
+            raise LimitError("too many prototypes to compare: raise --min-support or lower --max-length")
+    places = Segments(text.symbols, *np.hstack(gathered))
+    _, first, pivot = np.unique(places.keys(), return_index=True, return_inverse=True)
+    return Pivots(places.take(first), pivot, places.start)
 
 
 def _places_of_patterns(thresholds: Thresholds, min_support: int, method: str, group: Text) -> Ints:

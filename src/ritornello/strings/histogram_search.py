@@ -6,11 +6,14 @@ import numpy as np
 
 from ritornello.compiling import kernel
 from ritornello.errors import LimitError
+from ritornello.music.arrays import Ints
 from ritornello.strings.histogram_tree import FANOUT, Counts, build_tree, histogram
 from ritornello.strings.matches import best_chain, similar_from
-from ritornello.strings.segments import Bytes, Ints, Pivots, Text, Thresholds
+from ritornello.strings.segments import Bytes, Pivots, Text, Thresholds
 
 MAX_SEGMENTS = 2_000_000
+MAX_WORK = 10_000_000_000
+"""Pivots times the length of the text: some twenty minutes."""
 
 
 @dataclass
@@ -36,6 +39,11 @@ class TreeSearch:
         check_size(len(pivots.place_start))
         self._text, self._tree = text, build_tree(text, pivots)
         self.pruning = Pruning()
+
+    def check_queries(self, pivots: int) -> None:
+        """Refuse to begin on more pivots than can be finished."""
+        if pivots * len(self._text) > MAX_WORK:
+            raise LimitError(f"rtree would take too long over {pivots:,} pivots: use --method scan")
 
     def supports(
         self, pivot: Bytes, thresholds: Thresholds, min_support: int, min_strings: int = 1

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ritornello.strings.segments import Bytes, Ints, Pivots, Text
+from ritornello.music.arrays import Ints
+from ritornello.strings.segments import Bytes, Pivots, Text
 
 FANOUT = 16
 """Children of a node. A power of two, so that halving a run of vectors never cuts through a node."""

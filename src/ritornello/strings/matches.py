@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ritornello.compiling import kernel
+from ritornello.music.arrays import Flags, Ints
 from ritornello.strings.bits import shift_down
-from ritornello.strings.segments import Bytes, Ints, Text, Thresholds
+from ritornello.strings.segments import Bytes, Text, Thresholds
 
 
 class Matches(NamedTuple):
@@ -109,7 +110,7 @@ def _similar(
 @kernel
 def _chain(
     start: Ints, length: Ints, worth: Ints, shared: Ints,
-    best_ending: Ints, first_waiting: Ints, next_waiting: Ints, before: Ints, chosen: np.ndarray,
+    best_ending: Ints, first_waiting: Ints, next_waiting: Ints, before: Ints, chosen: Flags,
 ) -> None:  # fmt: skip
     """Mark the chain of greatest worth. `worth` becomes that of the best chain ending in each match.
 

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ritornello.errors import LimitError
+from ritornello.music.arrays import Flags, Ints
 
 MAX_SYMBOLS = 1_000_000
 MAX_PAIRS = 5_000_000
 
-Ints = NDArray[np.int64]
 Positions = NDArray[np.int32]
 
 
@@ -19,19 +19,21 @@ class SetString(NamedTuple):
     """A string of symbols, and which classes (columns) each symbol (row) holds."""
 
     symbols: Ints
-    members: NDArray[np.bool_]
+    members: Flags
 
     @classmethod
     def of(cls, masks: Sequence[Ints]) -> "SetString":
-        """From strings of bit masks of one length. Two positions match when they do in every string."""
-        distinct, symbols = np.unique(np.array(masks, np.int64), axis=1, return_inverse=True)
-        members = np.ones((distinct.shape[1], 1), np.bool_)
-        for row in distinct:
+        """From strings of 32-bit masks of one length. Two positions match when they do in every string."""
+        symbols = np.zeros(len(masks[0]), np.int64)
+        for string in masks:
+            _, first, symbols = np.unique(symbols << 32 | string, return_index=True, return_inverse=True)
+        members = np.ones((len(first), 1), np.bool_)
+        for row in (string[first] for string in masks):
             bits = (row[:, None] >> np.arange(int(row.max(initial=0)).bit_length()) & 1).astype(np.bool_)
             members = (members[:, :, None] & bits[:, None, :]).reshape(
                 len(row), members.shape[1] * bits.shape[1]
             )
-        return cls(symbols.ravel().astype(np.int64), members[:, members.any(axis=0)])
+        return cls(symbols.astype(np.int64), members[:, members.any(axis=0)])
 
 
 def find_pairs(string: SetString, min_length: int, *, holes: bool = False, method: str = "scan") -> Positions:

@@ -9,12 +9,12 @@ resolution where its next symbols are equal, which a suffix array answers in con
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ritornello.compiling import kernel
 from ritornello.errors import LimitError
+from ritornello.music.arrays import Flags, Ints
 from ritornello.strings.bits import highest_bit
-from ritornello.strings.suffix_order import Ints, sort_suffixes
+from ritornello.strings.suffix_order import sort_suffixes
 
 if TYPE_CHECKING:
     from ritornello.strings.pairs import Positions, SetString
@@ -61,7 +61,7 @@ def collect(string: "SetString", min_length: int, holes: bool, found: "Positions
     return count
 
 
-def resolve(members: NDArray[np.bool_]) -> tuple[Ints, Ints]:
+def resolve(members: Flags) -> tuple[Ints, Ints]:
     """Each resolution's label for each symbol, and for any two symbols the first in which they are equal.
 
     The second is -1 where the two do not match, and a symbol that matches nothing has the label -1.

@@ -9,11 +9,11 @@ from multiprocessing import parent_process
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ritornello.music.arrays import Flags, Ints
 from ritornello.parallel import core_count
-from ritornello.strings.budget import MAX_CELLS, MAX_STEPS, MAX_TABLE_BYTES, Deadline, refuse_if
-from ritornello.strings.segments import Ints, Text, Thresholds, find_pivots
+from ritornello.strings.budget import MAX_STEPS, MAX_TABLE_BYTES, Deadline, refuse_if
+from ritornello.strings.segments import Text, Thresholds, find_pivots
 from ritornello.strings.support_bound import may_reach
 from ritornello.strings.support_scan import SupportScan, plane_words, row_words
 
@@ -28,7 +28,7 @@ class _Known(NamedTuple):
     """For each pivot, a support that it cannot exceed, and whether that is its support."""
 
     ceiling: Ints
-    exact: NDArray[np.bool_]
+    exact: Flags
 
 
 class PatternSearch:
@@ -41,8 +41,6 @@ class PatternSearch:
     text : Text
         A single string.
     method : {"scan", "rtree"}
-    thorough : bool
-        Whether a fresh scan measures every pivot that recurs at all, so that any other support is free.
 
     Examples
     --------
@@ -52,13 +50,9 @@ class PatternSearch:
     ([0], [2])
     """
 
-    def __init__(
-        self, text: Text, shortest: int, longest: int, *, method: str = "scan", thorough: bool = False
-    ) -> None:
-        self.text, self._method, self._thorough = text, method, thorough
+    def __init__(self, text: Text, shortest: int, longest: int, *, method: str = "scan") -> None:
+        self.text, self._method = text, method
         self._lengths = fit = Thresholds.fitting(text, shortest, longest, Fraction(1), Fraction(0))
-        cells = (len(text) - fit.shortest + 1) * fit.longest
-        refuse_if(cells > MAX_CELLS, f"too many segments of up to {fit.longest:,} in {len(text):,} intervals")
         self.pivots = find_pivots(text, fit.shortest, fit.longest)
         self._answers: dict[Thresholds, _Known] = {}
 
@@ -66,12 +60,21 @@ class PatternSearch:
         return replace(self._lengths, similarity=similarity, overlap=overlap)
 
     def find(
-        self, thresholds: Thresholds, min_support: int, deadline: Deadline | None = None
+        self,
+        thresholds: Thresholds,
+        min_support: int,
+        deadline: Deadline | None = None,
+        *,
+        thorough: bool = False,
     ) -> tuple[Ints, Ints]:
-        """The numbers in `pivots` of those with enough support, ascending, and their supports."""
+        """The numbers in `pivots` of those with enough support, ascending, and their supports.
+
+        A `thorough` scan with no looser answer to go on measures every pivot that recurs at all, so that any
+        other support is then free.
+        """
         fresh = not any(map(thresholds.within, self._answers))
         known = self._recall(thresholds)
-        floor = 2 if self._thorough and fresh and self._method == "scan" else max(min_support, 2)
+        floor = 2 if thorough and fresh and self._method == "scan" else max(min_support, 2)
         unsure = np.flatnonzero(~known.exact & (known.ceiling >= floor))
         if len(unsure):
             measure = self._scan if self._method == "scan" else self._query_tree
@@ -140,6 +143,7 @@ class PatternSearch:
     def _query_tree(
         self, known: _Known, unsure: Ints, thresholds: Thresholds, floor: int, deadline: Deadline
     ) -> None:
+        self.tree.check_queries(len(unsure))
         for pivot in unsure:
             deadline.check()
             supports = self.tree.supports(self.pivots.distinct.spelling(pivot), thresholds, floor)

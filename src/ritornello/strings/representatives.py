@@ -1,17 +1,18 @@
 """Choosing one pattern to stand for all its nested, shifted and slightly altered versions."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ritornello.music.arrays import Floats, Ints
 from ritornello.strings.budget import Deadline
 from ritornello.strings.matches import occurrences
-from ritornello.strings.segments import Ints, Pivots, Segments, Text, Thresholds
+from ritornello.strings.segments import Pivots, Segments, Text, Thresholds
 
 _MOST_BITS = 5.0
 """The worth of a symbol however rare, so that a chance oddity beside a pattern does not pay for its edit."""
+_PLACES_AT_ONCE = 4096
 
 
-def information(text: Text, segments: Segments) -> NDArray[np.float64]:
+def information(text: Text, segments: Segments) -> Floats:
     """The bits that it takes to write each segment out, when common symbols are cheap."""
     counts = np.bincount(text.symbols, minlength=text.alphabet) + 1
     each = np.minimum(np.log2(counts.sum() / counts), _MOST_BITS)
@@ -43,21 +44,34 @@ def representatives(text: Text, ranked: Pivots, thresholds: Thresholds, deadline
     A pattern is not even tried when half of each exact copy lies in occurrences of patterns tried before.
     """
     order = np.argsort(ranked.place_pivot, kind="stable")
-    pivot, start = ranked.place_pivot[order], ranked.place_start[order]
-    end = start + ranked.distinct.length[pivot]
     covered, tried = np.zeros(len(text), np.bool_), np.zeros(len(text), np.bool_)
-    kept = []
-    while len(pivot):
-        deadline.check()
-        best = pivot[0]
-        found = occurrences(text, ranked.distinct.spelling(best), thresholds)
-        opened = np.bincount(found.start, minlength=len(text) + 1)
-        inside = np.cumsum(opened - np.bincount(found.start + found.length, minlength=len(text) + 1))[:-1] > 0
-        if 2 * np.count_nonzero(inside & covered) < np.count_nonzero(inside):
-            kept.append(best)
-            covered |= inside
-        tried |= inside
-        before = np.concatenate([[0], np.cumsum(tried)])
-        untried = (2 * (before[end] - before[start]) < end - start) & (pivot != best)
-        pivot, start, end = pivot[untried], start[untried], end[untried]
+    tried_before = np.zeros(len(text) + 1, np.int64)
+    kept, best = [], -1
+    for first in range(0, len(order), _PLACES_AT_ONCE):
+        places = order[first : first + _PLACES_AT_ONCE]
+        pivot, start = ranked.place_pivot[places], ranked.place_start[places]
+        length = ranked.distinct.length[pivot]
+        while (
+            untried := (2 * (tried_before[start + length] - tried_before[start]) < length) & (pivot > best)
+        ).any():
+            deadline.check()
+            best = pivot[untried.argmax()]
+            found = occurrences(text, ranked.distinct.spelling(best), thresholds)
+            inside = _positions(found.start, found.length)
+            if 2 * np.count_nonzero(covered[inside]) < len(inside):
+                kept.append(best)
+                covered[inside] = True
+            tried[inside] = True
+            np.cumsum(tried, out=tried_before[1:])
     return np.array(kept, np.int64)
+
+
+def _positions(start: Ints, length: Ints) -> Ints:
+    """The positions, each once, of segments given in order of start.
+
+    >>> _positions(np.array([1, 2, 7]), np.array([3, 3, 1])).tolist()
+    [1, 2, 3, 4, 7]
+    """
+    end = np.maximum.accumulate(start + length)
+    new = end - np.maximum(start, np.concatenate([[0], end[:-1]]))
+    return np.arange(new.sum()) + (end - np.cumsum(new)).repeat(new)

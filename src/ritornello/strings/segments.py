@@ -10,7 +10,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-Ints = NDArray[np.int64]
+from ritornello.music.arrays import Flags, Ints
+from ritornello.strings.budget import MAX_CELLS, refuse_if
+
 Bytes = NDArray[np.uint8]
 
 
@@ -81,7 +83,7 @@ class Segments:
         """The symbols of one segment."""
         return self.symbols[self.start[index] : self.start[index] + self.length[index]]
 
-    def take(self, which: Ints | NDArray[np.bool_] | slice) -> "Segments":
+    def take(self, which: Ints | Flags | slice) -> "Segments":
         return Segments(self.symbols, self.start[which], self.length[which])
 
     def padded(self) -> Bytes:
@@ -121,6 +123,10 @@ def find_pivots(text: Text, shortest: int, longest: int) -> Pivots:
     [[1, 2], [1, 2, 1], [2, 1], [2, 1, 2]]
     """
     starts = np.flatnonzero(text.room >= shortest)
+    refuse_if(
+        len(starts) * longest > MAX_CELLS,
+        f"too many segments of up to {longest:,} in {len(text):,} intervals",
+    )
     suffixes = Segments(text.symbols, starts, np.minimum(text.room[starts], longest))
     suffixes = suffixes.take(np.argsort(suffixes.keys(), kind="stable"))
     rows = suffixes.padded()

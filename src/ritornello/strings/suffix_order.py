@@ -1,9 +1,8 @@
 """The suffix array of a string of integers, with the prefixes that neighbours share."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Ints = NDArray[np.int64]
+from ritornello.music.arrays import Ints
 
 
 def sort_suffixes(string: Ints) -> tuple[Ints, Ints]:

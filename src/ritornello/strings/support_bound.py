@@ -6,14 +6,14 @@ needs one plane a level where the exact table needs one for every slant.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ritornello.compiling import kernel
+from ritornello.music.arrays import Flags, Ints
 from ritornello.strings.bits import lowest_bit, shift_down
-from ritornello.strings.segments import Bytes, Ints, Segments, Text, Thresholds
+from ritornello.strings.segments import Bytes, Segments, Text, Thresholds
 
 
-def may_reach(text: Text, pivots: Segments, thresholds: Thresholds, support: int) -> NDArray[np.bool_]:
+def may_reach(text: Text, pivots: Segments, thresholds: Thresholds, support: int) -> Flags:
     """For each pivot (rows) and string (columns), False if it surely falls short of `support` there."""
     longest = int(pivots.length.max(initial=0))
     words = len(text) // 64 + 2  # Word 0 stands before the text.
@@ -34,7 +34,7 @@ def may_reach(text: Text, pivots: Segments, thresholds: Thresholds, support: int
 @kernel
 def _bound(
     symbols: Bytes, starts: Ints, lengths: Ints, edges: Ints, owner: Ints, support: int,
-    edits: Ints, shared: Ints, least: Ints, most: Ints, equal: Ints, rows: Ints, possible: NDArray[np.bool_],
+    edits: Ints, shared: Ints, least: Ints, most: Ints, equal: Ints, rows: Ints, possible: Flags,
 ) -> None:  # fmt: skip
     filled = 0
     for pivot in range(len(starts)):
@@ -66,9 +66,7 @@ def _fill_row(rows: Ints, prefix: int, equal: Ints, symbol: int) -> None:
 
 
 @kernel
-def _mark_strings(
-    ends: Ints, gap: int, needed: int, edges: Ints, owner: Ints, possible: NDArray[np.bool_]
-) -> None:
+def _mark_strings(ends: Ints, gap: int, needed: int, edges: Ints, owner: Ints, possible: Flags) -> None:
     """Mark the strings that have `needed` ends, each `gap` or more after the one before."""
     position, string, count = 0, -1, 0
     while position < len(owner):

@@ -9,8 +9,9 @@ dictionary order reuse the rows of the prefix that they share.
 import numpy as np
 
 from ritornello.compiling import kernel
-from ritornello.strings.bits import count_bits, highest_bit
-from ritornello.strings.segments import Bytes, Ints, Segments, Text, Thresholds
+from ritornello.music.arrays import Ints
+from ritornello.strings.bits import aligned_zeros, count_bits, highest_bit
+from ritornello.strings.segments import Bytes, Segments, Text, Thresholds
 
 
 def plane_words(text_length: int) -> int:
@@ -23,13 +24,6 @@ def row_words(text_length: int, radius: int) -> int:
     return ((radius + 2) * (radius + 2) + 1) * plane_words(text_length)
 
 
-def _aligned_zeros(rows: int, words: int) -> Ints:
-    """A table that begins on a cache line, which makes the scan a quarter faster."""
-    memory = np.zeros(rows * words + 8, np.int64)
-    first = -memory.ctypes.data % 64 // 8
-    return memory[first : first + rows * words].reshape(rows, words)
-
-
 class SupportScan:
     """Measures pivots against one string, in a table of its own: use one for each thread."""
 
@@ -37,9 +31,9 @@ class SupportScan:
         self._text, self._thresholds = text, thresholds
         self._radius = thresholds.radius(longest_pivot)
         self._words = plane_words(len(text))
-        self._equal = _aligned_zeros(text.alphabet, (thresholds.longest + 1) * self._words)
+        self._equal = aligned_zeros(text.alphabet, (thresholds.longest + 1) * self._words)
         _mark_symbols(text.symbols, thresholds.longest, self._words, self._equal)
-        self._rows = _aligned_zeros(longest_pivot + 1, row_words(len(text), self._radius))
+        self._rows = aligned_zeros(longest_pivot + 1, row_words(len(text), self._radius))
         first_row = self._rows[0].reshape(-1, self._words)
         for edits in range(self._radius + 1):
             upright = (edits + 1) * (edits + 2) + 2

@@ -1,8 +1,9 @@
 """`ritornello bars`: runs of bars that come back, and the shape that they give a song."""
 
 from functools import partial
+from itertools import count
 from string import ascii_uppercase
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
@@ -13,8 +14,8 @@ from ritornello.cli.terminal import counted, opening, print_piece_heading, print
 if TYPE_CHECKING:
     from ritornello.repeats.bars import BarPattern, RepeatedBars
 
-_STRIP_WIDTH = 32
-_PLACES_SHOWN = 4
+_STRIP_WIDTH = 24
+_PLACES_SHOWN = 3
 
 
 def command(
@@ -59,42 +60,76 @@ def _show(limit: int, found: "RepeatedBars") -> None:
         return f"{numbers[start]}–{numbers[start + length - 1]}" if length > 1 else f"{numbers[start]}"
 
     tiles = _tile(patterns, len(found.sequence))
-    letters = dict(zip(dict.fromkeys(index for _, index in tiles), ascii_uppercase, strict=False))
-    shape, reached = [], 0
-    for start, index in [*tiles, (len(found.sequence), -1)]:
-        shape += [f"({start - reached})"] * (start > reached) + [letters.get(index, "")]
-        reached = start + len(patterns[index].bars)
-    say(f"Shape: {' '.join(shape).strip()}")
+    labels = {tile.pattern: tile.label for tile in tiles}
+    if tiles:
+        say(f"Shape: {_shape(tiles, len(found.sequence))}")
 
     def row(index: int) -> tuple[object, ...]:
         pattern = patterns[index]
         length, starts = len(pattern.bars), pattern.starts
         places = listed([span(start, length) for start in starts[:_PLACES_SHOWN]], len(starts))
+        reach = f"{pattern.notes_before} + {pattern.notes_after}"
         strip = _strip(pattern, len(found.sequence))
-        return letters.get(index, ""), length, places, strip, _reach(pattern), opening(pattern.passages[0], 4)
+        return labels.get(index, ""), length, strip, places, reach, opening(pattern.passages[0], 4)
 
-    order = [*letters, *(index for index in range(len(patterns)) if index not in letters)]
-    shown = order[: max(limit, len(letters)) if limit else None]
-    print_table(("", ">Bars", "At", "Timeline", "Reaches", "Begins"), map(row, shown))
+    order = [*labels, *(index for index in range(len(patterns)) if index not in labels)]
+    shown = order[: limit or None]
+    print_table(("", ">Bars", "Timeline", "At bars", "Reach", "Begins"), map(row, shown))
+    say("Reach: the notes before + after those bars that come back too.")
     print_rest(len(patterns) - len(shown))
 
 
-def _tile(patterns: list["BarPattern"], bars: int) -> list[tuple[int, int]]:
-    """Cover the song, as (start, pattern) in order: longest patterns first, if they still fit twice."""
-    taken, tiles = bytearray(bars), []
-    used: set[int] = set()
-    for fewest in 2, 1:
-        for index, pattern in enumerate(patterns):
-            length, free = len(pattern.bars), list[int]()
-            for start in pattern.starts:
-                if (not free or start >= free[-1] + length) and taken.find(1, start, start + length) < 0:
-                    free.append(start)
-            if len(free) >= fewest and len(used) < len(ascii_uppercase):
-                used.add(index)
-                for start in free:
-                    taken[start : start + length] = b"\1" * length
-                    tiles.append((start, index))
-    return sorted(tiles)
+class _Tile(NamedTuple):
+    """An occurrence that the shape shows."""
+
+    start: int
+    stop: int
+    pattern: int
+    label: str = ""
+
+
+def _tile(patterns: list["BarPattern"], bars: int) -> list[_Tile]:
+    """Cover the song with the weightiest patterns that fit twice, lettered in order of appearance.
+
+    A gap that repeats part of a lettered passage then gets that letter with a prime.
+    """
+    taken = bytearray(bars)
+
+    def free_starts(pattern: "BarPattern") -> list[int]:
+        free, length = list[int](), len(pattern.bars)
+        for start in pattern.starts:
+            if (not free or start >= free[-1] + length) and taken.find(1, start, start + length) < 0:
+                free.append(start)
+        return free
+
+    def lay(index: int, starts: list[int], label: str = "") -> list[_Tile]:
+        length = len(patterns[index].bars)
+        for start in starts:
+            taken[start : start + length] = b"\1" * length
+        return [_Tile(start, start + length, index, label) for start in starts]
+
+    weights = [len(each.bars) * len(each.passages[0]) * (len(free_starts(each)) - 1) for each in patterns]
+    ranked, main, gaps = sorted(range(len(patterns)), key=lambda index: -weights[index]), [], []
+    for index in ranked:
+        if len(starts := free_starts(patterns[index])) > 1:
+            main += lay(index, starts)
+    names = (letter + (str(turn) if turn > 1 else "") for turn in count(1) for letter in ascii_uppercase)
+    letters = dict(zip(dict.fromkeys(tile.pattern for tile in sorted(main)), names, strict=False))
+    main = [tile._replace(label=letters[tile.pattern]) for tile in main]
+    for index in ranked:
+        middles = [start + len(patterns[index].bars) // 2 for start in patterns[index].starts]
+        wholes = (tile for tile in main if any(tile.start <= middle < tile.stop for middle in middles))
+        if (starts := free_starts(patterns[index])) and (whole := next(wholes, None)):
+            gaps += lay(index, starts, f"{whole.label}′")
+    return sorted(main + gaps)
+
+
+def _shape(tiles: list[_Tile], bars: int) -> str:
+    words, reached = [], 0
+    for tile in [*tiles, _Tile(bars, bars, -1)]:
+        words += [f"({counted(tile.start - reached, 'bar')})"] * (tile.start > reached) + [tile.label]
+        reached = tile.stop
+    return " ".join(words).strip()
 
 
 def _strip(pattern: "BarPattern", bars: int) -> str:
@@ -105,8 +140,3 @@ def _strip(pattern: "BarPattern", bars: int) -> str:
         first, last = start * width // bars, (start + len(pattern.bars) - 1) * width // bars
         cells[first : last + 1] = "|" + "=" * (last - first)
     return "".join(cells)
-
-
-def _reach(pattern: "BarPattern") -> str:
-    sides = (pattern.notes_before, "before"), (pattern.notes_after, "after")
-    return ", ".join(f"{counted(notes, 'note')} {side}" for notes, side in sides if notes)

@@ -8,14 +8,22 @@ import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, PartName, Paths
 from ritornello.cli.repeat_tables import TableRows, listed, print_rest
-from ritornello.cli.terminal import opening, place, print_heading, print_piece_heading, print_table, say
+from ritornello.cli.terminal import (
+    opening,
+    place,
+    print_heading,
+    print_piece_heading,
+    print_table,
+    progress,
+    say,
+)
 
 if TYPE_CHECKING:
     from ritornello.music.piece import Piece
     from ritornello.repeats.common import CommonPrototype, CommonPrototypes
     from ritornello.repeats.prototypes import Prototype, Prototypes
 
-_PLACES_SHOWN, _WORKS_SHOWN = 6, 3
+_PLACES_SHOWN, _WORKS_SHOWN = 5, 2
 
 
 def command(
@@ -57,7 +65,11 @@ def command(
 
     def in_common() -> "Iterator[CommonPrototypes]":
         lines = list(batch.map(partial(as_line, part=part)))
-        yield find_common_prototypes(lines, min_works=min_works or 1, jobs=jobs, cluster=cluster, **options)
+        with progress(None, "Comparing works"):
+            found = find_common_prototypes(
+                lines, min_works=min_works or 1, jobs=jobs, cluster=cluster, **options
+            )
+        yield found
 
     if min_works is None:
         find = partial(find_prototypes, part=part, **options)
@@ -85,11 +97,16 @@ def _show(limit: int, found: "Prototypes") -> None:
 
     def row(prototype: "Prototype") -> tuple[object, ...]:
         occurrences = prototype.occurrences
-        model = min(occurrences, key=lambda occurrence: occurrence.distance)
         places = [place(each.passage) + "~" * (each.distance > 0) for each in occurrences[:_PLACES_SHOWN]]
         exact = sum(not each.distance for each in occurrences)
         notes = len(prototype.intervals) + 1
-        return notes, prototype.support, exact, opening(model.passage, 9), listed(places, prototype.support)
+        return (
+            notes,
+            prototype.support,
+            exact,
+            opening(prototype.passage, 8),
+            listed(places, prototype.support),
+        )
 
     shown = found[: limit or None]
     print_table((">Notes", ">Times", ">Unvaried", "Begins", "At bar:beat (~ is varied)"), map(row, shown))
@@ -104,13 +121,12 @@ def _show_common(limit: int, found: "CommonPrototypes") -> None:
 
     def row(prototype: "CommonPrototype") -> tuple[object, ...]:
         works = sorted(prototype.works, key=lambda work: -work.support)
-        model = min((each for work in works for each in work.occurrences), key=lambda each: each.distance)
         places = [
             f"{work.line.piece.heading} ({place(work.occurrences[0].passage)})"
             for work in works[:_WORKS_SHOWN]
         ]
         notes = len(prototype.intervals) + 1
-        return notes, len(works), prototype.support, opening(model.passage, 9), listed(places, len(works))
+        return notes, len(works), prototype.support, opening(prototype.passage, 8), listed(places, len(works))
 
     shown = found[: limit or None]
     print_table(
