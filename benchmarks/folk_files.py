@@ -1,4 +1,4 @@
-"""Any amount of single-line MIDI: the folk tunes in music21, over and over, each time with other variations."""
+"""Any amount of single-line MIDI: the folk tunes in music21, repeated with new variations each time."""
 
 import struct
 from collections.abc import Iterator

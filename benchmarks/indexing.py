@@ -31,7 +31,7 @@ print(peak_megabytes(), resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss /
 
 
 def add_in_a_process(library: Path, files: Path, jobs: int) -> tuple[float, float, float]:
-    """Wall seconds and CPU seconds, starting up included, and a bound on the megabytes of all its processes."""
+    """Wall and CPU seconds, starting up included, and a bound on the megabytes of all its processes."""
     before, began = os.times(), time.perf_counter()
     command = [sys.executable, "-c", _ADD, library, files, str(jobs)]
     writer, worker = map(float, subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout.split())

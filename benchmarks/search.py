@@ -2,7 +2,8 @@
 
     python -m benchmarks.search FOLDER/library
 
-Make the library with `benchmarks.indexing`. Queries are 13 notes from random places in it. Times are CPU time.
+Make the library with `benchmarks.indexing`. Queries are 13 notes from random places in it.
+Times are CPU time.
 """
 
 import os

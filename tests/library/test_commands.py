@@ -3,6 +3,7 @@ import sys
 
 import pytest
 
+from ritornello.cli.searching import plain_search
 from tests.library.tunes import FATE, write_abc, write_pitches
 
 
@@ -83,3 +84,14 @@ def test_an_exact_search_imports_nothing_heavy(run, tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "ritornello", "search", tmp_path / "library", FATE]
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr.split()
     assert not {"numba", "lxml", "pydivsufsort", "multiprocessing"} & set(imported)
+
+
+def test_the_quick_reading_of_a_command_agrees_with_typer(run, folder, capsys):
+    options = ["--as", "contour", "--rhythm", "8 8 8 2", "--limit", "1", "--errors", "1", "--metre", "2/4"]
+    arguments = ["search", str(folder), *options, "RRD", "--title", "fate", "--json"]
+    assert plain_search(arguments)() == 0
+    quick = capsys.readouterr().out
+    assert quick == run(*arguments, "--key=C").out
+    assert '"total": 2' in quick
+    for doubtful in (["--help"], ["--limit", "-1"], ["--limit"], ["-o", "hits.html"]):
+        assert plain_search([*arguments, *doubtful]) is None

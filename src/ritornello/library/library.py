@@ -187,9 +187,7 @@ class Library:
         label, given = _open_query(query, syntax)
         parsed = make_query(given, syntax, same_key=same_key, rhythm=rhythm)
         if errors >= len(parsed):
-            raise InputError(
-                f"errors must be fewer than the {len(parsed)} in which anything matches this query"
-            )
+            raise InputError(f"errors must be under {len(parsed)} for this query, or anything would match")
         wanted = Selection(
             int(errors), at_start, Filters(title, composer, key, metre, instrument), int(limit)
         )
@@ -213,6 +211,9 @@ class Library:
             ranked = rank(
                 find_matches(query, wanted.errors, snapshot.columns, None), wanted, snapshot, catalogue
             )
+        except (IndexError, ValueError, MemoryError):
+            snapshot.check()  # Large files are not verified on opening, and may be the cause.
+            raise
         ids = set(ranked.pieces)
         pieces = catalogue.fetch(ids) if ids else {}
         if len(pieces) < len(ids) or (wanted.filters.active and catalogue.version() != snapshot.version):

@@ -60,6 +60,8 @@ def _look_up(query: Query, errors: int, engine: Engine, covered: int) -> Ints | 
     guesses = []
     for start, stop in seeds:
         found = engine.find(query.known[start:stop])
+        if len(found) > 2 * most:
+            return None
         guesses.append(found[(found < covered) & (found >= (0 if errors else start))] - start)
     return np.concatenate(guesses) if errors else _distinct(guesses[0])
 
@@ -71,6 +73,8 @@ def _distinct(positions: Ints) -> Ints:
 
 
 def _rarest_run(query: Query, engine: Engine) -> tuple[float, list[Seed]]:
+    if len(query.known) >= _LONGEST_SEED and 0 not in query.known:
+        return 0, [(0, len(query))]  # Rare enough not to be counted first.
     choices, start = [], 0
     for run in query.known.split(b"\0"):
         if run:

@@ -7,7 +7,6 @@ import numpy as np
 
 from ritornello.library.catalogue import Catalogue
 from ritornello.library.columns import Columns
-from ritornello.library.engine import DamageError
 from ritornello.library.filters import Filters
 from ritornello.library.matching import Matches
 from ritornello.library.snapshot import Snapshot
@@ -105,6 +104,4 @@ def _last_at_or_before(edges: Ints, positions: Ints) -> Ints:
         return edges.searchsorted(positions, "right") - 1
     first, stop = edges.searchsorted(positions[[0, -1]], "right")
     counts = np.diff(positions.searchsorted(edges[first:stop]), prepend=0, append=len(positions))
-    if counts.min() < 0:
-        raise DamageError("the index's table of lines is out of order")
     return np.arange(first - 1, stop).repeat(counts)

@@ -8,6 +8,7 @@ the folder's listing is the manifest: the index is the chain of longest segments
 import re
 from bisect import bisect_left, bisect_right
 from contextlib import suppress
+from operator import attrgetter
 from pathlib import Path
 from zlib import crc32
 
@@ -48,6 +49,8 @@ class _Segment:
             return data[offset : offset + length]
 
         first = bisect_left(self._offsets, symbols, key=opening)
+        if first == self.size or opening(self._offsets[first]) != symbols:
+            return first, first
         near = min(first + 16, self.size)  # Most runs are short, and these ranks are in the cache already.
         last = bisect_right(self._offsets, symbols, first, near, key=opening)
         return first, last if last < near else bisect_right(self._offsets, symbols, near, key=opening)
@@ -131,8 +134,12 @@ class SuffixArray:
                     path.unlink()
 
     def count(self, symbols: bytes) -> int:
-        symbols = symbols.translate(FOLD)
-        return sum(last - first for first, last in (segment.span(symbols) for segment in self._segments))
+        """The largest segment stands for them all."""
+        if not self._segments:
+            return 0
+        sample = max(self._segments, key=attrgetter("size"))
+        first, last = sample.span(symbols.translate(FOLD))
+        return (last - first) * self.covered // sample.size
 
     def find(self, symbols: bytes) -> Ints:
         symbols = symbols.translate(FOLD)

@@ -42,10 +42,14 @@ def names_file(text: str, syntax: str = "notes") -> bool:
     return os.path.isfile(text) or (syntax not in ("abc", "pae") and bool(_FILE_NAME.fullmatch(text)))  # noqa: PTH113
 
 
-def make_query(given: str | Music, syntax: str, *, same_key: bool, rhythm: str | bool) -> Query:
-    """`rhythm` is note values to match as well, or True for those of the query itself."""
+def check_syntax(syntax: str) -> None:
     if syntax not in SYNTAXES:
         raise InputError(f"unknown syntax {syntax!r}: choose from {', '.join(SYNTAXES)}")
+
+
+def make_query(given: str | Music, syntax: str, *, same_key: bool, rhythm: str | bool) -> Query:
+    """`rhythm` is note values to match as well, or True for those of the query itself."""
+    check_syntax(syntax)
     if same_key and syntax not in _WITH_PITCHES:
         raise InputError(f"a query in {syntax} has no key of its own, so the same key cannot be asked for")
     if not isinstance(rhythm, str | bool):

@@ -63,4 +63,4 @@ def _cell(position: int, run: int, run_start: Ints, run_echo: Ints, origin: int)
         run -= 1
     while run + 1 < len(run_start) and run_start[run + 1] <= position:
         run += 1
-    return max(position - int(run_echo[run]) - origin, 0)
+    return max(position - max(int(run_echo[run]), 0) - origin, 0)  # In bounds even if the table is damaged.
