@@ -8,10 +8,10 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 def printable(text: object) -> str:
     r"""Text on one line, with nothing that XML forbids or UTF-8 cannot encode.
 
-    >>> printable("a\x00b\n")
+    >>> printable("a\x00b")
     'a b'
     """
-    return _UNPRINTABLE.sub(" ", str(text)).strip()
+    return _UNPRINTABLE.sub(" ", str(text))
 
 
 def shortened(text: str, most: int) -> str:
@@ -20,7 +20,7 @@ def shortened(text: str, most: int) -> str:
     >>> shortened("Violoncello", 7)
     'Violon…'
     """
-    text = printable(text)
+    text = printable(text).strip()
     return text if len(text) <= most else text[: most - 1].rstrip() + "…"
 
 
@@ -30,5 +30,5 @@ def cell(text: str) -> str:
     >>> cell("=1+1"), cell("Flute")
     ("'=1+1", 'Flute')
     """
-    text = printable(text)
+    text = printable(text).strip()
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "#")) else text

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable, Collection
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib.resources import files
+from threading import Lock
 from typing import Any, NamedTuple
 
 import verovio
@@ -28,8 +29,8 @@ _OPTIONS = {
     "pageMarginRight": 10,
     "spacingStaff": 8,
     "spacingBraceGroup": 10,
-    "spacingNonLinear": 0.55,
-    "spacingLinear": 0.28,
+    "spacingLinear": 0.27,
+    "leftMarginRightBarLine": 2,
     "breaksNoWidow": True,
     "smuflTextFont": "none",
     "svgViewBox": True,
@@ -37,8 +38,9 @@ _OPTIONS = {
     "svgFormatRaw": True,
 }
 _LARGEST_REMEMBERED = 20_000
-_ID = re.compile(r"n\d+-\d+")
-_GROUP_STYLES = {"mNum": {"font-style": "italic", "fill": "#5F6672"}}
+_EMPTY_GROUP = re.compile("<g [^>]*/>")
+_GLYPH = re.compile(r'(<use href="#|<g id=")(E[0-9A-F]{3})-\w+')
+_TURN = Lock()
 _RING_RADIUS, _HALF_A_HEAD = 215, 115
 
 _Element = Any
@@ -73,19 +75,27 @@ def engrave(
     return draw(document, width, frozenset(ringed), most_systems)
 
 
-def _draw(document: str, width: int, ringed: frozenset[int], most_systems: int | None) -> Engraving:
+@cache
+def _toolkit() -> Any:
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit(False)
     toolkit.setResourcePath(str(files("verovio") / "data"))  # The default is unset in other threads.
-    toolkit.setOptions(_OPTIONS | {"pageWidth": width // 10})
-    if not toolkit.loadData(document):
-        raise RitornelloError("a fault in Ritornello, please report it: its notation could not be engraved")
-    pages = range(1, toolkit.getPageCount() + 1)
-    toolkit.setOptions({"adjustPageWidth": len(pages) == 1})  # This also stops the justification.
+    toolkit.setOptions(_OPTIONS)
+    return toolkit
+
+
+def _draw(document: str, width: int, ringed: frozenset[int], most_systems: int | None) -> Engraving:
+    with _TURN:
+        toolkit = _toolkit()
+        toolkit.setOptions({"pageWidth": width // 10, "adjustPageWidth": False})
+        if not toolkit.loadData(document):
+            raise RitornelloError("a fault in Ritornello, please report it: its notation was not engraved")
+        count = toolkit.getPageCount()
+        toolkit.setOptions({"adjustPageWidth": count == 1})  # This also stops the justification.
+        pages = [toolkit.renderToSVG(page) for page in range(1, count + 1)[:most_systems]]
     glyphs: dict[str, Markup] = {}
     to_ring = set(ringed)
-    systems = tuple(_reduce(toolkit.renderToSVG(page), to_ring, glyphs) for page in pages[:most_systems])
-    return Engraving(systems, glyphs, len(systems) == len(pages))
+    return Engraving(tuple(_reduce(page, to_ring, glyphs) for page in pages), glyphs, len(pages) == count)
 
 
 _draw_again = lru_cache(maxsize=128)(_draw)
@@ -97,50 +107,39 @@ def _markup(element: _Element) -> Markup:
 
 def _reduce(svg: str, to_ring: set[int], glyphs: dict[str, Markup]) -> System:
     """Keep what is seen, and move the glyphs out so that a page can hold each of them once."""
+    svg = _GLYPH.sub(r"\1glyph-\2", _EMPTY_GROUP.sub("", svg))
     root: _Element = etree.fromstring(svg.replace(' xmlns="http://www.w3.org/2000/svg"', "", 1))
     for glyph in root.iterfind("defs/g"):
-        name = _glyph_name(glyph.get("id"))
-        glyph.set("id", name)
-        glyphs.setdefault(name, _markup(glyph))
+        glyphs.setdefault(glyph.get("id"), _markup(glyph))
     canvas = root.find("svg")
     page = canvas[0]
-    for use in page.iter("use"):
-        use.set("href", "#" + _glyph_name(use.get("href")))
-        use.set("transform", use.get("transform").replace(", ", ","))
-    for text in page.iter("text"):
-        text.set("stroke", "none")
-    for span in page.iter("tspan"):
-        etree.strip_attributes(span, "id", "class")
-    for group in list(page.iterdescendants("g")):
-        _reduce_group(group, to_ring)
+    for unseen in page.xpath(".//g[contains(@class, 'placeholder') or @visibility='hidden']"):
+        unseen.getparent().remove(unseen)
+    _restyle(page)
+    for note in page.xpath(".//g[@class='note']"):
+        row = row_of(note.get("id"))
+        note.set("data-row", str(row))
+        if row in to_ring:
+            to_ring.remove(row)  # Of tied notes, only the first.
+            _ring(note)
+    etree.strip_attributes(page, "id", "class")
+    for group in page.xpath(".//g[not(@*)]"):
+        group.tag = "plain"
     etree.strip_tags(page, "plain")
-    del page.attrib["class"]
-    page.attrib.update({"stroke": "currentColor", "fill": "currentColor", "font-family": "Times, serif"})
     width, height = canvas.get("viewBox").split()[2:]
     return System(_markup(page), int(width), int(height))
 
 
-def _glyph_name(reference: str) -> str:
-    return "glyph-" + reference.lstrip("#").partition("-")[0]
-
-
-def _reduce_group(group: _Element, to_ring: set[int]) -> None:
-    name, kinds = group.attrib.pop("id", ""), group.attrib.pop("class", "").split()
-    if "placeholder" in kinds or group.get("visibility") == "hidden":
-        group.clear()
-    elif _ID.fullmatch(name):
-        group.set("data-row", str(row_of(name)))
-        if row_of(name) in to_ring:
-            to_ring.remove(row_of(name))  # Of tied notes, only the first.
-            _ring(group)
-    elif kinds[:1] in (["beam"], ["chord"]):
-        colours = {note.get("color") for note in group.iterfind(".//g[@class='note']")}
-        if len(colours) == 1 and (colour := colours.pop()):
-            group.attrib.update({"color": colour, "fill": colour})
-    elif kinds:
-        group.attrib.update(_GROUP_STYLES.get(kinds[0], {}))
-    if not group.attrib or not len(group):
-        group.tag = "plain"
+def _restyle(page: _Element) -> None:
+    """Attributes in place of Verovio's style sheet. A beam or a chord takes the colour that its notes share."""
+    page.attrib.update({"stroke": "currentColor", "fill": "currentColor", "font-family": "Times, serif"})
+    for text in page.iter("text"):
+        text.set("stroke", "none")
+    for number in page.xpath(".//g[contains(@class, 'mNum')]"):
+        number.attrib.update({"font-style": "italic", "fill": "#5F6672"})
+    for group in page.xpath(".//g[@class='beam' or @class='chord'][not(.//g[@class='note'][not(@color)])]"):
+        if len(colours := set(group.xpath(".//@color"))) == 1:
+            group.attrib.update(dict.fromkeys(("color", "fill"), colours.pop()))
 
 
 def _ring(note: _Element) -> None:

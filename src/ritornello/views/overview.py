@@ -60,11 +60,14 @@ class Overview:
     def lane(self, passages: Sequence[Passage]) -> list[Block]:
         """Blocks in order of time."""
         blocks: list[Block] = []
+        firsts = {int(passage.rows[0]) for passage in passages}
         ends = [self._start - 1] * _MOST_TIERS
         for passage in sorted(passages, key=lambda passage: passage.start_ticks):
             start = passage.start_ticks
             tier = next((at for at, end in enumerate(ends) if end <= start), ends.index(min(ends)))
-            ends[tier] = int(self._piece.onset_ticks[passage.rows[-1]])
+            # An occurrence that begins on another's last note, as in a sequence, stays in its tier.
+            last = int(self._piece.onset_ticks[passage.rows[-1]])
+            ends[tier] = last if int(passage.rows[-1]) in firsts else (last + passage.end_ticks) // 2
             left = self._percent(start)
             blocks.append(Block(passage, left, round(self._percent(passage.end_ticks) - left, 3), tier))
         return blocks

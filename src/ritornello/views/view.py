@@ -52,7 +52,7 @@ class Depth:
     score_notes: int
 
 
-FULL = Depth(patterns=24, listed=40, engraved=90, line_systems=30, score_notes=5_000)
+FULL = Depth(patterns=16, listed=40, engraved=48, line_systems=30, score_notes=5_000)
 BRIEF = Depth(patterns=8, listed=12, engraved=12, line_systems=4, score_notes=0)
 
 
@@ -157,11 +157,7 @@ def _cards(result: Result, findings: list[Finding], depth: Depth) -> list[_Card]
         card = _Card(
             finding, engrave_model(result, finding, favoured, depth.line_systems), dict.fromkeys(listed)
         )
-        if (
-            finding.passages[0] in card.listed
-            and is_line(finding.passages[0])
-            and len(card.model.systems) == 1
-        ):
+        if depth.engraved and is_line(finding.passages[0]) and len(card.model.systems) == 1:
             card.listed[finding.passages[0]] = card.model
         cards.append(card)
         queues.append([(card, each) for each in sorted(worth, key=lambda each: not len(each.differing))])

@@ -26,7 +26,7 @@ def facts(result: Result) -> list[str]:
     piece = result.source
     if piece is None:
         total = getattr(result, "total", None)
-        return [] if total is None else [f"{total:,} found"]
+        return [] if total is None else [f"{total:,} found", *getattr(result, "warnings", ())]
     said = [piece.composer, *_key_and_metre(piece), counted(len(piece.bars), "bar")]
     said += [counted(len(piece.parts), "part"), counted(len(piece), "note")]
     if isinstance(result, Themes) and result.form:

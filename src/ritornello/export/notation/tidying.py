@@ -2,26 +2,33 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from itertools import groupby
 
 from ritornello.export.notation.model import QUARTER, Tone
 
 
 def tidy(tones: list[Tone], beats: Sequence[int]) -> None:
     """Move the starts and ends of one staff's tones, given the times of the beats."""
-    for tone in tones:
-        tone.start = _plain_start(tone)
+    for _, together in groupby(tones, lambda tone: (tone.start + QUARTER // 16) // QUARTER):
+        _share_a_grid(list(together))
     tones.sort(key=lambda tone: (tone.start, tone.pitch))
     starts = sorted({tone.start for tone in tones})
     for tone in tones:
         tone.end = _plain_end(tone, starts, beats)
 
 
-def _plain_start(tone: Tone) -> int:
-    """A note that is long beside its distance from a sixteenth or a triplet is meant to begin there."""
-    choices = ((tone.start + grid // 2) // grid * grid for grid in (QUARTER // 4, QUARTER // 3))
-    nearest = min(choices, key=lambda time: abs(time - tone.start))
-    length = tone.end - tone.start
-    return nearest if length > QUARTER // 5 and 3 * abs(nearest - tone.start) <= length else tone.start
+def _share_a_grid(tones: list[Tone]) -> None:
+    """Put the starts in one quarter on a simple grid, if that moves none by much of its own length."""
+    for divisions in ((4, 3), (8, 6)):
+        choices = []
+        for step in (QUARTER // division for division in divisions):
+            moves = [(tone.start + step // 2) // step * step - tone.start for tone in tones]
+            if all(3 * abs(move) <= tone.end - tone.start for move, tone in zip(moves, tones, strict=True)):
+                choices.append(moves)
+        if choices:
+            for tone, move in zip(tones, min(choices, key=lambda moves: sum(map(abs, moves))), strict=True):
+                tone.start += move
+            return
 
 
 def _plain_end(tone: Tone, starts: list[int], beats: Sequence[int]) -> int:
