@@ -27,8 +27,7 @@ def read(music, header="M:4/4\nL:1/4\nK:C"):
         ("A\n%%begintext\nbad cafe\n\n%%endtext\nB", "A4 B4"),
         ("+CEG+ [!tenuto!D.F]", "C4 E4 G4 D4 F4"),
         ("|:A|[1,3 B:|[2 C|1-2 D[|]E.|F::\nG:|", "A4 B4 C4 D4 E4 F4 G4"),
-        ("^F A B C\nF", "F#4 A4 B4 C4 F4"),
-        ("^F A B\nF", "F#4 A4 B4 F#4"),
+        ("^F A B C\nF", "F#4 A4 B4 C4 F#4"),
         ("[C\nE] ^F =\n=3DF|=20", "C4 E4 F#4 F4"),
     ],
 )
@@ -92,6 +91,7 @@ def test_rhythms(music, expected):
         ("C2|D4|1E2:|2F2||G2|A4|", "0:3 1:1 2:1 3:1 3:3 4:1"),
         ("C4|Z3|D4|", "1:1 5:1"),
         ("C4|\n%%setbarnb 20\nD4|E4|", "1:1 20:1 21:1"),
+        ("C4|D4\nE2\nF2|", "1:1 2:1 3:1 3:3"),
         ("C3 D3 E3", "1:1 1:4 2:3"),
     ],
 )
@@ -217,3 +217,10 @@ WORDS = [
 @given(mutations(SAMPLE, WORDS))
 def test_mutations_raise_only_our_own_errors(data):
     check_survives(parse, data)
+
+
+def test_a_guessed_code_page_is_reported_and_a_declared_one_is_not():
+    tune = "X:1\nT:Во поле берёза стояла\nK:C\nC".encode("cp1251")  # noqa: RUF001
+    assert "save the file as UTF-8" in only(parse(tune)).warnings[0]
+    declared = only(parse(b"%%abc-charset cp1251\n" + tune))
+    assert (declared.title.split()[1], declared.warnings) == ("поле", ())

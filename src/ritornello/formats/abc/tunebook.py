@@ -9,8 +9,9 @@ from ritornello.errors import ReadError
 from ritornello.formats.abc.music import is_prose
 from ritornello.formats.abc.tune import TuneReader
 from ritornello.formats.limits import MAX_NOTES
+from ritornello.formats.notation.assembling import with_encoding_warning
 from ritornello.formats.notation.written import Tally
-from ritornello.formats.text import decode_text
+from ritornello.formats.text import decode_text, doubtful_encoding
 from ritornello.music.bars import MAX_BARS
 from ritornello.music.piece import Piece
 
@@ -41,6 +42,7 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
     """Read each tune. One that cannot be read gives an error, and the rest are still read."""
     charset = _CHARSET.search(data[:4096])
     text = decode_text(data, charset[1].decode() if charset else None)
+    guessed = None if charset else doubtful_encoding(data)
     starts = [match.start() for match in _TUNE_START.finditer(text)]
     if not starts and not _KEY_FIELD.search(text):
         raise ReadError("line 1: no ABC tune here (a tune has an X: field, a K: field and then its music)")
@@ -53,7 +55,7 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
         reader.line_number = number
         try:
             _check_size(tune)
-            yield _read_tune(reader, shared, list(_lines(tune, number)))
+            yield with_encoding_warning(_read_tune(reader, shared, list(_lines(tune, number))), guessed)
         except ReadError as error:
             yield ReadError(f"line {reader.line_number}: {error}")
         number += tune.count("\n")

@@ -88,7 +88,7 @@ class Voice:
     def add(self, heads: list[Head], numerator: int, denominator: int) -> None:
         """Add a note, a chord, or with no heads a rest. The fraction multiplies the length of each."""
         if self._bar_line_due:
-            self.bar_line()
+            self._close_bar()  # Accidentals hold on to the next written bar line.
         numerator *= self.settings.unit * self._next_share[0]
         denominator *= self._next_share[1]
         self._next_share = (1, 1)
@@ -128,8 +128,6 @@ class Voice:
 
     def pass_grace_notes(self, heads: list[Head]) -> None:
         """Grace notes are left out, but their accidentals hold for the rest of the bar."""
-        if self._bar_line_due:
-            self.bar_line()
         for head in heads:
             self._alter(head)
 
@@ -158,8 +156,13 @@ class Voice:
         self._tuplets.append(_Tuplet(actual, normal or usual, count or actual))
 
     def bar_line(self, *, ends_section: bool = False) -> None:
-        """Close the bar. Bar lines with nothing between them count as one."""
         self._accidentals.clear()
+        self._close_bar()
+        if ends_section and self._index:
+            self.bars[self._index - 1].ends_section = True
+
+    def _close_bar(self) -> None:
+        """Bar lines with nothing between them count as one."""
         self._bar_line_due = False
         self.bar.length = max(self.bar.length, self._time)
         if self.bar.length:
@@ -169,8 +172,6 @@ class Voice:
             self._tally.add(bars=1)
             self.bars.append(Bar(self.settings.metre))
             self._layer = 0
-        if ends_section and self._index:
-            self.bars[self._index - 1].ends_section = True
 
     def rest_for_bars(self, count: int) -> None:
         metre = self.settings.metre

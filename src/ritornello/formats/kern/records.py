@@ -8,9 +8,9 @@ from itertools import islice
 from ritornello.errors import ReadError
 from ritornello.formats.kern.spines import SpineReader
 from ritornello.formats.limits import MAX_NOTES
-from ritornello.formats.notation.assembling import assemble
+from ritornello.formats.notation.assembling import assemble, with_encoding_warning
 from ritornello.formats.notation.written import join_titles
-from ritornello.formats.text import decode_text
+from ritornello.formats.text import decode_text, doubtful_encoding
 from ritornello.music.piece import Piece
 
 MAX_LINES = 5_000_000
@@ -29,10 +29,11 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
         raise ReadError(f"line {line}: more than {MAX_NOTES:,} notes and rests")
     if text.count("\n") > MAX_LINES:
         raise ReadError(f"line {MAX_LINES}: more than {MAX_LINES:,} lines")
+    guessed = doubtful_encoding(data)
     for lines in _scores(text):
         reader = SpineReader()
         try:
-            yield _read_score(reader, lines)
+            yield with_encoding_warning(_read_score(reader, lines), guessed)
         except ReadError as error:
             yield ReadError(f"line {reader.line_number or 1}: {error}")
 

@@ -85,6 +85,15 @@ def assemble(score: Score) -> Piece:
     )
 
 
+def with_encoding_warning(piece: Piece, guessed: str | None) -> Piece:
+    """The piece, with a warning if its names depend on a code page that had to be guessed."""
+    names = [piece.title, piece.composer, *(part.name for part in piece.parts)]
+    if guessed is None or all(name.isascii() for name in names):
+        return piece
+    warning = f"read the names as {guessed}; if they look wrong, save the file as UTF-8"
+    return replace(piece, warnings=(*piece.warnings, warning))
+
+
 def _place_notes(bars: list[tuple[int, Bar]], score: Score) -> list[Note]:
     notes = []
     for start, bar in bars:
