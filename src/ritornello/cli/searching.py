@@ -66,7 +66,7 @@ def run_search(
     files = {query for query in queries if names_file(query, syntax)}
     if not files and syntax not in ("abc", "pae") and all(_is_one_symbol(query, syntax) for query in queries):
         queries = [" ".join(queries)]  # One query, typed without quotes.
-    search = partial(Library(library).search, syntax=syntax, **options)
+    search: Callable[..., Hits] = partial(Library(library).search, syntax=syntax, **options)
     failures: list[str] = []
 
     def answers() -> Iterator["Hits"]:

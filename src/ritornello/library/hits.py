@@ -115,10 +115,21 @@ class Hits(Records[Hit]):
         ranked = self._ranked
         stored, line, note = self._pieces[ranked.pieces[index]], ranked.lines[index], ranked.notes[index]
         errors = ranked.distances[index]
-        about = stored.file, stored.row.title, stored.row.composer
-        score = round(1 - errors / len(self._query), 4)
-        found = stored, line, note, self._query
-        return Hit(*about, *stored.locate(line, note), errors, score, line == 0, stored.id, found)
+        part, onset, bar, beat = stored.locate(line, note)
+        return Hit(
+            file=stored.file,
+            title=stored.row.title,
+            composer=stored.row.composer,
+            part=part,
+            onset=onset,
+            bar=bar,
+            beat=beat,
+            errors=errors,
+            score=round(1 - errors / len(self._query), 4),
+            melody=line == 0,
+            piece_id=stored.id,
+            _found=(stored, line, note, self._query),
+        )
 
     @property
     def heading(self) -> str:

@@ -63,7 +63,9 @@ def prepare(sources: Sequence[Source]) -> Prepared:
     readings = [Reading(source) for source in sources]
     contents = [_load(reading) for reading in readings]
     works = [work for pair in zip(readings, contents, strict=True) for work in _read(*pair)]
-    for stage in (_find_lines, *map(attrgetter, ("piece.key", "piece.morphetic", "piece.quantised"))):
+    estimates = map(attrgetter, ("piece.key", "piece.morphetic", "piece.quantised"))
+    stages: list[Callable[[_Work], object]] = [_find_lines, *estimates]
+    for stage in stages:
         works = [work for work in works if _attempt(stage, work)]
     counts = Counter(id(work.reading) for work in works)
     for reading in readings:

@@ -149,6 +149,6 @@ def _rhythm_conditions(lengths: Sequence[float | None], per_note: bool) -> tuple
     ]
     ratios, sounding = [ANY if code is None else _exactly(code) for code in codes], [ANY] * len(codes)
     if codes and codes[-1] is not None:
-        ratios[-1], sounding[-1] = accepting(codes[-1] <= SIGNED), accepting(codes[-1] >= SIGNED)
+        ratios[-1], sounding[-1] = accepting(SIGNED - codes[-1] >= 0), accepting(SIGNED - codes[-1] <= 0)
     no_move = [b"\1" * 256] * per_note
     return Condition.of("ratio", ratios + no_move), Condition.of("sounding", sounding + no_move)

@@ -65,7 +65,7 @@ def make_query(given: str | Music, syntax: str, *, same_key: bool, rhythm: str |
     else:
         from ritornello.melody.lines import as_line
 
-        line = as_line(given)  # type: ignore[arg-type]
+        line = as_line(given)
         if len(line) > MOST_NOTES:
             raise LimitError(f"a query can have up to {MOST_NOTES:,} notes, and this has {len(line):,}")
         lengths = _lengths_of(line) if rhythm is True or syntax == "rhythm" else None
@@ -83,9 +83,11 @@ def make_query(given: str | Music, syntax: str, *, same_key: bool, rhythm: str |
 
 def _of_notes(text: str, same_key: bool) -> Query:
     if words.has_octaves(text):
-        pitches = words.read_words(text, words.pitch, "a note such as G4, Eb4 or 67, or another syntax named")
+        pitches = words.read_words(
+            text, words.pitch, "a note such as G4, Eb4 or 67 (name any other syntax with --as)"
+        )
         return queries.of_pitches(pitches, same_key=same_key)
-    expected = "a note without an octave, such as G or Eb, or another syntax named"
+    expected = "a note without an octave, such as G or Eb (name any other syntax with --as)"
     return queries.of_pitches(
         words.read_words(text, words.pitch_class, expected), any_octave=True, same_key=same_key
     )
