@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 .PHONY: demo test lint benchmarks-setup
 
 demo: .venv/installed
-	$(BIN)/ritornello demo
+	$(BIN)/ritornello demo --output demo.html
 
 test: lint
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile

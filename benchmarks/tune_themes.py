@@ -40,7 +40,7 @@ def line_scorer(work: Labelled) -> Callable[[tuning.LineScale], float]:
             scale, partial(returns, most_notes=scale.most_notes, credit=scale.contour_credit)
         )
         return work.score(
-            [[texture.rows[first : last + 1] for first, last, _ in each.entries] for each in found]
+            [[texture.rows[first : last + 1] for first, last, *_ in each.entries] for each in found]
         )
 
     return score

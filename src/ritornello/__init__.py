@@ -8,9 +8,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ritornello.errors import InputError, LimitError, ReadError, RitornelloError
+    from ritornello.errors import InputError, LibraryError, LimitError, ReadError, RitornelloError
+    from ritornello.formats.reading import read, read_all
+    from ritornello.library.library import Library
+    from ritornello.melody.extract import extract_melody
     from ritornello.music.line import Line
     from ritornello.music.piece import Piece
+    from ritornello.repeats.bars import repeated_bars
+    from ritornello.repeats.common import find_common_prototypes
+    from ritornello.repeats.pairs import maximal_pairs
+    from ritornello.repeats.prototypes import PrototypeFinder, find_prototypes
+    from ritornello.themes.across import find_shared_themes
+    from ritornello.themes.find import find_themes
+    from ritornello.views.saving import save
 
 _HOMES = {
     "InputError": "errors",
@@ -34,7 +44,27 @@ _HOMES = {
     "save": "views.saving",
 }
 
-__all__ = ["InputError", "LimitError", "Line", "Piece", "ReadError", "RitornelloError"]
+__all__ = [
+    "InputError",
+    "Library",
+    "LibraryError",
+    "LimitError",
+    "Line",
+    "Piece",
+    "PrototypeFinder",
+    "ReadError",
+    "RitornelloError",
+    "extract_melody",
+    "find_common_prototypes",
+    "find_prototypes",
+    "find_shared_themes",
+    "find_themes",
+    "maximal_pairs",
+    "read",
+    "read_all",
+    "repeated_bars",
+    "save",
+]
 
 
 def __getattr__(name: str) -> object:

@@ -124,9 +124,12 @@ def test_a_motif_is_followed_wherever_it_moves():
 
 def test_a_doubled_line_gives_no_second_theme():
     line = f"{SUBJECT} {wander(1, 8)} {SUBJECT} {wander(2, 8)} {SUBJECT}"
-    themes = rt.find_themes(
-        tune(line, line, line.replace("4:", "3:").replace("4 ", "3 "), metre=(4, 4)), "theme"
-    )
+    notes = [
+        (*note[:2], note.pitch + octave, part)
+        for note in tune(line)
+        for part, octave in enumerate([0, 0, -12])
+    ]
+    themes = rt.find_themes(piece_of(notes, (4, 4), notated=True), "theme")
     assert [[each.bar for each in theme.occurrences] for theme in themes] == [[1, 5, 9]]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ritornello.cli.terminal import opening, print_heading, print_piece_heading, print_table, say
+from ritornello.melody.lines import top_line
 from ritornello.music.results import Passage
 from ritornello.themes.across import SharedThemes
 from ritornello.themes.results import Theme, Themes
@@ -67,9 +68,10 @@ def _first_in_each_work(passages: Sequence[Passage]) -> list[Passage]:
 
 
 def _top_line(passage: Passage) -> Passage:
-    from ritornello.melody.lines import top_line
-
-    return Passage(passage.piece, top_line(passage.piece, passage.rows).rows)
+    """What to name a passage by: the notes of a sung part if it has one, and of those the highest."""
+    piece, rows = passage.piece, passage.rows
+    sung = np.isin(piece.part[rows], piece.part[rows][piece.has_lyric[rows]])
+    return Passage(piece, top_line(piece, rows[sung] if sung.any() else rows).rows)
 
 
 def _parts(passage: Passage) -> str:

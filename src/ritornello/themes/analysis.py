@@ -10,13 +10,14 @@ from ritornello.music.results import Passage
 from ritornello.themes import tuning
 from ritornello.themes.describing import line_theme, numbered, section_theme
 from ritornello.themes.evidence import prepare_search
-from ritornello.themes.lines import Entry, LineSearch
+from ritornello.themes.lines import LineSearch
+from ritornello.themes.matching import Entry
 from ritornello.themes.results import Kind, Theme
 from ritornello.themes.sections import find_sections, name_sections
 from ritornello.themes.texture import texture_of
 
 _MOST_LINES, _MOST_SECTIONS, _MOST_CONSIDERED = 3, 5, 6
-_SECTIONAL = 0.15
+_SECTIONAL = 0.2
 """Sections join the overview only if their returns explain this share of the piece between them."""
 _SAME_NOTES, _SAME_SPAN = 0.85, 0.6
 _MOSTLY_INSIDE = 0.5
@@ -27,7 +28,7 @@ _HALF_SCORE = {"theme": 0.02, "motif": 0.08}
 
 
 class Analysis:
-    """The analysis of a piece that has pitched notes. Sections come first, as evidence for the other scales."""
+    """A piece with pitched notes, analysed. Sections come first, as evidence for the other scales."""
 
     def __init__(self, piece: Piece) -> None:
         self._piece = piece
@@ -99,7 +100,4 @@ def _restates(line: Theme, section: Theme) -> bool:
     if len(_rows(line) & _rows(section)) >= _SAME_NOTES * len(_rows(line, section)):
         return True
     line_span, section_span = (theme.model.end_ticks - theme.model.start_ticks for theme in (line, section))
-    as_often = len(line.occurrences) <= len(section.occurrences)
-    return (
-        as_often and line_span >= _SAME_SPAN * section_span and _share_inside(line, [section]) >= _SAME_NOTES
-    )
+    return line_span >= _SAME_SPAN * section_span and _share_inside(line, [section]) >= _SAME_SPAN

@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ritornello.music.arrays import Ints
+from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
 from ritornello.themes.labelling import label_entry, label_section
-from ritornello.themes.lines import Entry, LinePattern, LineSearch
+from ritornello.themes.lines import LinePattern, LineSearch
+from ritornello.themes.matching import Entry
 from ritornello.themes.results import Kind, Theme
 from ritornello.themes.sections import Section
 from ritornello.themes.texture import Texture
@@ -21,16 +23,9 @@ def section_theme(texture: Texture, letter: str, family: list[Section]) -> Theme
     passages = tuple(label_section(piece, family[0], section) for section in family)
     score = sum(len(passage) * passage.similarity**2 for passage in passages[1:]) / total
     alike = float(np.mean([passage.similarity for passage in passages[1:]]))
-    quarters = (family[0].end_ticks - family[0].start_ticks) / piece.quantised.ticks_per_quarter
-    bar = piece.bars.index_at(passages[0].start_ticks)
-    bars = (
-        family[0].bars
-        if piece.notated and piece.bars.known
-        else round(quarters * piece.bars.denominator[bar] / piece.bars.numerator[bar] / 4)
-    )
     reason = (
-        f"{bars} bars, heard {_times(len(passages))}; covers {sum(map(len, passages)) / total:.0%} of the notes; "
-        + ("returns unchanged" if alike == 1 else f"returns {min(alike, 0.99):.0%} alike")
+        f"{_bar_count(piece, family[0])} bars, {_extent(passages, total)}; "
+        f"returns {'unchanged' if alike == 1 else f'{min(alike, 0.99):.0%} alike'}"
     )
     return Theme("section", f"Section {letter}", score, reason, passages, passages[0])
 
@@ -57,14 +52,13 @@ def line_theme(
     passages = tuple(
         passage_of(entry, *label) for entry, label in zip(pattern.entries, labels(model), strict=True)
     )
+    own = passages[pattern.entries.index(model)]
     bits = search.evidence.bits_before[model.last + 1] - search.evidence.bits_before[model.first + 1]
     manner = "very distinctive" if bits >= 50 else "distinctive" if bits >= 20 else "a common figure"
-    reason = (
-        f"{'opens alone and is answered; ' if pattern.is_subject else ''}"
-        f"{model.last + 1 - model.first} notes, heard {_times(len(passages))}; "
-        f"covers {max(sum(map(len, passages)) / total_notes, 0.01):.0%} of the notes; {manner} ({bits:.0f} bits)"
-    )
-    return Theme(kind, "", float(score), reason, passages, passages[pattern.entries.index(model)])
+    reason = f"{len(own)} notes, {_extent(passages, total_notes)}; {manner} ({bits:.0f} bits)"
+    if pattern.is_subject:
+        reason = f"opens alone and is answered; {reason}"
+    return Theme(kind, "", float(score), reason, passages, own)
 
 
 def numbered(themes: Iterable[Theme]) -> list[Theme]:
@@ -76,5 +70,15 @@ def numbered(themes: Iterable[Theme]) -> list[Theme]:
     return listed
 
 
-def _times(count: int) -> str:
-    return "twice" if count == 2 else f"{count} times"
+def _extent(passages: tuple[Passage, ...], total_notes: int) -> str:
+    times = "twice" if len(passages) == 2 else f"{len(passages)} times"
+    return f"heard {times}; covers {max(sum(map(len, passages)) / total_notes, 0.01):.0%} of the notes"
+
+
+def _bar_count(piece: Piece, section: Section) -> int:
+    """A section's length in the bars that users are shown, which need not be those it was found in."""
+    if piece.notated and piece.bars.known:
+        return section.bars
+    quarters = (section.end_ticks - section.start_ticks) / piece.quantised.ticks_per_quarter
+    bar = int(piece.bars.index_at(piece.onset_ticks[section.rows[0]]))
+    return max(round(quarters * int(piece.bars.denominator[bar]) / int(piece.bars.numerator[bar]) / 4), 1)

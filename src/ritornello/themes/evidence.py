@@ -35,7 +35,7 @@ def _solo_end(texture: Texture) -> float:
 
 def gather_evidence(texture: Texture, families: list[list[Section]]) -> Evidence:
     """Weigh rests, long notes, metre and the sections already found."""
-    onset, voice = texture.notes.onset, texture.notes.voice
+    onset = texture.notes.onset
     ends, bar = texture.gap.copy(), np.median(np.diff(texture.pulse.lines))
     opening, reprise = np.zeros(len(texture)), np.zeros(len(texture))
     for family in families:
@@ -48,10 +48,10 @@ def gather_evidence(texture: Texture, families: list[list[Section]]) -> Evidence
                 clarity = texture.gap[near - 1] - np.abs(onset[near] - section.start_ticks) / bar
                 heads = near[onset[near] == onset[near[np.argmax(clarity)]]]
                 opening[heads], ends[heads - 1] = _SECTION_OPENING, 1.0
-    entries, melody = np.flatnonzero(np.diff(voice, prepend=-1)), np.flatnonzero(texture.in_melody)
-    opening[entries[onset[entries] == onset.min()]] = _SECTION_OPENING
+    melody = np.flatnonzero(texture.in_melody)
     opening[melody[onset[melody] == onset[melody].min(initial=onset.max())]] = 1.0
     return Evidence(
+        part=texture.piece.part[texture.rows].astype(np.int64),
         begins=np.roll(ends, 1),
         ends=ends,
         accent=texture.accent,

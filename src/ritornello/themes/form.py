@@ -15,6 +15,7 @@ _FEWEST_BARS, _MOST_BARS = 3, 256
 _USUAL_BARS = 4.0, 32.0
 """Bounds on the usual length of a section, however short or long the piece."""
 _NOTE_FOR_NOTE = 0.97
+_WEAKER = 0.75
 _MOST_RETURNS = 64
 _LENGTHS_TRIED = 24
 
@@ -68,7 +69,7 @@ def _families(owner: NDArray[np.int16]) -> list[Family]:
 
 
 def _options(bars: _Bars, scale: SectionScale, start: int) -> tuple[Ints, Floats, Ints, Ints]:
-    """The most promising lengths for a model at `start`; for each, its own gain and place, then its returns'."""
+    """The likeliest lengths for a model at `start`, each with its statements' gains, places and count."""
     lengths = np.arange(_FEWEST_BARS, min(_MOST_BARS, (len(bars.silent) - start) // 2) + 1)
     lengths = lengths[:0] if bars.silent[start] else lengths
     gains, places = np.zeros((len(lengths), _MOST_RETURNS)), np.zeros((len(lengths), _MOST_RETURNS), np.int64)
@@ -171,6 +172,9 @@ def _advance(
                 state[bar] = before[bar]
             for index in range(sizes[row]):
                 place = places[row, index]
+                # The weaker returns may be better left to a longer section that contains them.
+                if placed > 1 and gains[row, index] < _WEAKER * gains[row, index - 1]:
+                    _offer(score, owner, start + length, value, state)
                 if free[place] >= length:
                     value += gains[row, index] - (hope_before[place + length] - hope_before[place])
                     for bar in range(place, place + length):

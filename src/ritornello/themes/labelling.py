@@ -5,8 +5,7 @@ import numpy as np
 from ritornello.music.arrays import Ints
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
-from ritornello.themes.lines import Entry
-from ritornello.themes.matching import PLAIN, Matcher
+from ritornello.themes.matching import PLAIN, Entry, Matcher
 from ritornello.themes.sections import Section
 
 _SPEEDS = {1: "diminished", 4: "augmented"}
@@ -24,7 +23,7 @@ def label_entry(
     """
     notes = matcher.notes
     own = np.arange(model.first, model.last + 1)
-    partner, earned = matcher.pair_notes(model.first, len(own), entry.first, credit, entry.shape)
+    partner, earned = matcher.pair_notes(model, entry, credit)
     paired = (partner >= 0) & (partner <= entry.last)
     own, theirs = own[paired], partner[paired]
     span = np.arange(entry.first, entry.last + 1)

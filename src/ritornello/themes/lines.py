@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
-from itertools import chain, islice, repeat
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ritornello.music.arrays import Ints
-from ritornello.themes.matching import PLAIN, SHAPES, Matcher, Returns, Shape, merged
+from ritornello.themes.matching import PLAIN, SHAPES, Entry, Matcher, Returns, Shape, merged
 from ritornello.themes.ranking import Choice, Ranking
 from ritornello.themes.tuning import THEME, LineScale
 from ritornello.themes.worth import DOUBLING, Evidence
@@ -19,17 +19,9 @@ _SOLO_NOTES = 3
 """A subject has at least this many notes to itself before another voice enters."""
 _ANSWER_SIMILARITY = 0.75
 _RESHAPED_SIMILARITY = 0.8
-"""An inverted, augmented or diminished entry must be this alike, since there are more ways to match by luck."""
+"""An inverted, augmented or diminished entry must be this alike: there are more ways to match by luck."""
 _RESHAPED_BITS = 20.0
 """And the pattern must hold this many bits: any short figure has an inversion somewhere."""
-
-
-class Entry(NamedTuple):
-    """One occurrence, from its first note to its last in the table of voices."""
-
-    first: int
-    last: int
-    shape: Shape
 
 
 class LinePattern(NamedTuple):
@@ -73,7 +65,8 @@ class LineSearch(NamedTuple):
         for choice in islice(chain(lead, ranking.choices(self.starts)), _MOST_PATTERNS):
             if choice.worth < scale.least_share * best:
                 return
-            model = Entry(choice.start, choice.start + choice.length - 1, PLAIN)
+            origin = 2 * int(self.matcher.notes.onset[choice.start])
+            model = Entry(choice.start, choice.start + choice.length - 1, origin, PLAIN)
             entries, doublings = self._entries(ranking, scale, model)
             ranking.take(*np.array([entry[:2] for entry in entries + doublings]).T)
             if len(entries) > 1:
@@ -111,17 +104,17 @@ class LineSearch(NamedTuple):
         """A pattern's occurrences in order of time, no two on the same notes; then those that double them."""
         length, quarters = model.last + 1 - model.first, self.evidence.quarters
         together = DOUBLING * (quarters[model.last] - quarters[model.first])
-        found, doublings = [model], []
+        found = [model]
+        doublings: list[Entry] = []
         for shape in SHAPES:
             returns = self._returns(model.first, length, scale, shape)
-            choice = ranking.weigh(returns, length)
-            found += map(Entry, choice.first.tolist(), choice.last.tolist(), repeat(shape))
-            if len(choice.first):
-                times = np.sort(quarters[choice.first])
-                following = np.append(times, np.inf)[times.searchsorted(quarters[returns.first] - together)]
-                near = following <= quarters[returns.first] + together
-                near &= returns.similarity[:, -1] > scale.least_similarity
-                doublings += map(Entry, returns.first[near], returns.last[near, -1], repeat(shape))
+            chosen = ranking.weigh(returns, length).chosen
+            found += returns.entries(chosen, length, shape)
+            times = quarters[returns.first]
+            taken = np.append(np.sort(times[chosen]), np.inf)
+            near = taken[taken.searchsorted(times - together)] <= times + together
+            near &= returns.similarity[:, -1] > scale.least_similarity
+            doublings += returns.entries(np.flatnonzero(near), length, shape)
         used = np.zeros(self.sounds.max() + 1, np.bool_)
         entries = []
         for entry in found:

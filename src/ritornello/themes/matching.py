@@ -4,6 +4,7 @@ Notes are paired by their time from the start, so an ornament adds notes without
 step. A pair earns credit by keeping the transposition, in staff steps or in semitones.
 """
 
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -40,23 +41,44 @@ PLAIN = Shape()
 SHAPES = (PLAIN, Shape(-1, 2), Shape(1, 4), Shape(1, 1), Shape(-1, 4), Shape(-1, 1))
 
 
+class Entry(NamedTuple):
+    """One occurrence, from its first note to its last in the table of voices."""
+
+    first: int
+    last: int
+    origin: int
+    shape: Shape
+
+
 class Returns(NamedTuple):
-    """The returns of the notes from `start`, in order of time. Column `n` is about the first `n + 1` notes."""
+    """The returns of the notes from `start`, in order of time. Column `n` is for the first `n + 1` notes."""
 
     start: int
     first: Ints
     """The note with which each return begins."""
+    origin: Ints
+    """When that note is due, in half ticks. It may be shortened or held longer."""
     last: NDArray[np.int32]
     """The note with which it ends."""
     similarity: NDArray[np.float32]
     """Twice the credit, over the notes of both passages."""
 
+    def entries(self, rows: Ints, length: int, shape: Shape) -> list[Entry]:
+        """Some of the returns of the first `length` notes."""
+        columns = self.first[rows], self.last[rows, length - 1], self.origin[rows]
+        return list(map(Entry, *(column.tolist() for column in columns), repeat(shape)))
+
+    def only(self, rows: Ints) -> "Returns":
+        return Returns(
+            self.start, self.first[rows], self.origin[rows], self.last[rows], self.similarity[rows]
+        )
+
 
 def merged(tables: list[Returns], onset: Ints) -> Returns:
     """The returns of one start in several shapes, as one table."""
-    first, last, similarity = (np.concatenate(column) for column in list(zip(*tables, strict=True))[1:])
-    order = np.lexsort((first, onset[first]))
-    return Returns(tables[0].start, first[order], last[order], similarity[order])
+    columns = list(zip(*tables, strict=True))[1:]
+    returns = Returns(tables[0].start, *(np.concatenate(column) for column in columns))
+    return returns.only(np.lexsort((returns.first, onset[returns.first])))
 
 
 class Matcher:
@@ -95,29 +117,22 @@ class Matcher:
             low[anchor] += min(max(own, 0), high[anchor] - low[anchor] - _MOST_RETURNS)
             high[anchor] = low[anchor] + _MOST_RETURNS
         room = min(int((high - low).sum()), len(self.notes.onset))
-        first = np.empty(room, np.int64)
-        last, similarity = np.empty((room, length), np.int32), np.empty((room, length), np.float32)
-        found = _follow_all(
-            self.notes, self._places, low, high, start, *shape, credit, first, last, similarity
+        returns = Returns(
+            start,
+            first=np.empty(room, np.int64),
+            origin=np.empty(room, np.int64),
+            last=np.empty((room, length), np.int32),
+            similarity=np.empty((room, length), np.float32),
         )
-        order = np.lexsort((first[:found], self.notes.onset[first[:found]]))
-        return Returns(start, first[order], last[order], similarity[order])
+        first = returns.first[: _follow_all(self.notes, self._places, low, high, *shape, credit, returns)]
+        return returns.only(np.lexsort((first, self.notes.onset[first])))
 
-    def pair_notes(
-        self, start: int, length: int, first: int, contour_credit: float, shape: Shape
-    ) -> tuple[Ints, Floats]:
-        """For each note of a pattern, its partner in the return at `first` (or -1) and the credit earned."""
-        onset = self.notes.onset
-        origins = (
-            2 * onset[first + late] - (onset[start + late] - onset[start]) * shape.halves
-            for late in range(min(2, int(self._voice_end[first]) - first))
-        )
-        tries = []
-        for origin in origins:
-            partner, credit = np.full(length, -1), np.zeros(length)
-            _pair(self.notes, start, first, origin, *shape, contour_credit, partner, credit)
-            tries.append((partner, credit))
-        return max(tries, key=lambda found: float(found[1].sum()))
+    def pair_notes(self, model: Entry, entry: Entry, credit: float) -> tuple[Ints, Floats]:
+        """For each note of a model, its partner in an entry (or -1) and the credit earned."""
+        length = model.last + 1 - model.first
+        partner, earned = np.full(length, -1), np.zeros(length)
+        _pair(self.notes, model.first, entry.first, entry.origin, *entry.shape, credit, partner, earned)
+        return partner, earned
 
 
 @inline_kernel
@@ -177,16 +192,14 @@ def _follow_all(
     places: Ints,
     low: Ints,
     high: Ints,
-    start: int,
     direction: int,
     halves: int,
     contour_credit: float,
-    first: Ints,
-    last: NDArray[np.int32],
-    similarity: NDArray[np.float32],
+    returns: Returns,
 ) -> int:
     """Fill one row for each distinct return that an anchor points to, and give their number."""
     onset, voice = notes.onset, notes.voice
+    start, first, origins, last, similarity = returns
     length, found = last.shape[1], 0
     partner, credit = np.empty(length, np.int64), np.empty(length, np.float64)
     seen = np.zeros(len(onset), np.bool_)
@@ -211,6 +224,6 @@ def _follow_all(
                     total, end = total + credit[index], max(end, partner[index])
                     similarity[found, index] = 2 * total / (index + 2 + end - begin)
                 last[found, index] = end
-            first[found] = begin
+            first[found], origins[found] = begin, origin
             found += 1
     return found

@@ -20,13 +20,12 @@ _COMPANIONS = 100
 
 
 class Choice(NamedTuple):
-    """A pattern: `length` notes from `start`, and the first and last note of each occurrence."""
+    """A pattern: `length` notes from `start`, and which rows of its returns are its occurrences."""
 
     start: int
     length: int
     worth: float
-    first: Ints
-    last: Ints
+    chosen: Ints
 
 
 def running_total(values: Floats) -> Floats:
@@ -50,12 +49,11 @@ class Ranking:
         fewest = length or self._scale.fewest_notes
         most = length or longest_unit(self._evidence, scale, returns)
         if most < fewest:
-            return Choice(returns.start, 0, 0.0, returns.first[:0], returns.first[:0])
+            return Choice(returns.start, 0, 0.0, returns.first[:0])
         chosen, worths = np.empty(len(returns.first), np.int64), np.empty(len(returns.first))
         length, worth, count = best_length(self._evidence, scale, returns, fewest, most, chosen, worths)
         worth *= self.opening_gain(returns.start)
-        chosen = chosen[:count]
-        return Choice(returns.start, length, worth, returns.first[chosen], returns.last[chosen, length - 1])
+        return Choice(returns.start, length, worth, chosen[:count])
 
     def opening_gain(self, start: int) -> float:
         """The factor by which a pattern gains from where it is stated."""
@@ -95,7 +93,7 @@ class Ranking:
             yield winner
 
     def _contenders(self) -> list[Choice]:
-        """Weigh starts afresh until none that is left was worth more, when last weighed, than the best now."""
+        """Weigh starts afresh until none left was worth more, when last weighed, than the best is now."""
         weighed: dict[int, Choice] = {}
         best = 0.0
         while self._queue and (-self._queue[0][0] > best or len(weighed) < _RECONSIDERED):

@@ -42,7 +42,7 @@ def compare_bars(texture: Texture, lines: Ints) -> tuple[Matrix, NDArray[np.int8
     likeness, shift = np.zeros((count, count), np.float32), np.zeros((count, count), np.int8)
     layers = np.stack([struck.reshape(count, _SLOTS), held.reshape(count, _SLOTS)], axis=1)
     _compare(_packed(layers), np.bitwise_count(layers).sum(axis=2).astype(np.float64), likeness, shift)
-    silent = ~struck.reshape(count, _SLOTS).any(axis=1)
+    silent = np.bitwise_or.reduce(layers[:, 0], axis=1) == 0
     # Thick chords have notes in common by luck, so measure from the likeness of bars taken at random.
     exists = np.add.outer(np.arange(count), np.arange(count))[1:] < count
     luck = min(float(np.median(likeness[1:][exists])), _MOST_LUCK) if count > 1 else 0.0

@@ -11,8 +11,8 @@ from ritornello.music.results import Passage
 from ritornello.themes import tuning
 from ritornello.themes.describing import line_theme, numbered
 from ritornello.themes.evidence import gather_evidence, likely_starts
-from ritornello.themes.lines import Entry, LineSearch
-from ritornello.themes.matching import SHAPES, Matcher, Returns, merged
+from ritornello.themes.lines import LineSearch
+from ritornello.themes.matching import SHAPES, Entry, Matcher, Returns, merged
 from ritornello.themes.ranking import running_total
 from ritornello.themes.results import Kind, Theme
 from ritornello.themes.texture import Notes, Texture, texture_of
@@ -45,11 +45,10 @@ def shared_themes(pieces: list[Piece], kind: Kind) -> list[Theme]:
             for shape in SHAPES
             if shape.direction > 0
         ]
-        _, first, last, similarity = merged(tables, search.matcher.notes.onset)
-        faith = np.maximum(similarity - _LEAST_SIMILARITY, 0).sum(axis=1) + (first == start)
+        returns = merged(tables, search.matcher.notes.onset)
+        faith = np.maximum(returns.similarity - _LEAST_SIMILARITY, 0).sum(axis=1) + (returns.first == start)
         order = np.argsort(-faith, kind="stable")
-        best = order[np.unique(work[first[order]], return_index=True)[1]]
-        return Returns(start, first[best], last[best], similarity[best])
+        return returns.only(order[np.unique(work[returns.first[order]], return_index=True)[1]])
 
     def passage_of(entry: Entry, name: str, similarity: float, differing: Ints) -> Passage:
         piece = textures[work[entry.first]].piece

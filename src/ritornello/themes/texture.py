@@ -69,7 +69,7 @@ def texture_of(piece: Piece) -> Texture:
     melody = extract_melody(piece).rows
     band = is_band(piece) and len(melody) > 0
     onsets = piece.quantised.onset_ticks
-    voices = [_distinct_onsets(voice, onsets) for voice in ([melody] if band else voices_of(piece))]
+    voices = [_distinct_onsets(voice, onsets) for voice in ([melody] if band else voices_of(piece, melody))]
     # Ordering by content makes every tie break alike, whatever the order of the tracks.
     voices.sort(key=lambda voice: (-piece.pitch[voice].mean(), onsets[voice].tolist()))
     rows = np.concatenate(voices)
@@ -101,7 +101,7 @@ def _distinct_onsets(rows: Ints, onsets: Ints) -> Ints:
 
 
 def surprisal(notes: Notes) -> Floats:
-    """The bits in each note's interval and rhythm, by their frequency in the piece and the notes just before."""
+    """The bits in each note's interval and rhythm, given the piece's habits and the notes just before."""
     interval = np.clip(np.diff(notes.step, prepend=notes.step[0]), -8, 8)
     wait = np.diff(notes.onset, prepend=notes.onset[0])
     entries = np.diff(notes.voice, prepend=-1) != 0

@@ -9,6 +9,7 @@ from ritornello.music.arrays import Ints
 from ritornello.music.piece import Piece
 
 _MOST_VOICES = 5
+_SAME_VOICE = 0.95
 _BAND_PARTS = 5
 _BLOCK_CHORDS = 0.6
 """A part is chordal, not contrapuntal, when this share of its lower notes begin and end with one above."""
@@ -28,8 +29,8 @@ def is_band(piece: Piece) -> bool:
     return not piece.notated and (drums or (len(sounding) >= _BAND_PARTS and len(programs) >= _BAND_PARTS))
 
 
-def voices_of(piece: Piece) -> list[Ints]:
-    """The rows of each voice, with ascending onsets. A note may belong to two of them."""
+def voices_of(piece: Piece, melody: Ints) -> list[Ints]:
+    """The rows of each voice, with ascending onsets. A note may belong to several of them."""
     rows = piece.pitched_rows
     voices: list[Ints] = []
     for part in np.unique(piece.part[rows]):
@@ -38,7 +39,11 @@ def voices_of(piece: Piece) -> list[Ints]:
         voices.append(top)
         if not is_one_line(piece, in_part):
             inner = _inner_voices(piece, in_part)
-            voices += [voice for voice in inner if np.isin(voice, top).mean() < 0.95]
+            voices += [voice for voice in inner if np.isin(voice, top).mean() < _SAME_VOICE]
+    # With both hands in one part, the top line falls to the accompaniment at each rest in the tune.
+    mixed = len(melody) > 0 and not np.ptp(piece.part[rows])
+    if mixed and len(np.setxor1d(melody, voices[0])) > (1 - _SAME_VOICE) * len(melody):
+        voices.append(melody)
     return voices
 
 

@@ -21,6 +21,7 @@ class Evidence(NamedTuple):
 
     quarters: Floats
     """Onsets in quarter notes."""
+    part: Ints
     begins: Floats
     """From 0 to 1, the signs that a pattern begins here."""
     ends: Floats
@@ -47,7 +48,7 @@ def _pick(
     evidence: Evidence, scale: LineScale, returns: Returns, length: int, chosen: Ints, worths: Floats
 ) -> int:
     """Choose occurrences that neither overlap in a voice nor double each other, and give their number."""
-    start, first, last, similarity = returns
+    start, first, _, last, similarity = returns
     bits = evidence.bits_before[start + length] - evidence.bits_before[start + 1]
     together = DOUBLING * (evidence.quarters[start + length - 1] - evidence.quarters[start])
     count = 0
@@ -86,6 +87,7 @@ def _saving(
 ) -> float:
     """What some occurrences save together, less the cost of stating the pattern once."""
     total = most = melody = against = 0.0
+    visited = parts = 0
     for index in range(count):
         begin, end = returns.first[chosen[index]], returns.last[chosen[index], length - 1]
         followed = False
@@ -96,7 +98,11 @@ def _saving(
         total, most = total + worth, max(most, worth)
         melody += _mean(evidence.melody_before, begin, end) / count
         against += _mean(evidence.against_before, begin, end) / count
-    prominence = scale.accompaniment_weight + (1 - scale.accompaniment_weight) * melody
+        part = 1 << evidence.part[begin] % 63
+        visited, parts = visited | part, parts + (visited & part == 0)
+    # What is passed round four parts is imitation, and as prominent as the tune.
+    prominence = max(melody, min((parts - 2) / 2, 1.0))
+    prominence += scale.accompaniment_weight * (1 - prominence)
     prominence += scale.companion_reward * against**2
     return float((total - most) * prominence / count**scale.crowding)
 
@@ -115,7 +121,7 @@ def _wholeness(evidence: Evidence, scale: LineScale, start: int, length: int) ->
 @kernel
 def longest_unit(evidence: Evidence, scale: LineScale, returns: Returns) -> int:
     """The most notes that a pattern can have before it only repeats itself. A quick sequence is let pass."""
-    start, first, _, similarity = returns
+    start, first, _, _, similarity = returns
     most = similarity.shape[1]
     for row in range(len(first)):
         period = first[row] - start
