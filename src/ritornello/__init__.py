@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from ritornello.errors import InputError, LibraryError, LimitError, ReadError, RitornelloError
     from ritornello.formats.reading import read, read_all
     from ritornello.library.library import Library
-    from ritornello.melody.extract import extract_melody
+    from ritornello.melody.extract import Melody, extract_melody
     from ritornello.music.line import Line
     from ritornello.music.piece import Piece
     from ritornello.repeats.bars import repeated_bars
@@ -33,6 +33,7 @@ _HOMES = {
     "read": "formats.reading",
     "read_all": "formats.reading",
     "extract_melody": "melody.extract",
+    "Melody": "melody.extract",
     "maximal_pairs": "repeats.pairs",
     "find_prototypes": "repeats.prototypes",
     "find_common_prototypes": "repeats.common",
@@ -50,6 +51,7 @@ __all__ = [
     "LibraryError",
     "LimitError",
     "Line",
+    "Melody",
     "Piece",
     "PrototypeFinder",
     "ReadError",
