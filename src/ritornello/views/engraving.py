@@ -131,7 +131,7 @@ def _reduce(svg: str, to_ring: set[int], glyphs: dict[str, Markup]) -> System:
 
 
 def _restyle(page: _Element) -> None:
-    """Attributes in place of Verovio's style sheet. A beam or a chord takes the colour that its notes share."""
+    """Attributes in place of Verovio's style sheet. Beams and chords take their notes' shared colour."""
     page.attrib.update({"stroke": "currentColor", "fill": "currentColor", "font-family": "Times, serif"})
     for text in page.iter("text"):
         text.set("stroke", "none")

@@ -106,7 +106,7 @@ def engrave_piece(piece: Piece, findings: Sequence[Finding], most_notes: int) ->
     rows = rows[np.isin(piece.part[rows], parts)]
     bars = piece.bars.index_at(piece.onset_ticks[rows])
     costs = np.cumsum(np.bincount(bars, minlength=len(piece.bars)) + _REST_IN_NOTES * len(parts))
-    most_bars = max(int(np.searchsorted(costs, most_notes)), 1)
+    most_bars = max(min(int(np.searchsorted(costs, most_notes)), most_notes // 4), 1)
     cut = most_bars < len(piece.bars)
     shown = rows[bars <= most_bars][: 2 * most_notes]
     score = _for_the_page(arrange(piece, shown, most_bars=most_bars + (not cut)))

@@ -20,7 +20,12 @@ from ritornello.web.guard import Guard
 from ritornello.web.sketching import sketch
 from ritornello.web.workspace import UnknownPieceError, Workspace
 
-_STATUSES = {InputError: 400, UnknownPieceError: 404, UploadTooLargeError: 413, LibraryError: 503}
+_STATUSES: dict[type, int] = {
+    InputError: 400,
+    UnknownPieceError: 404,
+    UploadTooLargeError: 413,
+    LibraryError: 503,
+}
 _UNPROCESSABLE = 422
 _TEMPLATES = make_templates(__package__)
 

@@ -77,8 +77,10 @@ def _draw(score: Score, marks: Marks) -> Markup:
 
 def _piece_of(notes: _Sketch, lengths: Sequence[float | None]) -> Piece:
     """One long bar, with no key signature. Lengths are in whole notes."""
-    filled = list(accumulate([notes[0] or _G4, *notes[1:]], lambda last, note: note or last))
-    pitches, steps = zip(*(note or _G4 for note in filled), strict=True)
+    filled = [_G4]
+    for note in notes:
+        filled.append(note or filled[-1])
+    pitches, steps = zip(*filled[1:], strict=True)
     quarters = np.array([4 * (length or 0.25) for length in lengths] or [1.0] * len(notes))
     durations = np.rint(np.clip(quarters, 1 / 32, 16) * _CLOCK).astype(np.int64)
     beats = -int(-durations.sum() // _CLOCK)

@@ -91,7 +91,8 @@ class Workspace:
         """Read an upload. `name` is only a label, and a hint of the format."""
         digest = sha256(name.encode(errors="replace") + b"\0" + data).hexdigest()[:20]
         pieces: dict[str, Piece] = {}
-        errors, notes = [], 0
+        errors: list[str] = []
+        notes = 0
         for count, piece in enumerate(read_bytes(data, name)):
             notes += len(piece) if isinstance(piece, Piece) else 0
             if (pieces and notes > MAX_KEPT_NOTES) or count >= MAX_KEPT_PIECES:
