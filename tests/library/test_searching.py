@@ -2,13 +2,17 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from ritornello.errors import InputError, LibraryError, LimitError, ReadError
 from ritornello.formats.reading import read
 from ritornello.library.library import Library
 from ritornello.library.plaine_and_easie import read_incipit
+from ritornello.library.symbols import ratio_code, symbols_of
 from ritornello.library.syntaxes import Typed
+from ritornello.melody.lines import as_line
+from ritornello.music.piece import build_piece
 from tests.library.tunes import FATE, places, write_abc, write_collection, write_pitches
 
 DUET = 'V:1 name="Flute"\nc2 d2 e2 g2|c2 d2 e2 g2|\nV:2 name="Cello"\nC,2 D,2 E,2 G,2|G,8|'
@@ -173,6 +177,14 @@ def test_endless_queries_are_refused(tunes):
 def test_plaine_and_easie(code, pitches, sixteenths):
     found, lengths = read_incipit(code)
     assert (found, [16 * length for length in lengths]) == (pitches, pytest.approx(sixteenths))
+
+
+def test_a_rhythm_played_off_the_grid_keeps_its_ratios():
+    lengths = np.array([1, 1, 2, 4] * 5) * 7
+    piece = build_piece(
+        onset_ticks=lengths.cumsum() - lengths, duration_ticks=lengths, pitch=[60] * 20, ticks_per_quarter=480
+    )
+    assert symbols_of(as_line(piece))["ratio"][:4].tolist() == ratio_code([1, 2, 2, 1 / 4]).tolist()
 
 
 def test_hits_outlive_their_library_and_pickle(library, tmp_path):

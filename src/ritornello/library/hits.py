@@ -10,7 +10,6 @@ from ritornello.library.packing import StoredPiece
 from ritornello.library.query import Query
 from ritornello.library.ranking import Ranked
 from ritornello.library.symbols import symbols_of
-from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Pattern, Records
 from ritornello.strings.alignment import align_opening
@@ -67,8 +66,7 @@ class Hit:
         line = stored.line(number)
         if not self.errors:
             return Passage(line.piece, line.rows[first : first + query.note_count])
-        near = slice(first, first + query.note_count + self.errors + 1)
-        columns = symbols_of(Line(line.piece, line.rows[near], line.duration_ticks[near]))
+        columns = {name: column[first:] for name, column in symbols_of(line).items()}
         size = min(np.count_nonzero(columns[query.conditions[0].column]), len(query) + self.errors)
         agrees = np.all([accepts[:, columns[column][:size]] for column, accepts in query.conditions], axis=0)
         taken, edits = align_opening(agrees, self.errors)

@@ -21,6 +21,11 @@ from ritornello.music.line import Line
 
 SYMBOLS = ("interval", "steps", "pitch", "degree", "ratio", "sounding")
 
+SHORTEST = 1e-3
+"""The length, in ticks, of a note that has none."""
+
+_MOST_MERGED = 0.02
+
 Arrays = dict[str, NDArray[Any]]
 
 
@@ -32,6 +37,29 @@ def ratio_code(ratio: ArrayLike) -> Ints:
     """
     codes: Ints = UNISON + np.rint(12 * np.log2(ratio)).clip(-127, 127).astype(np.int64)
     return codes
+
+
+def timing_of(line: Line) -> tuple[NDArray[Any], NDArray[Any]]:
+    """How long each note lasts until the next, and how long it sounds, in any one unit.
+
+    Played timing is evened out, unless that runs many notes together: then the playing is off the grid.
+    """
+    piece, rows = line.piece, line.rows
+    times = piece.quantised
+    lengths, durations = _timing(times.onset_ticks[rows], times.duration_ticks[rows])
+    merged = len(rows) - np.count_nonzero(lengths)
+    if not merged:
+        return lengths, durations
+    played = _timing(piece.onset_ticks[rows], piece.duration_ticks[rows])
+    if merged > _MOST_MERGED * len(rows):
+        return played
+    return np.where(
+        lengths, lengths, played[0] * (times.ticks_per_quarter / piece.ticks_per_quarter)
+    ), durations
+
+
+def _timing(onsets: Ints, durations: Ints) -> tuple[Ints, Ints]:
+    return np.concatenate([onsets[1:] - onsets[:-1], durations[-1:]]), durations
 
 
 class Text:
@@ -47,12 +75,10 @@ class Text:
     def add(self, lines: Sequence[Line]) -> None:
         """Add one piece's lines, the melody first."""
         piece, melody_start = lines[0].piece, self._size
-        times, morphetic, tonic = piece.quantised, piece.morphetic, piece.key.tonic_fifths
+        morphetic, tonic = piece.morphetic, piece.key.tonic_fifths
         for number, line in enumerate(lines):
             rows = line.rows
-            self._notes.append(
-                (piece.pitch[rows], morphetic[rows], times.onset_ticks[rows], times.duration_ticks[rows])
-            )
+            self._notes.append((piece.pitch[rows], morphetic[rows], *timing_of(line)))
             self._lines.append((self._size, self.piece_count, number, tonic))
             self._add_runs(line, lines[0].rows if number else None, self._size - melody_start)
             self._size += len(rows) + 1
@@ -95,11 +121,14 @@ class Text:
         sizes = np.diff(starts, append=self._size)
         is_note = np.ones(self._size + 1, np.bool_)
         is_note[starts + sizes - 1] = is_note[-1] = False
-        pitch, staff, onset, duration = spread = np.zeros((4, self._size + 1), np.int64)
-        for row, columns in zip(spread, zip(*self._notes, strict=True), strict=True):
+        pitch, staff = np.zeros((2, self._size + 1), np.int64)
+        length, duration = np.zeros((2, self._size + 1))
+        for row, columns in zip(
+            (pitch, staff, length, duration), zip(*self._notes, strict=True), strict=True
+        ):
             row[is_note] = np.concatenate(columns)
         goes_on = np.append(is_note[:-1] & is_note[1:], False)
-        length = np.maximum(np.where(goes_on, np.diff(onset, append=0), duration), 1e-3)
+        length = np.maximum(length, SHORTEST)
         fifths = (7 * pitch - 12 * staff + 300)[:-1] - tonics.repeat(sizes)
         columns = {
             "interval": (UNISON + np.diff(pitch)) * goes_on[:-1],
@@ -107,7 +136,7 @@ class Text:
             "pitch": ((pitch + 1) * is_note)[:-1],
             "degree": (UNISON + fifths.clip(-127, 127)) * is_note[:-1],
             "ratio": ratio_code(length[1:] / length[:-1]) * goes_on[:-1],
-            "sounding": ratio_code(np.clip(duration, 1e-3, length)[1:] / length[:-1]) * goes_on[:-1],
+            "sounding": ratio_code(np.clip(duration, SHORTEST, length)[1:] / length[:-1]) * goes_on[:-1],
         }
         return {name: column.astype(np.uint8) for name, column in columns.items()}
 

@@ -13,6 +13,7 @@ from ritornello.errors import InputError, LimitError, ReadError
 from ritornello.library import query as queries
 from ritornello.library import words
 from ritornello.library.query import Query
+from ritornello.library.symbols import SHORTEST, timing_of
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 
@@ -153,9 +154,7 @@ def _of_line(line: Line, syntax: str, same_key: bool) -> Query:
 
 
 def _lengths_of(line: Line) -> list[float]:
-    times = line.piece.quantised
-    lengths = np.append(np.diff(times.onset_ticks[line.rows]), times.duration_ticks[line.rows[-1:]])
-    return list(np.maximum(lengths, 1e-3).tolist())
+    return list(np.maximum(timing_of(line)[0], SHORTEST).tolist())
 
 
 def _read_pae(text: str) -> Tune:
