@@ -17,7 +17,7 @@ MAX_QUERY_LENGTH = 600
 MAX_ERRORS, MAX_HITS = 3, 100
 MAX_PROTOTYPE_LENGTH = 60
 _PROTOTYPE_SECONDS = 10.0
-_SLIDER_DEPTH = Depth(patterns=6, listed=12, engraved=0, line_systems=2, score_notes=0)
+_SLIDER_DEPTH = Depth(patterns=5, listed=9, engraved=0, line_systems=2, score_notes=0)
 _HITS_DEPTH = Depth(patterns=MAX_HITS, listed=1, engraved=0, line_systems=2, score_notes=0)
 
 

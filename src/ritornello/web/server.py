@@ -1,6 +1,7 @@
 """Running the application on this machine's loopback address."""
 
 import errno
+import gc
 import socket
 from contextlib import suppress
 from threading import Thread
@@ -65,3 +66,4 @@ def _warm_up(library: Library | None) -> None:
     if library is not None:
         with suppress(RitornelloError):  # A real search will report it.
             library.search(Typed("C4 D4 E4 F4 D4 E4 C4 G4"), errors=1, limit=1)
+    gc.freeze()  # Else every few slider moves pay 70 ms for a sweep of the compiler's objects.

@@ -36,9 +36,10 @@ function search() {
 }
 
 function press(name) {
-  // Notes with octaves cannot be mixed with any other kind of query.
-  const goesOn = fields.as.value === "notes" && /\d/.test(fields.query.value);
-  fields.query.value = goesOn ? `${fields.query.value.trim()} ${name}` : name;
+  // A key adds to a query in notes, with an octave if those have one, and replaces any other.
+  const before = fields.as.value === "notes" ? fields.query.value.trim() : "";
+  const note = /^\D+$/.test(before) ? name.slice(0, -1) : name;
+  fields.query.value = `${before} ${note}`.trim();
   fields.as.value = "notes";
   update();
 }
@@ -50,7 +51,9 @@ function edit(change) {
 
 if (form) {
   const sketch = form.querySelector(".sketch");
-  showSketch = latest(({ html }) => html === undefined || (sketch.innerHTML = html));
+  showSketch = latest(({ html, error }) => {
+    if (!error) sketch.innerHTML = html; // A half-typed word leaves the last good sketch.
+  });
   showHits = resultOf(panel, (result) => {
     more.hidden = !result.querySelector("[data-left-out]") || limit >= Number(more.dataset.most);
   });
