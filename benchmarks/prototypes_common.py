@@ -24,6 +24,10 @@ def main() -> None:
             f"{len(found.lines)} works, {len(found):,} prototypes, CPU", seconds, "s", "under 120" * largest
         )
         report("  whole process", peak_megabytes(), "MB", "under 2,000" * largest)
+    start = time.process_time()
+    found = find_common_prototypes(collection, **OPTIONS | {"min_works": "5%"})
+    report(f"the same for 5% of them, {len(found):,} prototypes, CPU", time.process_time() - start, "s")
+    report("  whole process", peak_megabytes(), "MB")
 
 
 if __name__ == "__main__":

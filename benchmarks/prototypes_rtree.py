@@ -63,7 +63,7 @@ def measure(text: Text, shortest: int, longest: int, similarity: str, support: i
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--intervals", type=int, default=3_000)
+    parser.add_argument("--intervals", type=int, default=1_500)
     intervals = np.diff(first_violin(parser.parse_args().intervals))
     measure(Text.of([intervals[:100]]), 4, 8, "0.75", 2)
     columns = (

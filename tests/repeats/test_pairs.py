@@ -156,7 +156,10 @@ def test_nothing_to_compare(method, part):
 
 def test_one_note_repeated_50000_times(method):
     pitches = [60] * 50_000
-    assert len(maximal_pairs(pitches, classes="contour", method=method)) == 49_999 - 8
+    found = maximal_pairs(pitches, classes="contour", method=method)
+    assert len(found) == 49_999 - 8
+    with pytest.raises(LimitError, match="--min-length"):
+        list(found.patterns())
     with pytest.raises(LimitError, match="--min-length"):
         maximal_pairs(pitches, classes="contour", holes=True, method=method)
 

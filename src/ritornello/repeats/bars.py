@@ -12,7 +12,7 @@ from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Pattern, Records
 from ritornello.repeats.bar_index import BarIndex, index_bars
-from ritornello.repeats.checking import one_of, whole_number
+from ritornello.repeats.checking import check_written, one_of, whole_number
 from ritornello.strings.full_length import Run, exact_runs, lz78_runs
 
 METHODS = ("exact", "lz78")
@@ -88,9 +88,13 @@ class RepeatedBars(Records[BarPattern]):
         return self.line.piece
 
     def patterns(self) -> Iterator[Pattern]:
+        notes = 0
         for number, run in enumerate((run for run in self if not run.silent), 1):
+            passages = run.passages
+            notes += sum(map(len, passages))
+            check_written(notes, "notes", "raise --min-length")
             size = f"{len(run.bars)} bar{'s' * (len(run.bars) > 1)}"
-            yield Pattern(f"Passage {number}", f"{size}, heard {len(run.starts)} times", run.passages)
+            yield Pattern(f"Passage {number}", f"{size}, heard {len(run.starts)} times", passages)
 
     def to_dict(self) -> Json:
         return self.line.piece.identity() | {

@@ -10,7 +10,7 @@ from ritornello.errors import InputError, LimitError
 Share = float | Fraction | str
 
 MAX_WRITTEN = 2_000_000
-"""The most pairs or occurrences in one JSON object."""
+"""The most pairs or occurrences in one JSON object, and the most notes in the patterns of one result."""
 
 
 def whole_number(value: object, name: str, least: int = 1) -> int:
@@ -46,7 +46,7 @@ def exact_share(value: Share, name: str) -> Fraction:
 
 def check_written(count: int, what: str, advice: str) -> None:
     if count > MAX_WRITTEN:
-        raise LimitError(f"{count:,} {what} are too many to write out (at most {MAX_WRITTEN:,}): {advice}")
+        raise LimitError(f"more than {MAX_WRITTEN:,} {what} to write out: {advice}")
 
 
 @dataclass(frozen=True)

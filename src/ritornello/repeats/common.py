@@ -137,8 +137,10 @@ class CommonPrototypes(Records[CommonPrototype]):
         return None
 
     def patterns(self) -> Iterator[Pattern]:
-        check_written(int(self.support.max(initial=0)), "occurrences", TOO_MANY)
+        notes = 0
         for number, prototype in enumerate(self, 1):
+            notes += prototype.support * (len(prototype.intervals) + 1)
+            check_written(notes, "notes", TOO_MANY)
             description = f"{len(prototype.intervals) + 1} notes, in {prototype.work_count} works"
             passages = model_first([found for work in prototype.works for found in work.occurrences])
             yield Pattern(f"Prototype {number}", description, passages)

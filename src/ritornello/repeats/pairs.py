@@ -102,7 +102,10 @@ class Pairs(Records[Pair]):
         return self._piece
 
     def patterns(self) -> Iterator[Pattern]:
+        notes = 0
         for number, pair in enumerate(self if self.lines else (), 1):
+            notes += 2 * (pair.length + 1)
+            check_written(notes, "notes", TOO_MANY)
             yield Pattern(f"Pair {number}", f"{pair.length + 1} notes", pair.passages)
 
     def to_dict(self) -> Json:

@@ -100,8 +100,10 @@ class Prototypes(Records[Prototype]):
         return self.line.piece
 
     def patterns(self) -> Iterator[Pattern]:
-        check_written(int(self.support.max(initial=0)), "occurrences", TOO_MANY)
+        notes = 0
         for number, prototype in enumerate(self, 1):
+            notes += prototype.support * (len(prototype.intervals) + 1)
+            check_written(notes, "notes", TOO_MANY)
             description = f"{len(prototype.intervals) + 1} notes, heard {prototype.support} times"
             yield Pattern(f"Prototype {number}", description, model_first(prototype.occurrences))
 

@@ -112,7 +112,7 @@ def _tally_by_scan(
         hopes[alive] -= group.count - possible.sum(axis=1)
         to_measure += [
             (group.strings(string, string + 1), alive[possible[:, string]])
-            for string in np.flatnonzero(possible.any(axis=0))
+            for string in np.flatnonzero(possible.any(axis=0)).tolist()
         ]
         alive = alive[hopes[alive] >= min_strings]
         if not len(alive):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ritornello.compiling import kernel
+from ritornello.compiling import inline_kernel, kernel
 from ritornello.errors import LimitError
 from ritornello.music.arrays import Ints
 from ritornello.strings.histogram_tree import FANOUT, Counts, build_tree, histogram
@@ -38,6 +38,7 @@ class TreeSearch:
     def __init__(self, text: Text, pivots: Pivots) -> None:
         check_size(len(pivots.place_start))
         self._text, self._tree = text, build_tree(text, pivots)
+        self._frontier = np.empty((2, len(self._tree.low)), np.int64)
         self.pruning = Pruning()
 
     def check_queries(self, pivots: int) -> None:
@@ -56,7 +57,7 @@ class TreeSearch:
         if not _descend(
             *tree, histogram(pivot, tree.low.shape[1]), length, least[length], most[length], edits, shared,
             text.owner, min_support, min_strings,
-            np.empty((2, len(tree.low)), np.int64), np.empty(text.count, np.int64), by_start,
+            self._frontier, np.empty(text.count, np.int64), by_start,
         ):  # fmt: skip
             self.pruning.pruned_in_tree += 1
             return None
@@ -72,7 +73,7 @@ class TreeSearch:
         return np.bincount(text.owner[chain.start], minlength=text.count)
 
 
-@kernel
+@inline_kernel
 def most_that_fit(span: int, shortest: int, shared: Ints) -> int:
     """The most compatible segments of `shortest` symbols or more that `span` positions can hold."""
     if span < shortest:
@@ -81,7 +82,7 @@ def most_that_fit(span: int, shortest: int, shared: Ints) -> int:
     return (span - shortest) // gap + 1 if gap else span * span
 
 
-@kernel
+@inline_kernel
 def box_distance(vector: Counts, low: Counts, high: Counts, node: int) -> int:
     """The least histogram distance to a node's box, which no edit distance to a segment in it is below."""
     lacking = spare = np.int16(0)

@@ -29,7 +29,7 @@ def occurrences(text: Text, pivot: Bytes, thresholds: Thresholds) -> Matches:
     """
     # Read backwards with a free start, the matcher tells at which starts a near segment begins.
     deltas = np.zeros(len(text), np.int64)
-    _sweep(_masks(pivot[::-1], text.alphabet), len(pivot), text.symbols, len(text) - 1, -1, deltas)
+    _sweep(_masks(pivot[::-1], text.alphabet), len(pivot), text.symbols, len(text) - 1, np.int64(-1), deltas)
     nearest = len(pivot) + np.cumsum(deltas)[::-1]
     starts = np.flatnonzero(nearest <= thresholds.radius(len(pivot)))
     return best_chain(similar_from(text, pivot, starts, thresholds), len(pivot), thresholds)
@@ -56,10 +56,11 @@ def best_chain(matches: Matches, pivot_length: int, thresholds: Thresholds) -> M
     worth = int(cost.max()) * len(cost) + 1 - cost
     # Wide gaps are closed up, so that the work depends on the matches and not on the text.
     packed = np.cumsum(np.minimum(np.diff(start, prepend=start[0]), thresholds.longest))
-    by_position = np.full((2, packed[-1] + thresholds.longest + 1), -1, np.int64)
+    best_ending, first_waiting = np.full((2, packed[-1] + thresholds.longest + 1), -1, np.int64)
     chosen = np.zeros(len(start), np.bool_)
-    links = np.empty((2, len(start)), np.int64)
-    _chain(packed, length, worth, thresholds.tables.shared, *by_position, *links, chosen)
+    next_waiting, before = np.empty((2, len(start)), np.int64)
+    shared = thresholds.tables.shared
+    _chain(packed, length, worth, shared, best_ending, first_waiting, next_waiting, before, chosen)
     return Matches(start[chosen], length[chosen], distance[chosen])
 
 
@@ -72,7 +73,7 @@ def _masks(pivot: Bytes, alphabet: int) -> Ints:
 
 
 @kernel
-def _sweep(masks: Ints, length: int, symbols: Bytes, first: int, step: int, deltas: Ints) -> None:
+def _sweep(masks: Ints, length: int, symbols: Bytes, first: int, step: np.int64, deltas: Ints) -> None:
     """Myers's bit-vector edit table: turn the differences along its top row into those along its last."""
     for block in range((length + 63) >> 6):
         last = min(length - 64 * block, 64) - 1

@@ -18,7 +18,8 @@ def information(text: Text, segments: Segments) -> Floats:
     each = np.minimum(np.log2(counts.sum() / counts), _MOST_BITS)
     bits = np.concatenate([[0], np.cumsum(each[text.symbols])])
     # Rounded, so that segments of equal worth tie wherever they stand.
-    return np.round(bits[segments.start + segments.length] - bits[segments.start], 4)
+    each_segment: Floats = np.round(bits[segments.start + segments.length] - bits[segments.start], 4)
+    return each_segment
 
 
 def rank(text: Text, segments: Segments, supports: Ints, thresholds: Thresholds) -> Ints:
@@ -74,4 +75,5 @@ def _positions(start: Ints, length: Ints) -> Ints:
     """
     end = np.maximum.accumulate(start + length)
     new = end - np.maximum(start, np.concatenate([[0], end[:-1]]))
-    return np.arange(new.sum()) + (end - np.cumsum(new)).repeat(new)
+    positions: Ints = np.arange(new.sum()) + (end - np.cumsum(new)).repeat(new)
+    return positions

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -54,7 +54,9 @@ def command(
     from ritornello.repeats.common import find_common_prototypes
     from ritornello.repeats.prototypes import METHODS, find_prototypes
 
-    options = vars(PrototypeOptions.checked(min_length, max_length, similarity, overlap, min_support)) | {
+    options: dict[str, Any] = vars(
+        PrototypeOptions.checked(min_length, max_length, similarity, overlap, min_support)
+    ) | {
         "method": one_of(method, "--method", METHODS),
         "representative": not every,
     }
