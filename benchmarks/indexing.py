@@ -84,7 +84,7 @@ def main() -> None:
         report("  indexing", (notes - before) / sum(walls), "notes/s", "300,000 on two cores")
         report("  indexing, for each CPU second", (notes - before) / sum(cpus), "notes")
         report("  memory of all processes, at most", max(peaks), "MB", "under 1,000")
-        report("  on disk", info.bytes / info.notes, "bytes/note", "30")
+        report("  on disk", info.bytes / info.notes, "B/note", "30")
         wall, cpu = time_one_file(library, options.folder / f"single-{notes}", tunes)
         report("  adding one file", wall * 1e3, "ms", "no growth")
         report("  adding one file, CPU", cpu * 1e3, "ms", "no growth")

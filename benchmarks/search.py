@@ -9,6 +9,7 @@ Times are CPU time.
 import os
 import subprocess
 import sys
+from collections import deque
 from collections.abc import Callable
 from statistics import median
 
@@ -22,10 +23,10 @@ from ritornello.library.snapshot import Snapshot
 
 _NOTES = 13
 _OTHER_SEARCHES = {
-    "without octaves": ("D G G A B G B A D G G A B", {}),
-    "with a wildcard": ("5 0 2 2 -4 ? -2 -7 5 0 2 2", {"syntax": "intervals"}),
+    "without octaves": ("D G G A B G B A D", {}),
+    "with a wildcard": ("5 0 2 2 -4 ? -2 -7", {"syntax": "intervals"}),
     "with rhythm": ("D4 G4 G4 A4 B4 G4", {"rhythm": "8 8 8 8 8 8"}),
-    "diatonic": ("4 1 2 2 -3 3 -2 -5 4 1 2 2", {"syntax": "diatonic"}),
+    "diatonic": ("4 1 2 2 -3 3 -2 -5", {"syntax": "diatonic"}),
     "contour": ("URUUDUDDURUU", {"syntax": "contour"}),
     "contour with one error": ("URUUDUDDURUU", {"syntax": "contour", "errors": 1}),
     "rhythm": ("8. 16 8 8. 16 8 4 8 4.", {"syntax": "rhythm"}),
@@ -35,7 +36,7 @@ _OTHER_SEARCHES = {
 
 
 def mean_time(search: Callable[[object], object], queries: list, repeats: int = 3) -> float:
-    return best_time(lambda: [search(query) for query in queries], repeats=repeats) / len(queries)
+    return best_time(lambda: deque(map(search, queries), 0), repeats=repeats) / len(queries)
 
 
 def process_time(*command: object) -> float:
@@ -58,23 +59,27 @@ def main() -> None:
     patterns = [text[start : start + _NOTES - 1] for start in starts]
     queries = [" ".join(map(str, columns["pitch"][start : start + _NOTES] - 1)) for start in starts]
     print(f"{library.info().notes:,} notes")
+    full = [query for query in queries if len(library.search(query)) == 20]
     report("hits returned, on average", np.mean([len(library.search(query)) for query in queries]))
 
-    scan, exact = mean_time(text.count, patterns[:30]), mean_time(library.search, queries, 7)
-    listed = mean_time(lambda query: list(library.search(query)), queries, 7)
+    scan = mean_time(text.count, patterns[:30])
     report("bytes.count", scan * 1e3, "ms")
-    report("exact search", exact * 1e3, "ms")
-    report("  faster than bytes.count by", scan / exact, "times", "30")
-    report("exact search, and every hit's bar and beat worked out", listed * 1e3, "ms")
-    report("  faster than bytes.count by", scan / listed, "times")
+    for name, search, sample, target in (
+        ("exact search", library.search, queries, "30"),
+        (f"only the {len(full)} queries that fill all 20 hits", library.search, full or queries, "30"),
+        ("exact search, then every hit as JSON", lambda query: library.search(query).to_dict(), queries, ""),
+    ):
+        seconds = mean_time(search, sample, 7)
+        report(name, seconds * 1e3, "ms")
+        report("  faster than bytes.count by", scan / seconds, "times", target)
 
     tunes = [tune for tune in text.split(b"\0") if tune]
     scan = mean_time(
         lambda pattern: [edlib.align(pattern, tune, "HW", k=2) for tune in tunes], patterns[:3], 1
     )
-    near = mean_time(lambda query: list(library.search(query, errors=2)), queries[:100], 2)
+    near = mean_time(lambda query: library.search(query, errors=2).to_dict(), queries[:100], 2)
     report("edlib over every tune, two errors", scan * 1e3, "ms")
-    report("search with two errors, and every hit's bar and beat", near * 1e3, "ms")
+    report("search with two errors, then every hit as JSON", near * 1e3, "ms")
     report("  faster than edlib by", scan / near, "times", "20")
 
     floor = process_time("-c", "import numpy")

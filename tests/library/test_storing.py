@@ -77,7 +77,7 @@ def lines(draw):
 @given(st.lists(lines(), max_size=3))
 def test_packing_loses_nothing(pieces):
     for before, row in zip(pieces, pack(pieces), strict=True):
-        stored = StoredPiece(1, b"file", row)
+        stored = StoredPiece((1, b"/", b"file", *row))
         assert contents(stored.piece) == contents(before[0].piece)
         assert [list(line) for line in stored.lines()] == [list(line) for line in before]
 

@@ -1,7 +1,7 @@
 """The answer to a search. It holds its pieces, so it stays whole whatever becomes of the library."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -14,56 +14,106 @@ from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Pattern, Records
 from ritornello.strings.alignment import align_opening
 
+_KEYS = (
+    "file",
+    "title",
+    "composer",
+    "part",
+    "part_name",
+    "onset",
+    "bar",
+    "beat",
+    "errors",
+    "score",
+    "melody",
+    "piece_id",
+)
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Hit:
-    """One place where a query occurs.
+    """One place where a query occurs. The piece's notes are decoded only when they are needed.
 
     Attributes
     ----------
-    file : str
-        The absolute path that the file had when it was indexed.
-    part : int
-        The part of the first note.
-    onset, bar, beat
-        Where the first note is: in quarter notes, and by printed bar number and beat from 1.
     errors : int
         The edit distance from the query.
-    score : float
-        One less the errors for each symbol of the query.
-    melody : bool
-        Whether it lies in the melody, rather than only in a part.
-    piece_id : int
-        The piece's number in the library, which no other piece will ever have.
     """
 
-    file: str
-    title: str
-    composer: str
-    part: int
-    onset: float
-    bar: int
-    beat: float
     errors: int
-    score: float
-    melody: bool
-    piece_id: int
-    _found: tuple[StoredPiece, int, int, Query] = field(repr=False)
+    _stored: StoredPiece
+    _line: int
+    _note: int
+    _query: Query
+
+    def __repr__(self) -> str:
+        return f"<Hit in {self.title!r}, bar {self.bar}, beat {self.beat:g}: score {self.score:g}>"
+
+    @property
+    def file(self) -> str:
+        """The absolute path that the file had when it was indexed."""
+        return self._stored.file
+
+    @property
+    def title(self) -> str:
+        return self._stored.row.title
+
+    @property
+    def composer(self) -> str:
+        return self._stored.row.composer
+
+    @property
+    def piece_id(self) -> int:
+        """The piece's number in the library, which no other piece will ever have."""
+        return self._stored.id
 
     @property
     def piece(self) -> Piece:
         """The whole piece, from the library's own copy."""
-        return self._found[0].piece
+        return self._stored.piece
+
+    @property
+    def score(self) -> float:
+        """One less the errors for each symbol of the query."""
+        return round(1 - self.errors / len(self._query), 4)
+
+    @property
+    def melody(self) -> bool:
+        """Whether it lies in the melody, rather than only in a part."""
+        return self._line == 0
+
+    @cached_property
+    def _place(self) -> tuple[int, float, int, float]:
+        return self._stored.locate(self._line, self._note)
+
+    @property
+    def part(self) -> int:
+        """The part of the first note."""
+        return self._place[0]
 
     @property
     def part_name(self) -> str:
-        return self._found[0].parts[self.part].name or f"Part {self.part}"
+        return self._stored.parts[self.part].name or f"Part {self.part}"
+
+    @property
+    def onset(self) -> float:
+        """Where it begins, in quarter notes."""
+        return self._place[1]
+
+    @property
+    def bar(self) -> int:
+        """The printed number of the bar in which it begins."""
+        return self._place[2]
+
+    @property
+    def beat(self) -> float:
+        """The beat on which it begins, counted from 1."""
+        return self._place[3]
 
     @cached_property
     def passage(self) -> Passage:
         """The notes that match, with those that depart from the query marked."""
-        stored, number, first, query = self._found
-        line = stored.line(number)
+        line, first, query = self._stored.line(self._line), self._note, self._query
         if not self.errors:
             return Passage(line.piece, line.rows[first : first + query.note_count])
         columns = {name: column[first:] for name, column in symbols_of(line).items()}
@@ -75,12 +125,7 @@ class Hit:
         return Passage(line.piece, rows, "varied", self.score, differing)
 
     def to_dict(self) -> Json:
-        return {name: value for name, value in vars(self).items() if name in _KEYS} | {
-            "part_name": self.part_name
-        }
-
-
-_KEYS = frozenset(Hit.__annotations__) - {"_found"}
+        return {name: getattr(self, name) for name in _KEYS}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,23 +156,8 @@ class Hits(Records[Hit]):
 
     def _record(self, index: int) -> Hit:
         ranked = self._ranked
-        stored, line, note = self._pieces[ranked.pieces[index]], ranked.lines[index], ranked.notes[index]
-        errors = ranked.distances[index]
-        part, onset, bar, beat = stored.locate(line, note)
-        return Hit(
-            file=stored.file,
-            title=stored.row.title,
-            composer=stored.row.composer,
-            part=part,
-            onset=onset,
-            bar=bar,
-            beat=beat,
-            errors=errors,
-            score=round(1 - errors / len(self._query), 4),
-            melody=line == 0,
-            piece_id=stored.id,
-            _found=(stored, line, note, self._query),
-        )
+        stored = self._pieces[ranked.pieces[index]]
+        return Hit(ranked.distances[index], stored, ranked.lines[index], ranked.notes[index], self._query)
 
     @property
     def heading(self) -> str:

@@ -307,7 +307,7 @@ class Library:
         with self._explaining():
             with self._turn:
                 if self._catalogue is None or self._catalogue.is_stale():
-                    self._catalogue, self._snapshot = Catalogue(self.path), None
+                    self._catalogue, self._snapshot = Catalogue(self.path, mapped=True), None
                 catalogue = self._catalogue
             yield catalogue
 

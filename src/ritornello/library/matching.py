@@ -68,7 +68,7 @@ def _look_up(query: Query, errors: int, engine: Engine, covered: int) -> Ints | 
 
 def _distinct(positions: Ints) -> Ints:
     positions.sort()
-    repeats = np.flatnonzero(positions[1:] == positions[:-1])
+    repeats = (positions[1:] == positions[:-1]).nonzero()[0]
     return np.delete(positions, repeats) if len(repeats) else positions
 
 

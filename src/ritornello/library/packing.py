@@ -121,12 +121,21 @@ def unpack_parts(text: str) -> tuple[Part, ...]:
 class StoredPiece:
     """A piece as the catalogue gave it, decoded only as far as it is asked for. Line 0 is its melody."""
 
-    def __init__(self, identifier: int, path: bytes, row: PieceRow) -> None:
-        self.id, self._path, self.row = identifier, path, row
+    def __init__(self, columns: tuple[Any, ...]) -> None:
+        """The columns are the id, the folder, the file's name, and then those of a `PieceRow`."""
+        self._columns = columns
+
+    @property
+    def id(self) -> int:
+        return int(self._columns[0])
 
     @property
     def file(self) -> str:
-        return os.fsdecode(self._path)
+        return os.fsdecode(self._columns[1] + self._columns[2])
+
+    @property
+    def row(self) -> PieceRow:
+        return PieceRow._make(self._columns[3:])
 
     @cached_property
     def _tables(self) -> tuple[bytes, list[tuple[int, bytes, int]]]:

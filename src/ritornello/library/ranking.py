@@ -49,7 +49,9 @@ def rank(portions: Iterable[Matches], wanted: Selection, snapshot: Snapshot, cat
         )
     if not total:
         return Ranked(0, [], [], [], [])
-    keys = np.sort(np.concatenate(best))[: wanted.limit or None]
+    keys = np.concatenate(best)
+    keys.sort()
+    keys = keys[: wanted.limit or None]
     starts = keys & _POSITION
     lines = columns.line_start.searchsorted(starts, "right") - 1
     found = columns.line_piece[lines], columns.line_number[lines], starts - columns.line_start[lines]
@@ -81,7 +83,7 @@ def _select(
         from ritornello.library.thinning import best_of_neighbours
 
         keep(best_of_neighbours(columns, starts, distances, lines))
-    elif columns.line_number[lines].any():
+    elif np.count_nonzero(columns.line_number[lines]):
         keep(~_echoes_a_match(columns, starts))
     return starts, distances, lines
 
