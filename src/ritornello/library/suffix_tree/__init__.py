@@ -13,3 +13,9 @@ Information Retrieval*. Each row uses only those below it.
 The functions from `construction` down to `pager` are plain Python that Numba can compile: they only index the
 arrays of a `Pool`, and call one another.
 """
+
+from pathlib import Path
+from zlib import crc32
+
+SOURCE_DIGEST = crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+"""Names the compiled code. Taken on import, it stays true of a process whose files are upgraded under it."""

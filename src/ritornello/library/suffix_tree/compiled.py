@@ -1,12 +1,10 @@
 """The algorithms as machine code, down to the system calls that move pages. Importing this imports Numba."""
 
 import ctypes
-import hashlib
 import os
 from collections.abc import Callable
 from functools import cache
 from inspect import isfunction
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,6 +14,7 @@ from numba.extending import intrinsic, overload, register_jitable
 
 from ritornello.compiling import kernel
 from ritornello.library.suffix_tree import (
+    SOURCE_DIGEST,
     construction,
     layouts,
     pager,
@@ -32,16 +31,15 @@ _MODULES = (policies, pager, records, layouts, construction, regrouping, searchi
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 """Nothing is allocated, so no references need counting."""
 
-_TRANSFER = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
+_Transfer = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
 """The type of `pread` and `pwrite`."""
 
 
 def run_compiled(function: Callable[..., Any], pool: Pool, *arguments: Any) -> Any:
     if config.DISABLE_JIT:
         return function(pool, *arguments)
-    pool.state[READ], pool.state[WRITE] = (
-        ctypes.cast(move, ctypes.c_void_p).value or 0 for move in _TRANSFERS
-    )
+    for register, transfer in zip((READ, WRITE), _TRANSFERS, strict=True):
+        pool.state[register] = ctypes.cast(transfer, ctypes.c_void_p).value or 0
     return _kernel_of(function)(pool.state, *arguments)
 
 
@@ -52,13 +50,8 @@ def _kernel_of(function: Callable[..., Any]) -> Callable[..., Any]:
     def enter(state: Any, *arguments: Any) -> Any:
         return function(_bare_pool(state), *arguments)
 
-    enter.__qualname__ = f"{function.__name__}_{_source_digest(Path(__file__).parent)}"
+    enter.__qualname__ = f"{function.__name__}_{SOURCE_DIGEST:08x}"
     return kernel(enter)
-
-
-def _source_digest(folder: Path) -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return hashlib.sha256(sources).hexdigest()[:12]
 
 
 def _find_transfers() -> list[Any]:
@@ -70,14 +63,13 @@ def _find_transfers() -> list[Any]:
 
 def _calling_back(move: Callable[[int, memoryview, int], int]) -> Any:
     def transfer(descriptor: int, address: int, size: int, offset: int) -> int:
+        frame = memoryview((ctypes.c_char * size).from_address(address)).cast("B")
         try:
-            return move(
-                descriptor, memoryview((ctypes.c_char * size).from_address(address)).cast("B"), offset
-            )
+            return move(descriptor, frame, offset)
         except OSError:
             return -1
 
-    return _TRANSFER(transfer)
+    return _Transfer(transfer)
 
 
 _TRANSFERS = _find_transfers()

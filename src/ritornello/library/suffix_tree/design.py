@@ -37,7 +37,7 @@ class Design:
     page_size: int = 4096
     buffer_pages: int = 1024
     order: str = "given"
-    attach: str = "head"
+    attach: str = "tail"
     trees: int = 1
     alphabet: str = "full"
     regroup: int = 0

@@ -109,13 +109,13 @@ class SuffixTree:
         expected = self._expected(letters)
         if expected >= _COUNTED_EXACTLY:
             return expected
-        return sum(map(len, self._reading(lambda pool: self._search(pool, letters, _COUNTED_EXACTLY))))
+        return sum(map(len, self._search(letters, _COUNTED_EXACTLY)))
 
     def find(self, symbols: bytes) -> Ints:
         letters = symbols.translate(self._design.letters)
         room = 4 * max(self._expected(letters), _COUNTED_EXACTLY)
         while True:
-            found = self._reading(lambda pool: self._search(pool, letters, room))  # noqa: B023
+            found = self._search(letters, room)
             if all(len(positions) < room for positions in found):
                 return np.concatenate([np.empty(0, np.int64), *found])
             room *= 8
@@ -150,14 +150,14 @@ class SuffixTree:
         rows = range(TREES, TREES + self._design.trees * TREE_ROW, TREE_ROW)
         return [tree for tree in rows if pool.state[tree + ROOT]]
 
-    def _search(self, pool: Pool, letters: bytes, room: int) -> list[Ints]:
+    def _search(self, letters: bytes, room: int) -> list[Ints]:
         """Up to `room` positions from each tree."""
-        found = []
-        for tree in self._planted(pool):
+
+        def search_tree(pool: Pool, tree: int) -> Ints:
             positions, visits = np.empty(room, np.int64), _VISITS_A_FIND * (len(letters) + room // 4)
-            count = run(search, pool, tree, memoryview(letters), positions.data, visits=visits)
-            found.append(positions[:count])
-        return found
+            return positions[: run(search, pool, tree, memoryview(letters), positions.data, visits=visits)]
+
+        return self._reading(lambda pool: [search_tree(pool, tree) for tree in self._planted(pool)])
 
     def _reading(self, work: Callable[[Pool], _Answer]) -> _Answer:
         """Do something with one committed state, starting again whenever a writer overtakes it."""

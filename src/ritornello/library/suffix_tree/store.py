@@ -23,11 +23,11 @@ import numpy as np
 
 from ritornello.library import disk
 from ritornello.library.engine import DamageError
-from ritornello.library.suffix_tree import pool as at
+from ritornello.library.suffix_tree import pool as register
 from ritornello.library.suffix_tree.design import Design
 from ritornello.library.suffix_tree.layouts import set_layout
 from ritornello.library.suffix_tree.pager import UnreadablePageError, UnwritablePageError, flush, write_back
-from ritornello.library.suffix_tree.pool import FILES, JOURNAL, KINDS, Pool, make_pool
+from ritornello.library.suffix_tree.pool import FILES, JOURNAL, KINDS, TREE_ROW, Pool, make_pool
 from ritornello.library.suffix_tree.running import run
 from ritornello.library.suffix_tree.system import read_at, write_at
 
@@ -116,15 +116,17 @@ class Store:
         pool = make_pool(self._design, frames, max(manifest.pages))
         set_layout(pool, self._design)
         state = np.asarray(pool.state)
-        state[at.GENERATION], state[at.DIGEST] = manifest.generation, manifest.digest
+        state[register.GENERATION], state[register.DIGEST] = manifest.generation, manifest.digest
         for first, values in (
-            (at.DESCRIPTOR, self._descriptors),
-            (at.PAGES, manifest.pages),
-            (at.COMMITTED, manifest.pages),
-            (at.TREES, manifest.trees),
+            (register.DESCRIPTOR, self._descriptors),
+            (register.PAGES, manifest.pages),
+            (register.COMMITTED, manifest.pages),
+            (register.TREES, manifest.trees),
         ):
             state[first : first + len(values)] = values
-        state[state[at.SLOTS] + np.array(manifest.journal, np.int64)] = 1 + np.arange(len(manifest.journal))
+        state[state[register.SLOTS] + np.array(manifest.journal, np.int64)] = 1 + np.arange(
+            len(manifest.journal)
+        )
         return pool
 
     @contextmanager
@@ -132,14 +134,16 @@ class Store:
         """A buffer in which to add up to some pages and then `commit`. Failure gives back the space taken."""
         self._tidy()
         pool = self.open_pool(growth)
-        pool.state[at.GENERATION] += 1
+        pool.state[register.GENERATION] += 1
         try:
             try:
                 yield pool
             except UnreadablePageError:
-                raise self.damage(pool.state[at.FAULT]) from None
+                raise self.damage(pool.state[register.FAULT]) from None
             except UnwritablePageError:
-                write_back(pool, pool.state[at.FAULT])  # Interpreted, so that it raises the system's reason.
+                write_back(
+                    pool, pool.state[register.FAULT]
+                )  # Interpreted, so that it raises the system's reason.
                 raise OSError(errno.EIO, "a page could not be written") from None
         except BaseException:
             with suppress(OSError, DamageError):
@@ -149,22 +153,22 @@ class Store:
 
     def commit(self, pool: Pool, manifest: Manifest) -> None:
         """Make a buffer's changes durable. The manifest given lacks only what the buffer knows."""
-        run(flush, pool, visits=4 * pool.state[at.FRAMES_USED])
+        run(flush, pool, visits=4 * pool.state[register.FRAMES_USED])
         state = np.asarray(pool.state)
-        slots = state[state[at.SLOTS] :]
+        slots = state[state[register.SLOTS] :]
         journal = np.flatnonzero(slots)
         self._sync()
         self._publish(
             replace(
                 manifest,
-                generation=pool.state[at.GENERATION],
-                hits=manifest.hits + pool.state[at.HITS],
-                misses=manifest.misses + pool.state[at.MISSES],
-                writes=manifest.writes + pool.state[at.WRITES],
-                pages=state[at.PAGES : at.PAGES + JOURNAL].tolist(),
-                digest=pool.state[at.DIGEST],
+                generation=pool.state[register.GENERATION],
+                hits=manifest.hits + pool.state[register.HITS],
+                misses=manifest.misses + pool.state[register.MISSES],
+                writes=manifest.writes + pool.state[register.WRITES],
+                pages=state[register.PAGES : register.PAGES + JOURNAL].tolist(),
+                digest=pool.state[register.DIGEST],
                 journal=journal[slots[journal].argsort()].tolist(),
-                trees=state[at.TREES : at.TREES + self._design.trees * at.TREE_ROW].tolist(),
+                trees=state[register.TREES : register.TREES + self._design.trees * TREE_ROW].tolist(),
             )
         )
         self._tidy()
