@@ -6,8 +6,9 @@ Loading Typer takes longer than everything else in an exact search, so a plainly
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from ritornello.cli.likeness_tables import show_likenesses
 from ritornello.cli.terminal import (
     complain,
     counted,
@@ -22,6 +23,9 @@ from ritornello.errors import InputError, LimitError, ReadError
 
 if TYPE_CHECKING:
     from ritornello.library.hits import Hit, Hits
+    from ritornello.library.likenesses import Likenesses
+
+_Found = TypeVar("_Found")
 
 _FLAGS = {"--json": "as_json", "--same-key": "same_key", "--at-start": "at_start"}
 _TEXTS = {"--as": "syntax"} | {
@@ -66,12 +70,12 @@ def run_search(
     files = {query for query in queries if names_file(query, syntax)}
     if not files and syntax not in ("abc", "pae") and all(_is_one_symbol(query, syntax) for query in queries):
         queries = [" ".join(queries)]  # One query, typed without quotes.
-    search: Callable[..., Hits] = partial(Library(library).search, syntax=syntax, **options)
+    search = partial(Library(library).search, syntax=syntax, **options)
     failures: list[str] = []
 
-    def answers() -> Iterator["Hits"]:
+    def answers() -> Iterator["Hits | Likenesses"]:
         for query in queries:
-            for hits in _search_file(search, query, failures) if query in files else [search(query)]:
+            for hits in search_file(search, query, failures) if query in files else [search(query)]:
                 for warning in hits.warnings:
                     complain(warning, "warning")
                 yield hits
@@ -97,7 +101,7 @@ def _is_one_symbol(query: str, syntax: str) -> bool:
     return len(query.replace(",", " ").split()) == 1
 
 
-def _search_file(search: Callable[..., "Hits"], name: str, failures: list[str]) -> Iterator["Hits"]:
+def search_file(search: Callable[..., _Found], name: str, failures: list[str]) -> Iterator[_Found]:
     """Search for each piece in a file. One that cannot be a query costs a line and stops nothing."""
     from ritornello.formats.reading import read_each
 
@@ -111,7 +115,12 @@ def _search_file(search: Callable[..., "Hits"], name: str, failures: list[str]) 
             complain(failures[-1])
 
 
-def show(hits: "Hits") -> None:
+def show(hits: "Hits | Likenesses") -> None:
+    from ritornello.library.hits import Hits
+
+    if not isinstance(hits, Hits):
+        show_likenesses(hits)
+        return
     shown = f", the first {len(hits):,} shown" if len(hits) < hits.total else ""
     print_heading(hits.heading, counted(hits.total, "hit") + shown if hits.total else "nothing found")
     if not hits.total:

@@ -86,6 +86,13 @@ FORMATS = (
     ),
     Format("ABC", "abc", (".abc",), looks_like=_looks_like_abc),
     Format("CSV", "notelist", (), (".csv", ".tsv"), looks_like=_looks_like_note_list),
+    Format(
+        "a recording",
+        "audio",
+        (".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".m4a"),
+        signature=re.compile(rb"(RIFF|RF64)....WAVE|FORM....AIF[FC]|fLaC|OggS|ID3[\x02-\x04]", re.DOTALL),
+        in_folders=False,
+    ),
 )
 
 _BY_EXTENSION = {name: each for each in FORMATS for name in each.extensions + each.shared_extensions}

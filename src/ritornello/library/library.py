@@ -5,9 +5,10 @@ import sqlite3
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, TypeVar, cast
 
 from ritornello.errors import InputError, LibraryError
 from ritornello.library.catalogue import CATALOGUE, FORMAT, Catalogue, explain
@@ -23,9 +24,13 @@ from ritornello.library.snapshot import Snapshot, remedy
 from ritornello.library.syntaxes import Music, make_query, names_file
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
+from ritornello.music.recording import Recording
 
 if TYPE_CHECKING:
+    from ritornello.library.likenesses import Likenesses
     from ritornello.library.writing import Writer
+
+_Found = TypeVar("_Found")
 
 
 class Library:
@@ -145,13 +150,14 @@ class Library:
         key: str | None = None,
         metre: str | None = None,
         instrument: str | None = None,
-    ) -> Hits:
+    ) -> "Hits | Likenesses":
         """Find every passage that matches a melody: closer ones first, then melodies before other parts.
 
         Parameters
         ----------
         query : str, path, Piece, Line or sequence of MIDI pitches
-            Text in some syntax, or music, whose whole melody is looked for.
+            Text in some syntax, or music, whose whole melody is looked for. A recording of singing ranks the
+            melodies by their best passage, and takes only `limit`, `at_start` and the filters.
         syntax : str
             "notes", "intervals", "diatonic", "degrees", "contour", "step-leap", "rhythm", "abc" or "pae".
         errors : int
@@ -171,37 +177,79 @@ class Library:
 
         Returns
         -------
-        hits : Hits
-            A sequence of `Hit`, with the `total` found.
+        hits : Hits or Likenesses
+            A sequence of `Hit`, with the `total` found; or for a recording, what `similar` gives.
 
         Raises
         ------
         InputError
-            If the query cannot be parsed. The message points at the symbol.
+            If the query cannot be parsed. The message points at the symbol. Or if a recording is too short.
         LibraryError
             If there is no library, or it is damaged.
         """
-        for name, number in (("errors", errors), ("limit", limit)):
-            if not isinstance(number, int | Integral) or number < 0:
-                raise InputError(f"{name} must be a whole number, 0 or more, got {number!r}")
+        _check_counts(errors=errors, limit=limit)
         label, given = _open_query(query, syntax)
+        filters = Filters(title, composer, key, metre, instrument)
+        wanted = Selection(int(errors), at_start, filters, int(limit))
+        if isinstance(given, Recording):
+            from ritornello.library.resembling import find_sung
+
+            if errors or same_key or rhythm or syntax != "notes":
+                raise InputError(
+                    "a recording matches in any key and tempo, so give no errors, rhythm or syntax"
+                )
+            return self._answer(partial(find_sung, label, given, wanted))
         parsed = make_query(given, syntax, same_key=same_key, rhythm=rhythm)
         if errors >= len(parsed):
             raise InputError(f"errors must be under {len(parsed)} for this query, or anything would match")
-        wanted = Selection(
-            int(errors), at_start, Filters(title, composer, key, metre, instrument), int(limit)
-        )
-        with self._reading() as catalogue:
-            if (hits := self._search(catalogue, label, parsed, wanted)) is None:
-                with catalogue.transaction():  # A removal came between; keep the next one waiting.
-                    hits = self._search(catalogue, label, parsed, wanted)
-            if hits is None:
-                raise DamageError(f"{self.path}: the index names pieces that the library lacks")
-            return hits
+        return self._answer(partial(self._search, label, parsed, wanted))
 
-    def _search(self, catalogue: Catalogue, label: str, query: Query, wanted: Selection) -> Hits | None:
-        """The hits, or None if pieces that they depend on were removed meanwhile."""
-        snapshot = self._current(catalogue)
+    def similar(self, piece: PathLike | Music, *, limit: int = 20) -> "Likenesses":
+        r"""Rank the pieces by how like a whole piece their melodies are, in any key.
+
+        Parameters
+        ----------
+        piece : path, Piece, Line or sequence of MIDI pitches
+            Its melody needs five notes or more.
+        limit : int
+            The most pieces to return; 0 ranks them all.
+
+        Returns
+        -------
+        hits : Likenesses
+            A sequence of `Likeness`, each with a `score`, its `passage` and the `query_passage`.
+
+        Examples
+        --------
+        >>> folder = getfixture("tmp_path")
+        >>> tunes = "X:1\nT:Up\nK:C\nCDEFGABc\n\nX:2\nT:Lamb\nK:G\nBAGABBB2AAA2Bdd2\n"
+        >>> _ = (folder / "two.abc").write_text(tunes)
+        >>> library = Library(folder / "tunes.library")
+        >>> _ = library.add([folder])
+        >>> best = library.similar([64, 62, 60, 62, 64, 64, 64, 62, 62, 62, 64, 64, 67])[0]
+        >>> best.title, best.transposition
+        ('Lamb', 7)
+        """
+        from ritornello.library.resembling import find_similar
+        from ritornello.melody.lines import as_line
+
+        _check_counts(limit=limit)
+        label, given = _open_query(as_paths(piece)[0] if isinstance(piece, str) else piece, "notes")
+        return self._answer(partial(find_similar, label, as_line(cast(Music, given)), int(limit)))
+
+    def _answer(self, find: Callable[[Snapshot, Catalogue], _Found | None]) -> _Found:
+        """Run a search, which gives None if pieces that it depends on were removed meanwhile."""
+        with self._reading() as catalogue:
+            if (found := find(self._current(catalogue), catalogue)) is None:
+                with catalogue.transaction():  # Keep the next removal waiting.
+                    found = find(self._current(catalogue), catalogue)
+            if found is None:
+                raise DamageError(f"{self.path}: the index names pieces that the library lacks")
+            return found
+
+    def _search(
+        self, label: str, query: Query, wanted: Selection, snapshot: Snapshot, catalogue: Catalogue
+    ) -> Hits | None:
         damage = snapshot.damage
         try:
             matches = find_matches(query, wanted.errors, snapshot.columns, snapshot.engine)
@@ -319,6 +367,12 @@ class Library:
             new = self._chosen_engine() if create and not (self.path / CATALOGUE).exists() else None
             with open_writer(self.path, new) as writer:
                 yield writer
+
+
+def _check_counts(**counts: object) -> None:
+    for name, number in counts.items():
+        if not isinstance(number, int | Integral) or number < 0:
+            raise InputError(f"{name} must be a whole number, 0 or more, got {number!r}")
 
 
 def _open_query(query: PathLike | Music, syntax: str) -> tuple[str, str | Music]:

@@ -22,7 +22,8 @@ def _filter(name: str, metavar: str, about: str) -> Any:
 def command(
     library: LibraryPath,
     queries: Annotated[
-        list[str], typer.Argument(metavar="QUERY...", help='Text such as "G4 G4 G4 Eb4", or a music file.')
+        list[str],
+        typer.Argument(metavar="QUERY...", help='Text such as "G4 G4 G4 Eb4", a music file or a recording.'),
     ],
     syntax: Annotated[str, typer.Option("--as", metavar="SYNTAX", help=f"One of {_SYNTAXES}.")] = "notes",
     errors: Annotated[
