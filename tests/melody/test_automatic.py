@@ -58,6 +58,10 @@ def test_a_tune_with_a_closing_chord_loses_only_the_chord():
     assert list(extract_melody(piece_of([*notes, (notes[-1].onset, 2, 64)]))) == notes
 
 
+def test_a_tune_in_unison_comes_back_once():
+    assert points(extract_melody(tune(ALBERTI, ALBERTI))) == points(tune(ALBERTI))
+
+
 def test_a_sung_part_wins():
     piece = band()
     sung = changed(piece, has_lyric=piece.part == 3)

@@ -40,10 +40,8 @@ class Choice(NamedTuple):
 def choose_notes(piece: Piece, weights: Weights | None = None) -> Choice:
     """The melody of a piece with at least one pitched note, by the shipped weights or others."""
     rows = sung_rows(piece)
-    if np.count_nonzero(np.diff(piece.onset_ticks[rows])) + 1 >= _NEARLY_ONE_LINE * len(rows):
-        line = top_line(piece, rows)
-        if len(line) >= _NEARLY_ONE_LINE * len(rows):
-            return Choice(line.rows, 2 * len(line) / (len(line) + len(rows)))
+    if obvious := _nearly_one_line(piece, rows):
+        return obvious
     weights = weights or shipped_weights()
     chosen, right, expected = [], 0.0, 0.0
     for texture, around, scores in _ranked_sections(piece, rows, weights):
@@ -69,6 +67,18 @@ def part_chances(piece: Piece) -> Floats:
         for texture, _, scores in _ranked_sections(piece, rows, shipped_weights()):
             chances[texture.parts] += shares(scores) * len(texture) / len(rows)
     return chances
+
+
+def _nearly_one_line(piece: Piece, rows: Ints) -> Choice | None:
+    """The top line, if it leaves out hardly anything but unisons."""
+    moves = np.diff(piece.onset_ticks[rows]) != 0
+    distinct = 1 + int(np.count_nonzero(moves | (np.diff(piece.pitch[rows]) != 0)))
+    if 1 + np.count_nonzero(moves) < _NEARLY_ONE_LINE * distinct:
+        return None
+    line = top_line(piece, rows)
+    if len(line) < _NEARLY_ONE_LINE * distinct:
+        return None
+    return Choice(line.rows, 2 * len(line) / (len(line) + distinct))
 
 
 def _ranked_sections(piece: Piece, rows: Ints, weights: Weights) -> Iterator[tuple[Texture, Floats, Floats]]:

@@ -16,7 +16,7 @@ from ritornello.music.results import Json, Passage, Pattern
 
 __all__ = ["METHODS", "Melody", "extract_melody"]
 
-_CLEAR = 0.6
+CLEAR = 0.6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +37,7 @@ class Melody(Line):
     @property
     def clear(self) -> bool:
         """False when there is no melody, or the model doubts the one it gives."""
-        return len(self) > 0 and (self.confidence is None or self.confidence >= _CLEAR)
+        return len(self) > 0 and (self.confidence is None or self.confidence >= CLEAR)
 
     @property
     def heading(self) -> str:

@@ -1,4 +1,8 @@
-"""What the network is told about each note, and which other notes it may consult."""
+"""What the network is told about each note, and which other notes it may consult.
+
+The weights depend on every column and its place, so a change here means training again. Constants only bring
+each column near 0, with a spread near 1.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -67,7 +71,8 @@ def build_graph(texture: Texture, around: Floats, about_parts: Floats) -> Graph:
 def squash(values: "np.ndarray") -> Singles:
     """Signed logarithms, which keep small differences apart and large ones in bounds."""
     singles = values.astype(np.float32)
-    squashed: Singles = np.copysign(np.log1p(np.abs(singles)), singles) / 2
+    squashed: Singles = np.copysign(np.log1p(np.abs(singles)), singles)
+    squashed /= 2
     return squashed
 
 

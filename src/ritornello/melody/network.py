@@ -35,7 +35,7 @@ def read_weights(stored: Mapping[str, "np.ndarray"]) -> Weights:
 def rank_parts(weights: Weights, features: Floats) -> Floats:
     """A score for each part, given its `part_features`; higher is likelier to hold the tune."""
     hidden = _relu(_linear(weights, "parts.hidden", features.T.astype(np.float32)))
-    return _linear(weights, "parts.score", hidden)[0].astype(np.float64)
+    return np.asarray(_linear(weights, "parts.score", hidden)[0], np.float64)
 
 
 def likeliest_graph(texture: Texture, around: Floats, scores: Floats) -> Graph:
@@ -54,7 +54,8 @@ def shares(scores: Floats) -> Floats:
 
 def probabilities(odds: Floats | Singles) -> Floats:
     """Log-odds as probabilities."""
-    return 1 / (1 + np.exp(-odds.clip(-30, 30).astype(np.float64)))
+    chances: Floats = 1 / (1 + np.exp(-odds.clip(-30, 30).astype(np.float64)))
+    return chances
 
 
 def score_notes(weights: Weights, graph: Graph) -> Floats:
@@ -92,7 +93,7 @@ def _linear(weights: Weights, name: str, values: Singles) -> Singles:
 
 
 def _relu(values: Singles) -> Singles:
-    return values.clip(0, np.inf, out=values)  # Three times as fast as np.maximum with a scalar.
+    return values.clip(0, np.inf, out=values)  # Faster than np.maximum with a scalar.
 
 
 def _normalise(values: Singles, *, out: Singles) -> None:

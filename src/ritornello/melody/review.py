@@ -44,7 +44,8 @@ def _weighted_columns(texture: Texture, probability: Floats) -> list["np.ndarray
 
     def total(start: Floats, stop: Floats) -> Floats:
         edges = np.searchsorted(onsets, start), np.searchsorted(onsets, stop)
-        return sums.take(edges[1], axis=1) - sums.take(edges[0], axis=1)
+        within: Floats = sums.take(edges[1], axis=1) - sums.take(edges[0], axis=1)
+        return within
 
     columns = [
         np.log1p(total(onset - TOGETHER, np.maximum(texture.end - 0.1, onset + TOGETHER))[0] - probability)

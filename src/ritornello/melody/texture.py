@@ -58,7 +58,7 @@ class Texture:
         pitch = piece.pitch[rows].astype(np.int64) - int(np.median(piece.pitch[rows]))
         lengths, velocity = piece.duration_ticks[rows], piece.velocity[rows].astype(np.int64)
         parts, part = np.unique(piece.part[rows].astype(np.int64), return_inverse=True)
-        programs = [piece.parts[index].program or 0 for index in parts]
+        programs = np.array([piece.parts[index].program or 0 for index in parts])
         ranked = np.lexsort([programs, *(np.bincount(part, by) for by in (velocity, lengths, ticks, pitch))])
         part = np.argsort(ranked)[part]
         order = np.lexsort((velocity, lengths, pitch, ticks, part))
@@ -79,10 +79,15 @@ class Texture:
     def only(self, parts: Flags) -> "Texture":
         """The notes of some parts, on the same scales of time, pitch and loudness."""
         kept = parts[self.part]
-        columns = self.rows, self.onset, self.duration, self.pitch, self.loudness
-        rows, onset, duration, pitch, loudness = (column[kept] for column in columns)
-        part = (np.cumsum(parts) - 1)[self.part[kept]]
-        return Texture(rows, onset, duration, pitch, loudness, part, self.parts[parts])
+        return Texture(
+            rows=self.rows[kept],
+            onset=self.onset[kept],
+            duration=self.duration[kept],
+            pitch=self.pitch[kept],
+            loudness=self.loudness[kept],
+            part=(np.cumsum(parts) - 1)[self.part[kept]],
+            parts=self.parts[parts],
+        )
 
     @cached_property
     def end(self) -> Floats:
@@ -100,7 +105,8 @@ class Texture:
     @cached_property
     def clock(self) -> Floats:
         """Onsets with the parts laid end to end and far apart, so that they ascend."""
-        return self.onset + self.part * (np.ceil(self.end.max()) + 1000)
+        clock: Floats = self.onset + self.part * (np.ceil(self.end.max()) + 1000)
+        return clock
 
     @cached_property
     def chord(self) -> Ints:
@@ -142,9 +148,9 @@ class Roll:
         self._last = np.maximum.accumulate(last, axis=0)
 
     def sounding(self, moment: Ints, clock: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-        """Of the notes struck by each note's `moment` that outlast `clock`, a time for each moment:
+        """How many pitches sound above and below each note, and how far off the highest and lowest are.
 
-        how many are higher, how many lower, and how far off the highest and the lowest are.
+        `moment` says when to look for each note, and `clock` gives each moment a time to outlast.
         """
         held = self._ends.take(self._last[1:-1]) > clock[:, None]
         counts = np.cumsum(held, axis=1, dtype=np.int16)
