@@ -24,7 +24,10 @@ def kernel(function: _Function) -> _Function:
 
 
 def inline_kernel(function: _Function) -> _Function:
-    """A helper that is merged into the kernels that call it, which spares counting references to its arrays."""
+    """A helper merged into the kernels that call it, which spares counting references to its arrays.
+
+    It has no cache of its own, so never call one from Python.
+    """
     return cast(_Function, njit(nogil=True, error_model="numpy", inline="always")(function))
 
 

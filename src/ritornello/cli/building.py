@@ -1,7 +1,6 @@
 """The Typer application: the list of subcommands, their help and their parsing."""
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -44,8 +43,6 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_root)
     for name in names:
-        if find_spec(f"ritornello.cli.commands.{name}") is None:
-            continue
         module = import_module(f"ritornello.cli.commands.{name}")
         if isinstance(module.command, typer.Typer):
             app.add_typer(module.command, name=name)

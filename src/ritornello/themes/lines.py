@@ -10,7 +10,7 @@ import numpy as np
 from ritornello.music.arrays import Ints
 from ritornello.themes.matching import PLAIN, SHAPES, Entry, Matcher, Returns, Shape, merged
 from ritornello.themes.ranking import Choice, Ranking
-from ritornello.themes.tuning import THEME, LineScale
+from ritornello.themes.tuning import SUBJECT_ENTRY_COST, SUBJECT_LENGTH_COST, THEME, LineScale
 from ritornello.themes.worth import DOUBLING, Evidence
 
 _MOST_PATTERNS = 16
@@ -20,7 +20,7 @@ _SOLO_NOTES = 3
 _ANSWER_SIMILARITY = 0.75
 _RESHAPED_SIMILARITY = 0.8
 """An inverted, augmented or diminished entry must be this alike: there are more ways to match by luck."""
-_RESHAPED_BITS = 20.0
+_RESHAPED_BITS = 16.0
 """And the pattern must hold this many bits: any short figure has an inversion somewhere."""
 
 
@@ -31,6 +31,11 @@ class LinePattern(NamedTuple):
     is_subject: bool
     stands_alone: bool
     """Whether it opens a section or recurs in its own right, rather than only as its section returns."""
+
+
+def _for_subject(scale: LineScale) -> LineScale:
+    """A subject is expected to return, and to last about as long as the wait for its answer."""
+    return scale._replace(entry_cost=SUBJECT_ENTRY_COST, length_cost=SUBJECT_LENGTH_COST)
 
 
 class LineSearch(NamedTuple):
@@ -48,32 +53,28 @@ class LineSearch(NamedTuple):
     ) -> Iterator[LinePattern]:
         """The patterns worth listing at one scale, best first. `returns_of` may narrow the candidates."""
         follow = partial(self.matcher.returns, most_notes=scale.most_notes, credit=scale.contour_credit)
-        quarters = self.evidence.quarters
-        waits = {
-            start: self._wait_for_answer(start)
-            for start in np.flatnonzero(quarters == quarters.min()).tolist()
-        }
-        waits = {start: wait for start, wait in waits.items() if wait}
+        openings = np.flatnonzero(self.evidence.quarters == self.evidence.quarters.min()).tolist()
+        waits = {start: wait for start in openings if (wait := self._wait_for_answer(start))}
         if waits:  # In counterpoint no voice accompanies.
             scale = scale._replace(accompaniment_weight=1.0)
         ranking = Ranking(self.evidence, self.sounds, scale, returns_of or lru_cache(256)(follow))
         subjects = [self._subject(ranking, scale, *item) for item in waits.items() if scale.companion_reward]
-        lead = sorted((subject for subject in subjects if subject.worth), key=lambda choice: choice.worth)[
-            -1:
-        ]
+        subject = max(subjects, key=lambda choice: choice.worth, default=None)
+        lead = [subject] if subject and subject.worth else []
         best = 0.0
         for choice in islice(chain(lead, ranking.choices(self.starts)), _MOST_PATTERNS):
             if choice.worth < scale.least_share * best:
                 return
             origin = 2 * int(self.matcher.notes.onset[choice.start])
             model = Entry(choice.start, choice.start + choice.length - 1, origin, PLAIN)
-            entries, doublings = self._entries(ranking, scale, model)
+            is_subject = choice is subject
+            entries, doublings = self._entries(ranking, _for_subject(scale) if is_subject else scale, model)
             ranking.take(*np.array([entry[:2] for entry in entries + doublings]).T)
             if len(entries) > 1:
                 best = max(best, choice.worth / ranking.opening_gain(choice.start))
                 firsts = [entry.first for entry in entries]
                 alone = self.evidence.opening[firsts].any() or (self.evidence.reprise[firsts] == 0).sum() > 1
-                yield LinePattern(model, entries, choice.worth, bool(lead) and choice is lead[0], bool(alone))
+                yield LinePattern(model, entries, choice.worth, is_subject, bool(alone))
 
     def _wait_for_answer(self, start: int) -> float:
         """The quarter notes until a second voice answers one that opens alone, or 0 if that is not so."""
@@ -90,7 +91,8 @@ class LineSearch(NamedTuple):
     def _subject(self, ranking: Ranking, scale: LineScale, start: int, wait: float) -> Choice:
         """A subject ends near the answer's entry, at the note up to which its entries of any shape agree."""
         tables = [self._returns(start, scale.most_notes, scale, shape) for shape in SHAPES]
-        return ranking.weigh(merged(tables, self.matcher.notes.onset), quarters=wait)
+        expected = _for_subject(scale)._replace(usual_quarters=wait)
+        return ranking.weigh(merged(tables, self.matcher.notes.onset), scale=expected)
 
     def _returns(self, start: int, length: int, scale: LineScale, shape: Shape) -> Returns:
         returns = self.matcher.returns(start, length, scale.contour_credit, shape, everywhere=True)
@@ -108,7 +110,7 @@ class LineSearch(NamedTuple):
         doublings: list[Entry] = []
         for shape in SHAPES:
             returns = self._returns(model.first, length, scale, shape)
-            chosen = ranking.weigh(returns, length).chosen
+            chosen = ranking.weigh(returns, length, scale).chosen
             found += returns.entries(chosen, length, shape)
             times = quarters[returns.first]
             taken = np.append(np.sort(times[chosen]), np.inf)

@@ -131,7 +131,7 @@ class Matcher:
         """For each note of a model, its partner in an entry (or -1) and the credit earned."""
         length = model.last + 1 - model.first
         partner, earned = np.full(length, -1), np.zeros(length)
-        _pair(self.notes, model.first, entry.first, entry.origin, *entry.shape, credit, partner, earned)
+        _pair_one(self.notes, model.first, entry, credit, partner, earned)
         return partner, earned
 
 
@@ -184,6 +184,12 @@ def _pair(
         if 2 * lead <= -_LOST:
             return index
     return len(partner)
+
+
+@kernel
+def _pair_one(notes: Notes, start: int, entry: Entry, credit: float, partner: Ints, earned: Floats) -> None:
+    direction, halves = entry.shape
+    _pair(notes, start, entry.first, entry.origin, direction, halves, credit, partner, earned)
 
 
 @kernel

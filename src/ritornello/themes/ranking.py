@@ -13,8 +13,6 @@ from ritornello.themes.worth import Evidence, best_length, longest_unit
 
 _RECONSIDERED = 12
 """A choice makes new boundaries, which can raise a candidate; so at least this many are weighed afresh."""
-_FIRM = 0.7
-"""The `length_cost` where there is reason to expect a certain length."""
 _COMPANIONS = 100
 """How many of the likeliest starts that sound against the best pattern are weighed afresh."""
 
@@ -43,9 +41,9 @@ class Ranking:
         self._taken = np.zeros(sounds.max() + 1, np.bool_)
         self._queue: list[tuple[float, int]] = []
 
-    def weigh(self, returns: Returns, length: int = 0, quarters: float = 0.0) -> Choice:
-        """The best use of some returns: at `length` notes if given, or near `quarters` long, or at any."""
-        scale = self._scale._replace(usual_quarters=quarters, length_cost=_FIRM) if quarters else self._scale
+    def weigh(self, returns: Returns, length: int = 0, scale: LineScale | None = None) -> Choice:
+        """The best use of some returns, at `length` notes or else at any, optionally by another scale."""
+        scale = scale or self._scale
         fewest = length or self._scale.fewest_notes
         most = length or longest_unit(self._evidence, scale, returns)
         if most < fewest:

@@ -100,6 +100,9 @@ THEME = LineScale(
     least_share=0.32,
 )
 
+SUBJECT_ENTRY_COST, SUBJECT_LENGTH_COST = 10.0, 0.7
+"""What stand in for the theme's own when a voice opens alone and is answered."""
+
 SECTION = SectionScale(
     least_similarity=0.45,
     usual_share=0.12,
