@@ -75,7 +75,7 @@ def run_search(
 
     def answers() -> Iterator["Hits | Likenesses"]:
         for query in queries:
-            for hits in search_file(search, query, failures) if query in files else [search(query)]:
+            for hits in search_file(search, query, failures) if query in files else [search(query=query)]:
                 for warning in hits.warnings:
                     complain(warning, "warning")
                 yield hits

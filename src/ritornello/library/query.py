@@ -133,7 +133,8 @@ def of_degrees(degrees: Sequence[tuple[int, int | None] | None]) -> Query:
 
     def accepted(wanted: tuple[int, int | None]) -> bytes:
         degree, sharps = wanted
-        return accepting((degree == SIGNED * 4 % 7 + 1) & (sharps is None or sharps == (SIGNED + 1) // 7))
+        inflected = sharps is None or np.equal((SIGNED + 1) // 7, sharps)
+        return accepting(np.equal(SIGNED * 4 % 7 + 1, degree) & inflected)
 
     return _query_of("degree", degrees, accepted)
 

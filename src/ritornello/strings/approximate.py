@@ -47,7 +47,7 @@ def match_starts(
     apart = np.flatnonzero(starts[1:] >= stops[:-1])
     starts, stops = np.append(starts[:1], starts[apart + 1]), np.append(stops[apart], stops[-1:])
     found = np.empty((2, (stops - starts).sum()), np.int64)
-    three = [*tracks, *tracks[:1] * (3 - len(tracks))]
+    three = [*tracks, tracks[0], tracks[0]][:3]
     first, second, third = (_frozen(text) for text, _ in three)
     masks = np.array([_masks(pattern) for _, pattern in three])
     count = _match(first, second, third, masks, len(pattern), starts, stops, errors, found)
