@@ -3,10 +3,12 @@
 import shutil
 from threading import Thread
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import ritornello as rt
+from benchmarks.synthesis import sing, write_wav
 from ritornello.web.server import address_of, listen, make_server
 from tests.export.found import HOSTILE, fate
 
@@ -25,10 +27,19 @@ pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="browser tests skipped:
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(tmp_path_factory):
+    """Its microphone hears the opening of Beethoven's Fifth, round and round."""
     expect.set_options(timeout=PATIENCE)
+    sound = sing(
+        np.array([67, 67, 67, 63, 65, 65, 65, 62]),
+        np.tile([0.25, 0.25, 0.25, 1.25], 2),
+        np.random.default_rng(0),
+    )
+    heard = write_wav(tmp_path_factory.mktemp("microphone") / "fate.wav", sound)
+    fakes = ["--use-fake-device-for-media-stream", "--use-fake-ui-for-media-stream"]
+    fakes.append(f"--use-file-for-fake-audio-capture={heard}")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=fakes)
 
 
 @pytest.fixture(scope="module")
@@ -143,3 +154,31 @@ def test_searching_by_keys_and_by_typing(visit, address):
     expect(page.locator(".rt-card h2")).to_have_text(["Fate", "Fate"])
     page.locator(".rt-card .rt-play").first.click()
     assert page.evaluate("tones")[4:] == [67, 67, 67, 63]
+
+
+def test_humming_into_the_microphone_and_asking_for_more_like_it(visit, address):
+    page = visit(address)
+    page.get_by_role("link", name="Search").click()
+    page.get_by_role("button", name="Hum it").click()
+    expect(page.locator("#search [data-status]")).to_contain_text("Listening")
+    page.wait_for_timeout(5000)
+    page.get_by_role("button", name="Stop and search").click()
+    heading, titles = page.locator("#search .result h1"), page.locator("#search .rt-card h2")
+    expect(heading).to_have_text("Search for your singing")
+    expect(titles).to_have_text(["Fate", HOSTILE])
+
+    page.locator("#search").get_by_role("button", name="More like this").last.click()
+    expect(heading).to_have_text(f"Pieces like {HOSTILE}")
+    expect(titles).to_have_text([HOSTILE, "Fate"])
+    page.get_by_role("button", name="Analyse").last.click()
+    expect(page.locator("#analyse .result h1")).to_have_text("Themes of Fate")
+    page.locator("#analyse").get_by_role("button", name="More like this").click()
+    expect(heading).to_have_text("Pieces like Fate")
+
+
+def test_a_refused_microphone_is_explained(visit, address):
+    page = visit(address)
+    page.evaluate("navigator.mediaDevices.getUserMedia = () => Promise.reject(new Error()); 0")
+    page.get_by_role("link", name="Search").click()
+    page.get_by_role("button", name="Hum it").click()
+    expect(page.locator("#search [data-status]")).to_contain_text("the microphone cannot be used")

@@ -12,6 +12,7 @@ from markupsafe import Markup
 
 from ritornello.export.findings import Finding, findings_of
 from ritornello.export.text import printable
+from ritornello.library.likenesses import Likenesses
 from ritornello.melody.lines import top_line
 from ritornello.music.arrays import Ints
 from ritornello.music.line import Line
@@ -122,6 +123,7 @@ def render(result: Result, depth: Depth, *, searchable: bool = False) -> Markup:
         context,
         result=result,
         is_piece=isinstance(result, Piece),
+        ranked=isinstance(result, Likenesses),
         cards=cards,
         glyphs={name: glyph for each in drawn for name, glyph in each.glyphs.items()},
         left_out=wording.left_out(result, len(findings), more=more),

@@ -4,6 +4,7 @@ from collections.abc import Sized
 from pathlib import PurePath
 
 from ritornello.export.findings import Finding
+from ritornello.library.likenesses import Likenesses
 from ritornello.melody.extract import Melody
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage, Records, Result
@@ -24,6 +25,8 @@ def counted(count: int, noun: str) -> str:
 def facts(result: Result) -> list[str]:
     """What to say under the heading."""
     piece = result.source
+    if isinstance(result, Likenesses):
+        return [f"{counted(result.total, 'piece')} compared", *result.warnings]
     if piece is None:
         total = getattr(result, "total", None)
         return [] if total is None else [f"{total:,} found", *getattr(result, "warnings", ())]
@@ -108,6 +111,6 @@ def place(passage: Passage, *, titled: bool) -> str:
 def caption(result: Result, finding: Finding) -> str:
     """What goes under a pattern's model. A hit is named after its piece, so it gives its file instead."""
     model = finding.passages[0]
-    if result.source is None and len(finding.passages) == 1:
+    if result.source is None and (len(finding.passages) == 1 or isinstance(result, Likenesses)):
         return " · ".join(filter(None, (PurePath(model.piece.file).name, bars_of(model))))
     return place(model, titled=result.source is None)

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Path, Query, Request, Response
 
 from ritornello.library.syntaxes import SYNTAXES, Typed
 from ritornello.melody.extract import METHODS
+from ritornello.music.recording import Recording
 from ritornello.music.results import Result
 from ritornello.themes.results import Kind
 from ritornello.views.view import FULL, Depth
@@ -19,6 +20,7 @@ MAX_PROTOTYPE_LENGTH = 60
 _PROTOTYPE_SECONDS = 10.0
 _SLIDER_DEPTH = Depth(patterns=5, listed=9, engraved=0, line_systems=2, score_notes=0)
 _HITS_DEPTH = Depth(patterns=MAX_HITS, listed=1, engraved=0, line_systems=2, score_notes=0)
+_LIKENESS_DEPTH = replace(_HITS_DEPTH, listed=2, engraved=10)
 
 
 def _json_body(description: str, example: dict[str, Any]) -> dict[str, Any]:
@@ -140,6 +142,22 @@ async def prototypes(
         )
 
     return await desk.answer(desk.analysts, find, format_, _SLIDER_DEPTH)
+
+
+@router.get(
+    "/pieces/{id}/similar",
+    responses=_gives("As `ritornello similar --json`.", {"query": "fugue.krn", "total": 1, "hits": [_HIT]}),
+)
+async def similar(
+    desk: AtDesk, key: Id, limit: Annotated[int, Query(ge=1, le=MAX_HITS)] = 20, format_: Format = "json"
+) -> Response:
+    """The library's pieces that are most like this one; or for a recording, that hold what was sung."""
+
+    def find() -> Result:
+        library, piece = desk.workspace.library, desk.workspace.study(key).piece
+        return (library.search if isinstance(piece, Recording) else library.similar)(piece, limit=limit)
+
+    return await desk.answer(desk.searchers, find, format_, _LIKENESS_DEPTH)
 
 
 @router.get(

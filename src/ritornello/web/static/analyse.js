@@ -5,6 +5,7 @@ const panel = document.querySelector("#analyse");
 const form = panel.querySelector("form");
 const chooser = panel.querySelector("input[type=file]");
 const notices = panel.querySelector("[data-notices]");
+const like = form.querySelector("[data-like]");
 const sliders = [...form.querySelectorAll("input[type=range]")];
 const fields = form.elements;
 const show = resultOf(panel);
@@ -43,6 +44,7 @@ async function open(coming) {
 function choosePiece() {
   const { parts, warnings } = opened.pieces[fields.piece.selectedIndex];
   const options = parts.flatMap((part, at) => (part.drums ? [] : new Option(part.name || `Part ${at}`, `part=${at}`)));
+  if (like) like.dataset.like = fields.piece.value;
   fields.line.lastElementChild.replaceChildren(...options);
   notices.textContent = [...opened.errors, ...warnings].join("\n");
 }

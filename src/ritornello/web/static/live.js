@@ -1,6 +1,6 @@
 // The page: two panels, and the buttons in either's results that lead to the other.
 import { openFile, openPiece } from "./analyse.js";
-import { searchFor } from "./search.js";
+import { searchFor, searchLike } from "./search.js";
 import { stop } from "./view.js";
 
 function showPanel() {
@@ -21,11 +21,14 @@ showPanel();
 
 document.addEventListener("click", (event) => {
   const { target } = event;
-  const { query, piece } = target.closest("[data-query], [data-piece]")?.dataset ?? {};
+  const { query, piece, like } = target.closest("[data-query], [data-piece], [data-like]")?.dataset ?? {};
   const link = target.closest(".masthead a");
   if (query) {
     go("search");
     searchFor(query);
+  } else if (like) {
+    go("search");
+    searchLike(like);
   } else if (piece) {
     go("analyse");
     openPiece(piece);
