@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ritornello.errors import ReadError, require
-from ritornello.formats.audio_notes import transcribe
+from ritornello.formats.audio_notes import part_repeats, transcribe
 from ritornello.music.piece import Piece
 from ritornello.music.recording import Curve, Recording
 
@@ -37,7 +37,7 @@ def parse(data: bytes) -> Iterator[Piece]:
         raise ReadError(
             "no steady pitch can be heard in the recording; it must be of one voice or instrument"
         )
-    piece = transcribe(notes[:, 0], notes[:, 1], _semitones(notes[:, 2]))
+    piece = transcribe(*part_repeats(notes[:, 0], notes[:, 1], _semitones(notes[:, 2]), heard.loudness_db))
     curve = Curve(_semitones(heard.pitch_hz), voiced, heard.loudness_db)
     yield Recording(**{field.name: getattr(piece, field.name) for field in fields(piece)}, curve=curve)
 

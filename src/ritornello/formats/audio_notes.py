@@ -1,9 +1,11 @@
 """From notes heard in seconds and fractions of a semitone, to notes in sixteenths and whole semitones."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ritornello.music.arrays import Floats, Ints
 from ritornello.music.piece import Piece, Tempo, build_piece
+from ritornello.music.recording import FRAME_SECONDS
 
 _SIXTEENTHS = 4
 _PACES = np.geomspace(0.3, 1.2, 71) / _SIXTEENTHS
@@ -19,8 +21,25 @@ _TEMPO_CHANGE = 0.03
 
 _SHORTEST_SECONDS = 0.07
 """A shorter note that runs straight into the next is a slide towards it."""
+_DIP_DECIBELS, _DIP_FRAMES = 4, 7
+"""A note is sounded again where its level lies so far below that within so many frames on both sides."""
 _TUNING_NOTES = 7
 """So many notes on each side decide the tuning, which may drift."""
+
+
+def part_repeats(
+    start: Floats, end: Floats, pitch: Floats, loudness: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Cut notes at dips in loudness, which is all that parts repeated notes in smooth singing."""
+    around = sliding_window_view(np.pad(loudness, _DIP_FRAMES, "edge"), 2 * _DIP_FRAMES + 1)
+    rim = np.minimum(around[:, :_DIP_FRAMES].max(axis=1), around[:, _DIP_FRAMES:].max(axis=1))
+    dips = FRAME_SECONDS * np.flatnonzero(
+        (around.argmin(axis=1) == _DIP_FRAMES) & (rim - loudness > _DIP_DECIBELS)
+    )
+    within, margin = start.searchsorted(dips) - 1, _DIP_FRAMES * FRAME_SECONDS
+    dips = dips[(dips > start[within] + margin) & (dips < end[within] - margin)]
+    starts = np.sort(np.append(start, dips))
+    return starts, np.sort(np.append(end, dips)), pitch[start.searchsorted(starts, "right") - 1]
 
 
 def transcribe(start: Floats, end: Floats, pitch: Floats) -> Piece:

@@ -149,7 +149,9 @@ class Likenesses(Records[Likeness]):
 
     def patterns(self) -> Iterator[Pattern]:
         for hit in self:
-            description = ", ".join(filter(None, (hit.composer, f"score {hit.score:.2f}")))
+            size, differing = len(hit.passage), len(hit.passage.differing)
+            details = hit.composer, f"score {hit.score:.2f}", f"{size - differing} of {size} notes agree"
+            description = ", ".join(filter(None, details))
             yield Pattern(hit.piece.heading, description, (hit.passage, hit.query_passage))
 
     def to_dict(self) -> Json:

@@ -20,7 +20,7 @@ from ritornello.matching.sung import Fits, is_doubtful, rank_sung
 from ritornello.matching.tunes import Shelf, Tunes
 from ritornello.matching.variants import MOST_NOTES, Ranking, rank_variants
 from ritornello.matching.warping import Warped, frame_middles, warp
-from ritornello.music.arrays import Ints
+from ritornello.music.arrays import Flags, Ints
 from ritornello.music.line import Line
 from ritornello.music.recording import Recording
 from ritornello.music.results import Passage
@@ -103,6 +103,11 @@ def _passage(line: Line, notes: Ints, differing: Ints, transformation: str, simi
     return Passage(line.piece, rows, transformation, round(float(similarity), 4), line.rows[differing])
 
 
+def _departing(paired: Ints, agree: Flags) -> Ints:
+    """The notes within an alignment that have no partner, or one of another pitch."""
+    return paired[0] + np.flatnonzero(np.bincount(paired - paired[0], agree) == 0)
+
+
 @dataclass
 class _VariantPassages:
     """Aligns a hit only when it is looked at."""
@@ -121,7 +126,7 @@ class _VariantPassages:
         shift, similarity = int(self.ranking.shift[index]), self.ranking.likeness[index]
         ours, theirs = align(query.features, tunes, index, shift)
         agree = self.melody.pitch[ours] + shift == line.pitch[theirs]
-        changed, added = (np.setdiff1d(np.arange(at[0], at[-1] + 1), at[agree]) for at in (ours, theirs))
+        changed, added = _departing(ours, agree), _departing(theirs, agree)
         kind = "varied" if changed.size or added.size else "transposed" if shift else "exact"
         found = _passage(line, theirs, added, kind, similarity)
         return Aligned(found, _passage(self.melody, ours, changed, "the query", similarity), shift)

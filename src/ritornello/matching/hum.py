@@ -14,7 +14,7 @@ LEAST_SECONDS, MOST_SECONDS = 2.0, 12.0
 LEAST_RANGE = 1.5
 """In semitones."""
 LONGEST_PAUSE = 1.5
-"""In seconds. Longer ones are shortened to this."""
+"""In seconds. Longer ones are shortened to this, and so is a last note."""
 
 _MAINS_HUM = 35.5  # Just above 60 Hz.
 _FARTHEST = 15  # Semitones from the median; beyond lie the tracker's octave errors.
@@ -55,7 +55,11 @@ class Hum(NamedTuple):
         pitch = smooth[np.where(voiced[frames], latest, np.maximum(latest - 3, 0))]
         if np.ptp(np.percentile(pitch, [5, 95])) < LEAST_RANGE:
             raise InputError("the recording stays on one pitch, so no tune can be told from it")
-        return cls(frames * FRAME_SECONDS, pitch, voiced[frames], _attacks(curve.loudness[frames]))
+        attack = _attacks(curve.loudness[frames])
+        # A last note is held at will, and what follows it may be the steady drone of the room.
+        last_change = np.flatnonzero((np.abs(pitch - pitch[-1]) > LEAST_RANGE / 2) | (attack > 0.5))[-1]
+        used = slice(last_change + round(LONGEST_PAUSE / FRAME_SECONDS))
+        return cls(frames[used] * FRAME_SECONDS, pitch[used], voiced[frames[used]], attack[used])
 
 
 def _runs(flags: Flags) -> list[Ints]:

@@ -1,0 +1,81 @@
+"""`Library.similar` among 100,000 tunes: its time, and what its shortlist loses.
+
+    python -m benchmarks.similar FOLDER [DATA]
+
+FOLDER keeps the library for the next run. DATA/search/families, if given, is hidden among the same tunes to
+measure the shortlist on real variants. Times are CPU time.
+"""
+
+import json
+import shutil
+import sys
+from pathlib import Path
+from statistics import mean, median
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
+
+import numpy as np
+
+from benchmarks.folk_files import folk_tunes, midi_bytes
+from benchmarks.measuring import best_time, corpus, report
+from benchmarks.synthesis import folk_library, vary
+from ritornello.formats.reading import read, read_bytes
+from ritornello.library.library import Library
+from ritornello.matching import variants
+from ritornello.melody.extract import extract_melody
+
+SIZE = 100_000
+_QUERIES = 13
+
+
+def titles(library: Library, query: object, *, shortlist: bool) -> list[str]:
+    """The first 20. Without a shortlist, every tune is aligned."""
+    with patch.object(variants, "FEWEST", variants.FEWEST if shortlist else 2 * SIZE):
+        return [hit.title for hit in library.similar(query)]
+
+
+def time_queries(library: Library) -> None:
+    chance = np.random.default_rng(3)
+    queries = [next(read_bytes(midi_bytes(*vary(tune, chance)), "query")) for tune in folk_tunes()[:30]]
+    library.similar(queries[0]).to_dict()
+    times = [best_time(lambda query=query: library.similar(query).to_dict(), repeats=1) for query in queries]
+    report(f"similar among {SIZE:,} tunes, {library.info().notes:,} notes: median", median(times), "s", "1")
+    report(f"  slowest of {len(times)}", max(times), "s", "1")
+    long = extract_melody(read(corpus() / "mozart/k155/movement1.mxl"))
+    report(f"  a melody of {len(long):,} notes", best_time(lambda: library.similar(long).to_dict()), "s")
+    found = [[int(hit.title) % len(folk_tunes()) for hit in library.similar(query)] for query in queries]
+    sizes = np.bincount(np.arange(SIZE) % len(folk_tunes()))
+    shares = [families.count(number) / sizes[number] for number, families in enumerate(found)]
+    report("synthetic variants of the query in the first 20", 100 * mean(shares), "%")
+
+
+def hide_families(library: Library, data: Path) -> None:
+    family = json.loads((data / "truth.json").read_text())
+    with TemporaryDirectory() as scratch:
+        library = Library(shutil.copytree(library.path, Path(scratch, "library")))
+        library.add(data / "tunes")
+        kept, with_it, without = [], 0, 0
+        for name in sorted(family, key=family.get)[:: len(family) // _QUERIES]:
+            short, full = (
+                set(titles(library, data / "tunes" / f"{name}.mid", shortlist=wanted)) - {name}
+                for wanted in (True, False)
+            )
+            kept.append(len(short & full) / len(full))
+            with_it += sum(family.get(title) == family[name] for title in short)
+            without += sum(family.get(title) == family[name] for title in full)
+    report(f"real variants in the first 20 of {len(kept)} queries, every tune aligned", without)
+    report("  with the shortlist", with_it)
+    report("hits of any kind that the shortlist keeps", 100 * mean(kept), "%")
+
+
+def main() -> None:
+    if len(sys.argv) not in (2, 3):
+        sys.exit(__doc__)
+    library = folk_library(Path(sys.argv[1]), SIZE)
+    time_queries(library)
+    if len(sys.argv) == 3:
+        hide_families(library, Path(sys.argv[2], "search", "families"))
+
+
+if __name__ == "__main__":
+    main()
