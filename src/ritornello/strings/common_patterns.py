@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _GROUP_SYMBOLS = 12_000
 """Strings are taken in groups of about this size: long enough to vectorise, short enough to stay in cache."""
 _PIVOTS_A_TASK = 8_000
-_MAX_KEY_BYTES = 200_000_000
+_MAX_KEY_BYTES = 300_000_000
 
 
 class Common(NamedTuple):

@@ -11,6 +11,7 @@ from ritornello.music.arrays import Flags, Ints
 
 MAX_SYMBOLS = 1_000_000
 MAX_PAIRS = 5_000_000
+_BITS = MAX_SYMBOLS.bit_length()
 
 Positions = NDArray[np.int32]
 
@@ -54,8 +55,10 @@ def find_pairs(string: SetString, min_length: int, *, holes: bool = False, metho
     count = collect(string, min_length, holes, found)
     _check_count(count)
     length, first, second = _holes(*found[:count].T) if holes else found[:count].T
-    order = np.lexsort((second, first, -length))
-    return np.array([length[order], first[order], second[order]], np.int32)
+    # Sorting the three as one number is many times faster than sorting by three keys.
+    keys = np.sort(-length.astype(np.int64) << 2 * _BITS | first.astype(np.int64) << _BITS | second)
+    low = (1 << _BITS) - 1
+    return np.array([-(keys >> 2 * _BITS), keys >> _BITS & low, keys & low], np.int32)
 
 
 def _holes(length: Positions, first: Positions, second: Positions) -> Positions:

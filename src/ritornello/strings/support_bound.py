@@ -1,13 +1,13 @@
 """A cheap upper bound on support, which spares most pivots the exact scan.
 
-This is Wu and Manber's matcher with the text, not the pattern, along the bits of a word: level `edits` of a
-row marks where some substring within that many edits of the pivot's prefix ends. It forgets lengths, so it
+This is Wu and Manber's matcher with the text, not the pattern, along the bits of a word: each level of a
+row marks where some substring within so many edits of the pivot's prefix ends. It forgets lengths, so it
 needs one plane a level where the exact table needs one for every slant.
 """
 
 import numpy as np
 
-from ritornello.compiling import kernel
+from ritornello.compiling import inline_kernel, kernel
 from ritornello.music.arrays import Flags, Ints
 from ritornello.strings.bits import lowest_bit, shift_down
 from ritornello.strings.segments import Bytes, Segments, Text, Thresholds
@@ -26,7 +26,7 @@ def may_reach(text: Text, pivots: Segments, thresholds: Thresholds, support: int
     possible = np.zeros((len(pivots), text.count), np.bool_)
     _bound(
         pivots.symbols, pivots.start, pivots.length, text.edges, text.owner, support,
-        *thresholds.tables, equal, rows, possible,
+        *thresholds.tables, equal, rows, np.ones(longest + 1, np.int64), possible,
     )  # fmt: skip
     return possible
 
@@ -34,7 +34,8 @@ def may_reach(text: Text, pivots: Segments, thresholds: Thresholds, support: int
 @kernel
 def _bound(
     symbols: Bytes, starts: Ints, lengths: Ints, edges: Ints, owner: Ints, support: int,
-    edits: Ints, shared: Ints, least: Ints, most: Ints, equal: Ints, rows: Ints, possible: Flags,
+    edits: Ints, shared: Ints, least: Ints, most: Ints, equal: Ints, rows: Ints, lowest: Ints,
+    possible: Flags,
 ) -> None:  # fmt: skip
     filled = 0
     for pivot in range(len(starts)):
@@ -43,8 +44,10 @@ def _bound(
         while depth < reusable and symbols[start + depth] == symbols[starts[pivot - 1] + depth]:
             depth += 1
         for prefix in range(depth + 1, length + 1):
-            _fill_row(rows, prefix, equal, symbols[start + prefix - 1])
+            lowest[prefix] = _fill_row(rows, prefix, lowest[prefix - 1], equal, symbols[start + prefix - 1])
         filled = length
+        if lowest[length] > edits[most[length]] + 1:
+            continue
         # Compatible segments end at least `gap` apart. With no gap, an end counts once for every length.
         gap = least[length] - shared[least[length]]
         each = 1 if gap else most[length] - least[length] + 1
@@ -52,17 +55,28 @@ def _bound(
         _mark_strings(ends, max(gap, 1), (support + each - 1) // each, edges, owner, possible[pivot])
 
 
-@kernel
-def _fill_row(rows: Ints, prefix: int, equal: Ints, symbol: int) -> None:
-    """Fill a row from the one above. Level 0 stays empty, and levels past the prefix's length stay full."""
+@inline_kernel
+def _fill_row(rows: Ints, prefix: int, lowest: int, equal: Ints, symbol: int) -> int:
+    """Fill a row from the one above, whose levels below `lowest` are empty, and give its own lowest.
+
+    Level `edits + 1` is for that many edits. Levels past the prefix's length stay full.
+    """
+    if lowest == rows.shape[1]:
+        return lowest
+    for word in range(rows.shape[2]):
+        rows[prefix, lowest - 1, word] = 0
     above = prefix - 1
-    for level in range(1, min(prefix + 1, rows.shape[1])):
+    for level in range(lowest, min(prefix + 1, rows.shape[1])):
         for word in range(rows.shape[2] - 1):
             kept = rows[above, level, word + 1] << 1 | shift_down(rows[above, level, word], 63)
             edited = rows[above, level - 1, word + 1] | rows[prefix, level - 1, word + 1]
             carry = shift_down(rows[above, level - 1, word] | rows[prefix, level - 1, word], 63)
             deleted = rows[above, level - 1, word + 1]
             rows[prefix, level, word + 1] = (kept & equal[symbol, word + 1]) | edited << 1 | carry | deleted
+    anywhere = 0
+    for word in range(rows.shape[2]):
+        anywhere |= rows[prefix, lowest, word]
+    return lowest if anywhere else lowest + 1
 
 
 @kernel
