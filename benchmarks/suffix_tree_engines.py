@@ -39,18 +39,28 @@ def build(text: bytes, **settings: str | int) -> None:
         add("suffix-tree", settings, Path(folder), text)
 
 
+def load_code(engine: str, text: bytes) -> None:
+    """Compile the kernels, or take them from the cache, so that no measurement includes that."""
+    HotLoop.steps_left = -1
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(engine_named(engine)(Path(folder), {}, writing=True)) as index,
+    ):
+        index.add(text)
+        index.find(text[:1])
+
+
 def race() -> None:
     """The package is given the same lines as one string, which is quicker than its generalised tree."""
     text = text_of(thesis_tunes())
     string = text.replace(b"\0\0", b"\0").decode("latin-1")
-    build(text, layout="paal", buffer_pages=1024)  # Compiles.
     rivals: dict[str, Callable[[], object]] = {
         "PAAL, 1,024 pages": lambda: build(text, layout="paal", buffer_pages=1024),
         "suffix-trees, McCreight": lambda: STree(string),
         "suffix-trees, Ukkonen": lambda: STree(string + "\N{MUSIC SHARP SIGN}", online=True),
     }
     seconds: dict[str, list[float]] = {name: [] for name in rivals}
-    for _ in range(3):
+    for _ in range(5):
         for name, work in rivals.items():
             gc.collect()
             seconds[name].append(best_time(work, repeats=1))
@@ -78,10 +88,7 @@ def use(
 ) -> list[tuple[str, float, str]]:
     """Build, search and extend an index. This has a process to itself, so that the peak is its own."""
     queries = queries_in(additions[0].read_bytes())
-    HotLoop.steps_left = -1
-    with tempfile.TemporaryDirectory() as name:
-        add(engine, settings, Path(name), tunes[0])
-        engine_named(engine)(Path(name), settings, writing=False).find(queries[0])
+    load_code(engine, tunes[0])
     loaded = peak_megabytes()
     with tempfile.TemporaryDirectory() as name:
         folder, start = Path(name), time.process_time()
@@ -109,16 +116,21 @@ def use(
 
 
 def main() -> None:
-    race()
     tunes = [text_of([tune]) for tune in thesis_tunes()[:SINGLE_TUNES]]
+    load_code("suffix-tree", tunes[0])
+    race()
     with tempfile.TemporaryDirectory() as folder:
         additions = write_additions(Path(folder), 10)
-        for count in (1, 10):
-            for engine, settings in CASES:
-                print(f"\n{count * NOTES_AN_ADDITION:,} notes, {engine} {settings or ''}")
-                with ProcessPoolExecutor(1, get_context("spawn")) as apart:
-                    for row in apart.submit(use, engine, settings, additions[:count], tunes).result():
-                        report(*row)
+        whole = Path(folder, "whole.text")
+        whole.write_bytes(b"".join(path.read_bytes() for path in additions))
+        runs = [("250,000 notes", *case, additions[:1]) for case in CASES]
+        runs += [("2,500,000 notes in ten additions", *case, additions) for case in CASES]
+        runs.append(("2,500,000 notes in one addition", "suffix-tree", {}, [whole]))
+        for title, engine, settings, texts in runs:
+            print(f"\n{title}: {engine} {settings or ''}")
+            with ProcessPoolExecutor(1, get_context("spawn")) as apart:
+                for row in apart.submit(use, engine, settings, texts, tunes).result():
+                    report(*row)
 
 
 if __name__ == "__main__":
