@@ -54,7 +54,8 @@ def _detector() -> Any:
 
 
 def _semitones(hertz: NDArray[np.float64]) -> NDArray[np.float64]:
-    return 69 + 12 * np.log2(hertz / 440)
+    pitch: NDArray[np.float64] = 69 + 12 * np.log2(hertz / 440)
+    return pitch
 
 
 def _decode(data: bytes) -> NDArray[np.float32]:

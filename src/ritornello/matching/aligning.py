@@ -138,7 +138,7 @@ def _step_across(scores: Scores, edges: Ints, edge: int, row: Scores, best: Scor
 @kernel
 def _fill(query: Singles, others: Singles, edges: Ints, table: Scores, best: Scores) -> None:
     scores, down = np.zeros(best.size, np.int32), np.full(best.size, _NEVER, np.int32)
-    _step_across(scores, edges, np.int64(WHOLE_BONUS), table[0], np.zeros(best.size, np.int32))
+    _step_across(scores, edges, int(WHOLE_BONUS), table[0], np.zeros(best.size, np.int32))
     for i in range(query.shape[1]):
         above = table[i % len(table)]
         _substitute(query, i, others, scores)

@@ -43,7 +43,7 @@ def _by_histogram(query: Singles, pitches: Singles, start: Ints, shifts: Ints) -
         for note in range(start[tune], start[tune + 1]):
             theirs[int(pitches[note]) + _MARGIN] += share
             rise += pitches[note] * share
-        best, second = -1.0, -1.0
+        best = second = np.float32(-1)
         for shift in range(round(rise) - REACH, round(rise) + REACH + 1):
             shifted, overlap = theirs[_MARGIN + shift :], np.float32(0)
             for at in range(128):

@@ -13,7 +13,7 @@ FRAMES_A_NOTE = 4
 PACES = 0.15 * 1.155 ** np.arange(16)
 """The seconds that a tune's usual note may last."""
 POINTS, POINTS_A_LINK = 32, 4
-"""The query is sampled at so many points, in links that may slip against one another."""
+"""The query is sampled at so many points, in links that may slip. A whole chain's cost must fit a byte."""
 WORST = 6
 """The most that a point costs, in half semitones."""
 SLIP_SHARE, SLIP_COST = 0.2, 2
@@ -62,7 +62,8 @@ def find_places(curve: Floats, seconds: float, tunes: Tunes) -> Places:
     _draw(tunes.pitch, tunes.level, tunes.start, LENGTHS * FRAMES_A_NOTE, margin, frames, sums, bounds)
 
     best, where = np.full((len(tunes), 2), _NOWHERE, np.int64), np.zeros((len(tunes), 2), np.int64)
-    _slide(frames, sums, bounds, levels, offsets, spans, slips, best, where)
+    owners = bounds.searchsorted(np.arange(margin, bounds[-1], _BLOCK), "right") - 1
+    _slide(frames, sums, bounds, owners, levels, offsets, spans, slips, best, where)
     cost = np.where(best == _NOWHERE, np.inf, best // _PACE_COUNT / (2 * POINTS))
     return Places(cost, where / FRAMES_A_NOTE, PACES[best % _PACE_COUNT])
 
@@ -137,7 +138,7 @@ def _keep_least(cost: Bytes, pace: int, room: Words, needed: int, least: Words) 
 
 @kernel
 def _measure_room(bounds: Ints, tune: int, block: int, room: Words, least: Words) -> None:
-    """The frames left in its tune after each frame of a block, which begins in `tune` or the next."""
+    """The frames left in its tune after each frame of a block, which begins in `tune`."""
     for j in range(_BLOCK):
         least[j], room[j] = _NOWHERE, 0
     while tune < bounds.size - 1 and bounds[tune] < block + _BLOCK:
@@ -148,8 +149,8 @@ def _measure_room(bounds: Ints, tune: int, block: int, room: Words, least: Words
 
 
 @kernel
-def _record(bounds: Ints, tune: int, block: int, least: Words, best: Ints, where: Ints) -> int:
-    """Keep each tune's best, and give the tune in which the block ends."""
+def _record(bounds: Ints, tune: int, block: int, least: Words, best: Ints, where: Ints) -> None:
+    """Keep the best of each tune in a block."""
     for j in range(min(_BLOCK, bounds[-1] - block)):
         while bounds[tune + 1] <= block + j:
             tune += 1
@@ -157,7 +158,6 @@ def _record(bounds: Ints, tune: int, block: int, least: Words, best: Ints, where
         later = int(frame >= FRAMES_A_NOTE)
         if least[j] < best[tune, later]:
             best[tune, later], where[tune, later] = least[j], frame
-    return tune
 
 
 @kernel
@@ -165,6 +165,7 @@ def _slide(
     frames: Bytes,
     sums: Sums,
     bounds: Ints,
+    owners: Ints,
     levels: Bytes,
     offsets: Ints,
     spans: Ints,
@@ -172,12 +173,15 @@ def _slide(
     best: Ints,
     where: Ints,
 ) -> None:
-    """Find each tune's least `cost * paces + pace`, and its frame. Links are chained from the last."""
+    """Find each tune's least `cost * paces + pace`, and its frame, chaining the links from the last.
+
+    Frames are taken in blocks that stay in the cache. `owners` are the tunes in which the blocks begin.
+    """
     keys = np.empty(_BLOCK + 2 * bounds[0], np.uint8)
     cost, after = np.empty_like(keys), np.empty_like(keys)
     least, room = np.empty(_BLOCK, np.uint16), np.empty(_BLOCK, np.uint16)
-    tune = np.int64(0)
-    for block in range(bounds[0], bounds[-1], _BLOCK):
+    for number, tune in enumerate(owners):
+        block = bounds[0] + number * _BLOCK
         _measure_room(bounds, tune, block, room, least)
         for pace in range(spans.size):
             slip, span = slips[pace], spans[pace]
@@ -193,4 +197,4 @@ def _slide(
                     frames[origin + inset :], keys[inset:], offsets[pace, k:], levels[k:], slip, after, found
                 )
             _keep_least(cost, pace, room, int(INSIDE * span), least)
-        tune = _record(bounds, tune, block, least, best, where)
+        _record(bounds, tune, block, least, best, where)

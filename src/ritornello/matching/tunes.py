@@ -74,7 +74,8 @@ class Shelf:
     def take(self, chosen: ArrayLike | slice, most: int | None = None) -> Tunes:
         """Some of the tunes, or the first `most` notes of each."""
         at = chosen if isinstance(chosen, slice) else np.asarray(chosen, np.int64)
-        start = np.concatenate([[0], self.count[at].clip(max=most).cumsum()]).astype(np.int64)
+        count = self.count[at] if most is None else self.count[at].clip(max=most)
+        start = np.concatenate([[0], count.cumsum()]).astype(np.int64)
         size = int(start[-1])
         tunes = Tunes(np.empty(size, np.uint8), np.empty(size, np.uint8), np.empty(size, np.bool_), start)
         # Read-only whether mapped or not, so that one compilation serves.
@@ -117,7 +118,7 @@ def _decode(
             total += weights[level]
             lowest = min(lowest, level)
             rest = ratios[at] >= sounding[at] + _REST_STEPS
-            level = min(max(level + np.int64(ratios[at]) - _SAME_LENGTH, 0), 2 * _SPAN)
+            level = min(max(level + int(ratios[at]) - _SAME_LENGTH, 0), 2 * _SPAN)
             at += np.uint64(1)
         usual, below = lowest, weight_at[lowest]
         while 2 * below < total:
