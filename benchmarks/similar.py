@@ -2,8 +2,8 @@
 
     python -m benchmarks.similar FOLDER [DATA]
 
-FOLDER keeps the library for the next run. DATA/search/families, if given, is hidden among the same tunes to
-measure the shortlist on real variants. Times are CPU time.
+FOLDER keeps the library for the next run. The real variants of DATA/search/families, if it is given, are
+ranked by themselves and then hidden among those tunes. Times are CPU time.
 """
 
 import json
@@ -49,6 +49,25 @@ def time_queries(library: Library) -> None:
     report("synthetic variants of the query in the first 20", 100 * mean(shares), "%")
 
 
+def rank_families(data: Path) -> None:
+    """Mean average precision of finding the rest of each tune's family."""
+    family = json.loads((data / "truth.json").read_text())
+    precisions: dict[str, list[float]] = {name: [] for name in sorted(set(family.values()))}
+    with TemporaryDirectory() as scratch:
+        library = Library(Path(scratch, "library"))
+        library.add(data / "tunes")
+        for name, wanted in family.items():
+            hits = library.similar(data / "tunes" / f"{name}.mid", limit=0)
+            places = 1 + np.flatnonzero(
+                [family.get(hit.title) == wanted for hit in hits if hit.title != name]
+            )
+            precisions[wanted].append(np.mean(np.arange(1, places.size + 1) / places))
+    groups = list(precisions.values())
+    report(f"mean average precision, {len(family)} tunes", np.concatenate(groups).mean(), "", "0.85")
+    for half in (0, 1):
+        report("  every other family", np.concatenate(groups[half::2]).mean())
+
+
 def hide_families(library: Library, data: Path) -> None:
     family = json.loads((data / "truth.json").read_text())
     with TemporaryDirectory() as scratch:
@@ -74,6 +93,7 @@ def main() -> None:
     library = folk_library(Path(sys.argv[1]), SIZE)
     time_queries(library)
     if len(sys.argv) == 3:
+        rank_families(Path(sys.argv[2], "search", "families"))
         hide_families(library, Path(sys.argv[2], "search", "families"))
 
 

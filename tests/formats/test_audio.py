@@ -40,6 +40,15 @@ def test_each_format_is_transcribed(tmp_path, sound, name, rate, subtype, gains)
     assert piece.seconds(piece.onset_ticks) == pytest.approx(starts, abs=0.07)
 
 
+@pytest.mark.parametrize("shift", [-12, 0, 24, 38])
+def test_pure_tones_are_heard_from_a_low_hum_to_a_high_whistle(tmp_path, shift):
+    pitches = np.array([55, 57, 59, 55, 60, 62]) + shift
+    hertz = 440 * 2 ** ((pitches.repeat(RATE // 3) - 69) / 12)
+    piece = rt.read(write_wav(tmp_path / "a.wav", 0.5 * np.sin(2 * np.pi * hertz.cumsum() / RATE)))
+    assert piece.pitch.tolist() == pitches.tolist()
+    assert piece.seconds(piece.onset_ticks) == pytest.approx(np.arange(6) / 3, abs=0.07)
+
+
 def test_transcription_follows_a_drifting_tuning_and_tempo():
     pitches, quarters = np.tile(PITCHES, 3), np.tile(QUARTERS, 3)
     ends = (quarters * np.linspace(0.45, 0.7, quarters.size)).cumsum()

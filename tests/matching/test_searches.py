@@ -144,6 +144,7 @@ def test_the_command_searches_for_a_recording(library, tmp_path, chance, run):
         (lambda chance: np.zeros(3 * RATE), "the recording is silent"),
         (lambda chance: chance.normal(0, 0.2, 4 * RATE), "no steady pitch"),
         (lambda chance: sing(np.array([60, 64, 67]), np.full(3, 0.3), chance), "too short"),
+        (lambda chance: sing(np.array([60, 64, 67]), np.full(3, 1.0), chance), "5 notes at least"),
         (lambda chance: sing(np.full(6, 57), np.full(6, 0.6), chance), "stays on one pitch"),
     ],
 )

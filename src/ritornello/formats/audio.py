@@ -21,6 +21,8 @@ MAX_MINUTES = 20
 _RATE = 16_000
 _LOWEST_RATE = 4_000
 _SAMPLES_AT_ONCE = 1 << 20
+_BLOCK, _WHISTLE_HERTZ = 512, 1_000
+_HISS = 5e-3
 _SILENCE = 2e-4
 _QUIETEST_DECIBELS = 30
 """How far below the loud notes a pitch is still the music, and not the room."""
@@ -28,7 +30,7 @@ _QUIETEST_DECIBELS = 30
 
 def parse(data: bytes) -> Iterator[Piece]:
     tracker = _load("swift_f0")
-    heard = _detector().detect(_decode(data), _RATE)
+    heard = _track(_decode(data))
     if (voiced := heard.confidence >= 0.5).any():
         voiced &= heard.loudness_db > np.percentile(heard.loudness_db[voiced], 90) - _QUIETEST_DECIBELS
     heard.confidence[(heard.confidence >= 0.5) & ~voiced] = 0
@@ -53,6 +55,21 @@ def _detector() -> Any:
     return _load("swift_f0").SwiftF0(threads=1, spin=False)
 
 
+def _track(samples: NDArray[np.float32]) -> Any:
+    """The tracker doubts a tone with no noise behind it, so gets some. It hears a whistle at half speed."""
+    blocks = samples[: samples.size // _BLOCK * _BLOCK].reshape(-1, _BLOCK)
+    power = (np.abs(np.fft.rfft(blocks[:: len(blocks) // 500 + 1])) ** 2).sum(axis=0)
+    high = power[_BLOCK * _WHISTLE_HERTZ // _RATE :].sum() > 0.8 * power.sum()
+    if high:
+        samples = _load("soxr").resample(samples, _RATE, 2 * _RATE)
+    hiss = _HISS * np.random.default_rng(0).standard_normal(samples.size, np.float32)
+    heard = _detector().detect(samples + hiss, _RATE)
+    if not high:
+        return heard
+    columns = heard.timestamps / 2, 2 * heard.pitch_hz, heard.confidence, heard.loudness_db
+    return type(heard)(*(column[::2] for column in columns))
+
+
 def _semitones(hertz: NDArray[np.float64]) -> NDArray[np.float64]:
     pitch: NDArray[np.float64] = 69 + 12 * np.log2(hertz / 440)
     return pitch
@@ -67,7 +84,7 @@ def _decode(data: bytes) -> NDArray[np.float32]:
     except soundfile.LibsndfileError as error:
         cause = error.error_string.rstrip(".").lower()
         raise ReadError(f"the sound cannot be decoded ({cause}); save it as WAV, FLAC, OGG or MP3") from error
-    if not samples.size or np.ptp(samples) < _SILENCE:
+    if samples.size < _BLOCK or np.ptp(samples) < _SILENCE:
         raise ReadError("the recording is silent")
     samples -= samples.mean()
     # A click must not set the level.

@@ -26,7 +26,7 @@ from ritornello.music.recording import Recording
 from ritornello.music.results import Passage
 
 FEWEST_NOTES = 5
-"""In a melody to be compared."""
+"""In a query."""
 
 _OUT_OF_TUNE = 1.0  # Semitones.
 _DOUBT = "no tune stands out, so the right one may be missing; try a longer passage, sung to 'da'"
@@ -61,12 +61,16 @@ def find_sung(
 ) -> Likenesses | None:
     """As `find_similar`."""
     hum = Hum.of(recording.curve)
+    if len(recording) < FEWEST_NOTES:
+        raise InputError(
+            f"the recording is too short to tell tunes apart; sing {FEWEST_NOTES} notes at least"
+        )
     shelf, ids = _melodies(snapshot, catalogue, wanted.filters)
     fits = rank_sung(hum, shelf, wanted.limit or len(shelf), at_start=wanted.at_start)
     best = Fits(*(column[: wanted.limit or None] for column in fits))
     if (pieces := _fetch(catalogue, ids[best.tune])) is None:
         return None
-    warnings = (f"{label}: {_DOUBT}",) * is_doubtful(fits)
+    warnings = (f"{label}: {_DOUBT}",) * is_doubtful(fits, len(recording))
     passages = _SungPassages(recording, hum, shelf.take(best.tune), best)
     return Likenesses(
         label, len(shelf), warnings, f"Search for {label}", pieces, best.score.tolist(), passages

@@ -41,10 +41,11 @@ class Hum(NamedTuple):
         Raises `InputError` if there is too little to go on.
         """
         voiced = _singing(curve)
-        if (heard := voiced.sum() * FRAME_SECONDS) < LEAST_SECONDS:
+        sung = np.flatnonzero(voiced)
+        # Detached notes count with the short gaps between them.
+        if (heard := np.diff(sung).clip(max=_STRAY).sum() * FRAME_SECONDS) < LEAST_SECONDS:
             problem = f"the recording has {heard:.1f} seconds of melody, which is too short"
             raise InputError(f"{problem}; sing for {LEAST_SECONDS:g} at least, and 8 if you can")
-        sung = np.flatnonzero(voiced)
         frames = np.arange(sung[0], sung[-1] + 1)
         latest = voiced[frames].cumsum() - 1
         kept = np.flatnonzero(frames - sung[latest] <= LONGEST_PAUSE / FRAME_SECONDS)

@@ -19,6 +19,8 @@ USUAL_PACE, PACE_COST = 0.42, 0.015
 HALF_SCORE_COST = 0.5
 POOR_SCORE, GOOD_SCORE, CLEAR_LEAD = 0.45, 0.6, 1.2
 """Between the first two, a best score is trusted if it is so many times the fifth."""
+TELLING_NOTES = 10
+"""With fewer, even a good score needs that lead."""
 
 _PLACES_AT_ONCE = 1_000
 
@@ -54,9 +56,10 @@ def rank_sung(hum: Hum, shelf: Shelf, at_least: int, *, at_start: bool = False) 
     return Fits(tune[order], 0.5 ** (cost[order] / HALF_SCORE_COST), time[order], pace[order])
 
 
-def is_doubtful(fits: Fits) -> bool:
-    """Whether the best tune fits no better than strangers often do."""
+def is_doubtful(fits: Fits, notes: int) -> bool:
+    """Whether the best tune for a query of so many notes fits no better than strangers often do."""
     if not fits.score.size:
         return False
     best, fifth = fits.score[0], fits.score[4:5].sum()
-    return bool(best < POOR_SCORE or best < min(GOOD_SCORE, CLEAR_LEAD * fifth))
+    convincing = best >= GOOD_SCORE and notes >= TELLING_NOTES
+    return bool(best < POOR_SCORE or (best < CLEAR_LEAD * fifth and not convincing))
