@@ -1,5 +1,6 @@
 import pickle
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -99,6 +100,27 @@ def test_uneven_playing_does_not_tell_bars_apart():
     slips = [0, 0.02, -0.02, 0, -0.02, 0, 0.02, 0.02]
     piece = piece_of([(beat + slip, 0.95, 60 + beat % 4) for beat, slip in enumerate(slips)], metre=(4, 4))
     assert repeated_bars(piece).sequence == (0, 0)
+
+
+PHRASE = [(0, 1, 60), (1, 0.5, 62), (1.5, 0.5, 64), (2, 2, 67), (4, 1.5, 69), (5.5, 0.5, 67), (6, 2, 64)]
+
+
+@pytest.mark.parametrize("unsteadiness", [0, 0.03])
+def test_uneven_releases_do_not_tell_bars_apart(unsteadiness):
+    random = np.random.default_rng(0)
+    played = [
+        (8 * turn + onset + random.uniform(0, unsteadiness), length * random.uniform(0.5, 1.15), pitch)
+        for turn in range(4)
+        for onset, length, pitch in PHRASE
+    ]
+    assert repeated_bars(piece_of(played, metre=(4, 4))).sequence == (0, 1) * 4
+
+
+@pytest.mark.parametrize("gate", [1, 0.95])
+def test_a_sequencers_rests_do_tell_bars_apart(gate):
+    notes = [(8 * turn + onset, length * gate, pitch) for turn in range(3) for onset, length, pitch in PHRASE]
+    notes[3] = (2, gate, 67)
+    assert repeated_bars(piece_of(notes, metre=(4, 4))).sequence == (0, 1, 2, 1, 2, 1)
 
 
 def test_a_passage_reaches_into_the_bars_around_it():

@@ -10,6 +10,8 @@ import numpy as np
 from ritornello.music.arrays import Ints
 from ritornello.music.line import Line
 
+_EVEN_SHARE = 0.9
+
 
 class _Sound(NamedTuple):
     """A note, or as much of it as lies in a bar, in ticks from the bar's first beat."""
@@ -49,6 +51,17 @@ class BarIndex:
         return sum(column[0].struck for column in takewhile(lambda column: len(set(column)) == 1, columns))
 
 
+def _released_by_hand(line: Line) -> bool:
+    """Whether notes of one value vary in length. In a score or from a sequencer, they hardly ever do."""
+    if line.piece.notated:
+        return False
+    values, lengths = line.piece.quantised.duration_ticks[line.rows], line.piece.duration_ticks[line.rows]
+    order = np.lexsort((lengths, values))
+    _, first, counts = np.unique(values[order], return_index=True, return_counts=True)
+    usual = lengths[order[first + counts // 2]].repeat(counts)
+    return bool(np.mean(np.abs(lengths[order] - usual) <= 1) < _EVEN_SHARE)
+
+
 def index_bars(line: Line, *, ignore_rhythm: bool) -> BarIndex:
     """Number the bars of a line. Played timing is evened out first."""
     if not len(line):
@@ -56,7 +69,8 @@ def index_bars(line: Line, *, ignore_rhythm: bool) -> BarIndex:
     piece, bars = line.piece, line.piece.bars
     onsets, durations, ticks_per_quarter = piece.quantised
     onsets = np.maximum.accumulate(onsets[line.rows])
-    ends = onsets + durations[line.rows]
+    # A player's releases differ each time, so they would tell apart bars that sound the same.
+    ends = onsets + (0 if _released_by_hand(line) else durations[line.rows])
     ends[:-1] = np.minimum(ends[:-1], onsets[1:])
     scale = ticks_per_quarter / piece.ticks_per_quarter
     starts, leads = (np.rint(ticks * scale).astype(np.int64) for ticks in (bars.start_ticks, bars.lead_ticks))
