@@ -125,3 +125,16 @@ def test_methods_agree_on_real_pieces(name):
     )
     assert scan
     assert list(scan) == list(rtree)
+
+
+@pytest.mark.parametrize("command", ["pairs", "prototypes", "bars"])
+def test_drums_alone_get_no_useless_advice(run, tmp_path, command):
+    (tmp_path / "kit.abc").write_text("X:1\nM:4/4\nK:C clef=perc\n" + "F2c2F2c2|" * 8)
+    table = run(command, tmp_path / "kit.abc").out
+    assert "no pitched notes" in table
+    assert "Try" not in table
+
+
+def test_options_that_contradict_each_other_are_named(run, song):
+    assert "maximum length, 30, is below the minimum, 40" in run("prototypes", song, "--min-length", 40).err
+    assert "--part" in run("pairs", "--symbols", "s s", "--part", 1).err

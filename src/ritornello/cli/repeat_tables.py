@@ -8,6 +8,7 @@ import typer
 from ritornello.cli.terminal import place, say
 
 if TYPE_CHECKING:
+    from ritornello.music.piece import Piece
     from ritornello.music.results import Passage
 
 TableRows = Annotated[
@@ -30,6 +31,11 @@ def listed(items: Sequence[str], total: int) -> str:
     '1:1, 5:1 and 5 more'
     """
     return ", ".join(items) + (f" and {total - len(items):,} more" if total > len(items) else "")
+
+
+def print_nothing(piece: "Piece", advice: str) -> None:
+    """Say that nothing was found, and what to try, unless no option could help."""
+    say(advice if piece.pitched_rows.size else "No melody: no pitched notes.")
 
 
 def print_rest(count: int) -> None:

@@ -64,9 +64,14 @@ class PrototypeOptions:
         cls, min_length: int, max_length: int, similarity: Share, overlap: Share, min_support: int
     ) -> "PrototypeOptions":
         min_length = whole_number(min_length, "the minimum length")
+        max_length = whole_number(max_length, "the maximum length")
+        if max_length < min_length:
+            raise InputError(
+                f"the maximum length, {max_length}, is below the minimum, {min_length}: raise it"
+            )
         return cls(
             min_length,
-            whole_number(max_length, "the maximum length", min_length),
+            max_length,
             exact_share(similarity, "similarity"),
             exact_share(overlap, "overlap"),
             whole_number(min_support, "the minimum support"),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, PartName, Paths
-from ritornello.cli.repeat_tables import TableRows, listed, print_rest
+from ritornello.cli.repeat_tables import TableRows, listed, print_nothing, print_rest
 from ritornello.cli.terminal import counted, opening, print_piece_heading, print_table, say
 
 if TYPE_CHECKING:
@@ -52,7 +52,9 @@ def _show(limit: int, found: "RepeatedBars") -> None:
         say("The file gives no metre, so these are bars of 4/4.")
     patterns = [pattern for pattern in found if not pattern.silent]
     if not patterns:
-        say("No run of bars comes back. Try a lower --min-length, or --ignore-rhythm.")
+        print_nothing(
+            found.source, "No run of bars comes back. Try a lower --min-length, or --ignore-rhythm."
+        )
         return
     numbers = found.source.bars.number
 

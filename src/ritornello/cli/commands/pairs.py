@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output
-from ritornello.cli.repeat_tables import TableRows, bar_range, print_rest
+from ritornello.cli.repeat_tables import TableRows, bar_range, print_nothing, print_rest
 from ritornello.cli.terminal import counted, opening, print_piece_heading, print_table, say
 from ritornello.errors import InputError
 
@@ -66,6 +66,8 @@ def command(
 
     if bool(paths) == (symbols is not None):
         raise InputError("give either music files or --symbols")
+    if symbols is not None and part is not None:
+        raise InputError("--part goes with music files, not with --symbols")
     method = one_of(method, "--method", METHODS)
     schemes = find_schemes(classes)  # Read once, here: a cluster's workers need not see the file.
     find = partial(
@@ -119,7 +121,8 @@ def _show(limit: int, found: "Pairs") -> None:
     print_piece_heading(found.source)
     what = "repetition with a hole" if found.holes else "pair"
     if not found:
-        say(f"No {what} of {counted(found.min_length, 'interval')} or more. Try a lower --min-length.")
+        size = counted(found.min_length, "interval")
+        print_nothing(found.source, f"No {what} of {size} or more. Try a lower --min-length.")
         return
     shown = list(islice(_outermost(found), limit)) if limit else list(found)
     several_parts = len(found.lines) > 1

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, PartName, Paths
-from ritornello.cli.repeat_tables import TableRows, listed, print_rest
+from ritornello.cli.repeat_tables import TableRows, listed, print_nothing, print_rest
 from ritornello.cli.terminal import (
     opening,
     place,
@@ -94,7 +94,9 @@ def _analyse(find: Callable[["Piece"], "Prototypes"], to_write: bool, piece: "Pi
 def _show(limit: int, found: "Prototypes") -> None:
     print_piece_heading(found.source)
     if not found:
-        say("No figure recurs often enough. Try a lower --min-support or --similarity.")
+        print_nothing(
+            found.source, "No figure recurs often enough. Try a lower --min-support or --similarity."
+        )
         return
 
     def row(prototype: "Prototype") -> tuple[object, ...]:
