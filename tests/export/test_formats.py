@@ -40,6 +40,13 @@ def test_midi_has_a_track_for_each_occurrence(saved):
     assert [message.key for message in file.tracks[0] if message.type == "key_signature"] == ["Cm"]
 
 
+def test_midi_keeps_bars_that_no_metre_can_measure(saved, tmp_path):
+    (tmp_path / "in.abc").write_text("X:1\nM:2/4\nL:1/4\nK:C\nC/3|DE|F4/3|F4/3|GA|Bc|")
+    piece = rt.read(tmp_path / "in.abc")
+    again = rt.read(saved(piece, ".mid"))
+    assert again.bars.start_ticks / again.ticks_per_quarter == pytest.approx([0, 1 / 3, 7 / 3, 11 / 3, 5, 7])
+
+
 def test_passages_of_several_pieces_follow_one_another(saved):
     result = across(fate("One"), fate("Two"))
     assert [strikes(track)[0][0] for track in mido.MidiFile(saved(result, ".mid")).tracks[1:]] == [0, 6]

@@ -112,13 +112,15 @@ def _metres(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
     lengths = np.diff(bars.start_ticks).tolist()
     for index, tick in enumerate(clock.ticks(bars.start_ticks)):
         top, bottom = int(bars.numerator[index]), int(bars.denominator[index])
+        cut_short = False
         if index < len(lengths):
             beats = lengths[index] * bottom / (4 * piece.ticks_per_quarter)
             while abs(beats - round(beats)) > 0.01 and bottom < 64:
                 beats, bottom = 2 * beats, 2 * bottom
-            top = round(beats)
-        if (top, bottom) != last and 0 < top < 256 and bottom.bit_count() == 1:
-            last = top, bottom
+            top = ceil(beats - 0.01)
+            cut_short = top - beats > 0.01  # As with an odd triplet: the next signature must end the bar.
+        if (cut_short or (top, bottom) != last) and 0 < top < 256 and bottom.bit_count() == 1:
+            last = None if cut_short else (top, bottom)
             yield tick, mido.MetaMessage("time_signature", numerator=top, denominator=bottom)
 
 
