@@ -230,3 +230,35 @@ def test_a_whole_bar_rest_fills_out_a_bar_that_another_part_leaves_short():
     first = attributes() + note("C4", 2)
     piece = read([first, note("r", 2), note("E4", 2)], [first, note("D4")])
     assert piece.onset.tolist() == [0, 0, 2, 4]
+
+
+def test_an_editors_placeholders_are_not_names():
+    head = tags(work=tags(work_title="Untitled score"))
+    head += '<identification><creator type="composer">Composer / arranger</creator></identification>'
+    entry = tags(part_name="MusicXML Part", score_instrument=tags(instrument_name="Oboe"))
+    piece = read([note("C4")], head=head, entry=entry)
+    assert (piece.title, piece.composer, piece.parts[0].name) == ("", "", "Oboe")
+    head += tags(credit=tags(credit_type="title", credit_words="My Song"))
+    assert read([note("C4")], head=head).title == "My Song"
+
+
+def test_musescores_own_file_is_refused_with_advice():
+    container = '<container><rootfile full-path="a.mscx"/></container>'
+    with pytest.raises(ReadError, match="export it as MusicXML"):
+        only(parse(zipped({"META-INF/container.xml": container, "a.mscx": "<museScore/>"})))
+
+
+def repeat_sign(kind, bars=""):
+    return tags(attributes=tags(measure_style=f'<measure-repeat type="{kind}">{bars}</measure-repeat>'))
+
+
+@pytest.mark.parametrize("content", ["", note("r", 2)])
+def test_a_bar_repeat_sign_without_its_notes_gives_a_warning(content):
+    piece = read([attributes() + note("C4", 2), repeat_sign("start", 1) + content])
+    assert "repeat sign" in piece.warnings[0]
+
+
+def test_a_bar_repeat_sign_with_its_notes_is_just_notes():
+    bars = [attributes() + note("C4", 2), repeat_sign("start", 1) + note("C4", 2)]
+    piece = read([*bars, repeat_sign("stop") + note("r", 2)])
+    assert (names(piece), piece.warnings) == ("C4 C4", ())

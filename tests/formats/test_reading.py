@@ -26,6 +26,19 @@ def test_many_tunes(tmp_path):
         assert [piece.title for piece in rt.read_all(path)] == ["One", "Three"]
 
 
+def test_a_warning_says_which_tune_it_is_about():
+    sound, overfull = b"X:1\nT:One\nM:2/4\nK:C\nC8|D8|\n\n", b"X:2\nT:Two\nM:2/4\nK:C\nC8|D9|\n"
+    first, second = read_bytes(sound + overfull, "tunes.abc")
+    assert (first.warnings, second.file) == ((), "tunes.abc")
+    assert second.warnings[0].startswith("piece 2 (Two), bar 2: longer")
+    assert next(read_bytes(overfull, "tune.abc")).warnings[0].startswith("bar 2: longer")
+
+
+@pytest.mark.parametrize(("name", "advice"), [("a.SIB", "export it as MusicXML"), ("a.xlsx", "as CSV")])
+def test_an_editors_own_file_is_refused_with_advice(name, advice):
+    assert advice in str(next(read_bytes(b"\x0fsomething else", name)))
+
+
 def test_damage_is_a_python_warning():
     with pytest.warns(UserWarning, match="trailing_garbage.mid: byte 50"):
         assert len(rt.read(CASES / "trailing_garbage.mid")) == 3

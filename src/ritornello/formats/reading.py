@@ -3,8 +3,9 @@
 import os
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from io import BufferedReader
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from ritornello.errors import ReadError, RitornelloError
@@ -15,6 +16,14 @@ from ritornello.formats.recognising import FORMATS, format_by_content, format_by
 from ritornello.music.piece import Piece
 
 __all__ = ["find_files", "read", "read_all", "read_bytes", "read_each"]
+
+_EXPORT_AS = {
+    **dict.fromkeys(
+        (".mscz", ".mscx", ".sib", ".mus", ".musx", ".dorico", ".gp", ".gp5", ".gpx"), "MusicXML"
+    ),
+    **dict.fromkeys((".xlsx", ".xls", ".ods", ".numbers"), "CSV"),
+}
+"""The way out of the editors and spreadsheets whose own files people try first."""
 
 
 def read(source: object) -> Piece:
@@ -128,6 +137,19 @@ def read_bytes(data: bytes, name: str) -> Iterator[Piece | ReadError]:
     if len(data) > MAX_FILE_BYTES:
         yield _too_large(name)
         return
+    items = _named_items(data, name)
+    opening = list(islice(items, 2))
+    if len(opening) == 1:
+        yield opening[0]
+        return
+    for number, item in enumerate(chain(opening, items), 1):
+        if isinstance(item, Piece) and item.warnings:  # "Bar 8" says little in a book of tunes.
+            which = f"piece {number} ({item.title})"
+            item = replace(item, warnings=tuple(f"{which}, {problem}" for problem in item.warnings))
+        yield item
+
+
+def _named_items(data: bytes, name: str) -> Iterator[Piece | ReadError]:
     found = False
     try:
         for item in _parse(data, extension_of(name)):
@@ -151,6 +173,8 @@ def _parse(data: bytes, extension: str) -> Iterator[Piece | ReadError]:
         return found.parse(data)
     if extension in fallback.MUSIC21_FORMATS:
         return fallback.parse(data, extension)
+    if extension in _EXPORT_AS:
+        raise ReadError(f"byte 0: {extension} files are not read; export it as {_EXPORT_AS[extension]}")
     raise ReadError(f"byte 0: not music in a known format ({', '.join(each.name for each in FORMATS)})")
 
 

@@ -1,5 +1,6 @@
 """The outer levels of a MusicXML document: credits, the list of parts, and which measures are whose."""
 
+import re
 from collections.abc import Iterator
 
 from ritornello.errors import ReadError
@@ -13,12 +14,20 @@ from ritornello.music.piece import Part, Piece
 _Measures = list[tuple[str, Element]]
 """Each measure of a part: its printed number and the element that holds its music."""
 
+_PLACEHOLDER = re.compile(
+    r"Untitled score|Title|\[Title\]|Composer|\[Composer\]|Composer / arranger|MusicXML Part|\[Staff \d+\]"
+    r"|Music21( Fragment)?|.*\.(?i:xml|mxl|musicxml)"
+)
+"""What editors write where nobody has given a name. Some put the file's name there."""
+
 
 def parse(data: bytes) -> Iterator[Piece | ReadError]:
     """Read the one piece in a MusicXML file."""
     root = parse_xml(unpack(data) if data.startswith(b"PK") else data)
     if root.tag.startswith("{"):
         drop_namespaces(root)
+    if root.tag == "museScore":
+        raise ReadError(f"line {root.sourceline}: MuseScore's own files are not read; export it as MusicXML")
     if root.tag not in ("score-partwise", "score-timewise"):
         raise ReadError(f"line {root.sourceline}: <{root.tag}> does not begin a MusicXML score")
     score = Score(title=_title(root), composer=_composer(root))
@@ -59,22 +68,26 @@ def _text(element: Element, path: str) -> str:
     return " ".join((element.findtext(path) or "").split())
 
 
+def _name(element: Element, path: str) -> str:
+    text = _text(element, path)
+    return "" if _PLACEHOLDER.fullmatch(text) else text
+
+
 def _credit(root: Element, kind: str) -> str:
     for credit in root.iterfind("credit"):
         if _text(credit, "credit-type") == kind:
-            return " ".join(words.text or "" for words in credit.iterfind("credit-words"))
+            text = " ".join(words.text or "" for words in credit.iterfind("credit-words"))
+            return "" if _PLACEHOLDER.fullmatch(text) else text
     return ""
 
 
 def _title(root: Element) -> str:
-    work, movement = _text(root, "work/work-title"), _text(root, "movement-title")
-    if movement.lower().endswith((".xml", ".mxl", ".musicxml")):  # Some programs put the file's name here.
-        movement = ""
+    work, movement = _name(root, "work/work-title"), _name(root, "movement-title")
     return join_titles(work, movement) or _credit(root, "title")
 
 
 def _composer(root: Element) -> str:
-    return _text(root, "identification/creator[@type='composer']") or _credit(root, "composer")
+    return _name(root, "identification/creator[@type='composer']") or _credit(root, "composer")
 
 
 def _midi_number(element: Element, path: str, count: int) -> int | None:
@@ -87,7 +100,7 @@ def _describe(entry: Element | None) -> Part:
     if entry is None:
         return Part()
     return Part(
-        name=_text(entry, "part-name") or _text(entry, "score-instrument/instrument-name"),
+        name=_name(entry, "part-name") or _text(entry, "score-instrument/instrument-name"),
         channel=_midi_number(entry, "midi-instrument/midi-channel", 16),
         program=_midi_number(entry, "midi-instrument/midi-program", 128),
     )

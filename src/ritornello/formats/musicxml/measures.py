@@ -107,6 +107,7 @@ class PartReader:
         self._time = self._chord_time = 0
         self._voice = 0
         self._is_first = self._may_be_short = True
+        self._repeats_bars = False
         # Tuplets that the file's divisions cannot express are rounded there. We read them exactly, so we
         # follow the file's clock beside our own, to know where a <backup> leads.
         self._file_time = 0
@@ -135,6 +136,9 @@ class PartReader:
                 bar.opens_ending |= element.find("ending[@type='start']") is not None
                 if element.find("repeat") is not None or element.findtext("bar-style") in _SECTION_ENDS:
                     (last if element.get("location") == "left" else bar).ends_section = True
+        if self._repeats_bars and last.notes and not bar.notes:
+            problem = "a bar repeat sign lacks the notes that MusicXML requires, so it is read as a rest"
+            self._score.warn(f"line {measure.sourceline}", problem)
         return bar
 
     def _length(self, duration: Element) -> int:
@@ -161,6 +165,8 @@ class PartReader:
                 self._bar.metre = self._metre
         for transpose in attributes.iterfind("transpose"):
             self._read_transposition(transpose)
+        for sign in attributes.iterfind("measure-style/measure-repeat"):
+            self._repeats_bars = sign.get("type") == "start"
         key = attributes.find("key")
         if key is not None and key.find("fifths") is not None and key.get("number", "1") == "1":
             fifths = _integer(key, "fifths") + self._transposition("1").fifths
