@@ -33,6 +33,22 @@ def test_the_same_notes_however_they_are_saved(text):
     assert not piece.bars.known
 
 
+@pytest.mark.parametrize(
+    ("names", "pitches"), [("E-4 B--3 B-1 C4", [63, 57, 34, 60]), ("B-1 C-1 C4", [11, 0, 60])]
+)
+def test_flats_as_music21_writes_them(names, pitches):
+    rows = (f"{onset},1,{name}\n" for onset, name in enumerate(names.split()))
+    assert read(HEADER + "".join(rows)).pitch.tolist() == pitches
+
+
+@pytest.mark.parametrize(
+    ("given", "velocities"), [((0.5, 1), [64, 127]), ((0, 1), [0, 1]), ((0.6, 80), [1, 80])]
+)
+def test_velocities_may_be_shares(given, velocities):
+    text = "onset,duration,pitch,velocity\n0,1,60,{}\n1,1,62,{}".format(*given)
+    assert read(text).velocity.tolist() == velocities
+
+
 def test_a_part_may_begin_as_a_comment_does():
     assert read("part,onset,duration,pitch\n#1,0,1,60").parts[0].name == "#1"
 

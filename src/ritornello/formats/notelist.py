@@ -13,6 +13,7 @@ from ritornello.errors import ReadError
 from ritornello.formats.clock import to_ticks
 from ritornello.formats.limits import MAX_NOTES, MAX_PARTS, MAX_QUARTERS
 from ritornello.formats.text import decode_text, doubtful_encoding
+from ritornello.music.arrays import Ints
 from ritornello.music.piece import Part, Piece, build_piece
 from ritornello.music.pitch import UNSPELLED, parse_pitch
 
@@ -25,6 +26,7 @@ _MOST_LINES_ABOVE_HEADER = 100
 _BLANKS = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"})
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
 _FRACTION = re.compile(r"([-+]?)(?:(\d+) +)?(\d+) */ *(0*[1-9]\d*)")
+_HYPHEN_FLAT = re.compile(r"([A-Ga-g])(--?)([0-9])")
 _GROUP_SPACE = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 
 
@@ -69,7 +71,7 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
     )
     pitch, morphetic = np.array(table.column("pitch", table.pitch)).T
     if "morphetic" in table:
-        given = np.array(table.column("morphetic", table.optional_number))
+        given = np.rint(table.column("morphetic", table.optional_number)).astype(np.int64)
         morphetic = np.where(given, given, morphetic)
     # A staff step is 12/7 of a semitone on average; three sharps or flats are the most that we believe.
     misfits = (morphetic != UNSPELLED) & (np.abs(pitch - 60 - (morphetic - 60) * 12 / 7) > 4)
@@ -89,12 +91,20 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
         duration_ticks=ticks[1],
         pitch=pitch,
         given_morphetic=morphetic,
-        velocity=table.column("velocity", table.optional_number) if "velocity" in table else None,
+        velocity=_velocities(table) if "velocity" in table else None,
         part=part,
         parts=parts,
         ticks_per_quarter=ticks_per_quarter,
         warnings=warnings,
     )
+
+
+def _velocities(table: "_Table") -> Ints:
+    """Some sequencers and transcribers give shares of the loudest, from 0 to 1."""
+    values = np.array(table.column("velocity", table.optional_number))
+    shares = values.max() <= 1 and (values % 1).any()
+    velocities: Ints = np.rint(values * (127 if shares else 1)).astype(np.int64)
+    return velocities
 
 
 def _number_parts(labels: list[str]) -> tuple[list[int], list[Part]]:
@@ -133,6 +143,9 @@ class _Table:
         if not self._rows:
             raise ReadError(f"line {header.line}: no notes follow the header")
         self._decimal_mark = self._find_decimal_mark()
+        # For music21, E-4 is E flat. But B-1 is a very low B, unless another name has such a flat.
+        names = (_HYPHEN_FLAT.fullmatch(cell.strip()) for cell in set(self._cells("pitch")))
+        self._hyphen_flats = any(name and not name[0].endswith(f"{name[1]}-1") for name in names)
 
     def __contains__(self, name: str) -> bool:
         return name in self._header.names
@@ -216,6 +229,8 @@ class _Table:
 
     def pitch(self, cell: str) -> tuple[int, int]:
         """The MIDI and morphetic numbers."""
+        if self._hyphen_flats and _HYPHEN_FLAT.fullmatch(cell):
+            cell = cell.replace("-", "b")
         if spelled := parse_pitch(cell[:1] + cell[1:].lower()):
             number, morphetic = float(spelled[0]), spelled[1]
         else:
@@ -224,8 +239,8 @@ class _Table:
             raise ValueError("is neither a MIDI number from 0 to 127 nor a name such as Eb4")
         return int(number), morphetic
 
-    def optional_number(self, cell: str) -> int:
+    def optional_number(self, cell: str) -> float:
         value = 0 if cell.lower() in _BLANKS else self._number(cell)
         if not 0 <= value <= 127:
             raise ValueError("is not a number from 0 to 127")
-        return round(value)
+        return value

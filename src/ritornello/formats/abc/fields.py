@@ -22,11 +22,12 @@ ACCIDENTALS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
 
 _PROPERTY = re.compile(r'\b([a-z]{1,12}) ?= ?("[^"]*"|\S+)', re.IGNORECASE)
 _CLEF = re.compile(r"\b(treble|alto|tenor|bass|baritone|soprano|mezzo|perc|none)\d?([-+]8)?", re.IGNORECASE)
-_TONIC = re.compile(rf"([A-Ga-g])([#b♯♭]?)(?i:\s*((?:{'|'.join(MODES)})[a-z]*|mi?))?(?![A-Za-z#])")
+_TONIC = re.compile(rf"([A-Ga-g])([#b♯♭]?)(?i:[\s(-]*((?:{'|'.join(MODES)})[a-z]*|mi?))?(?![A-Za-z#])")
 _KEY_ACCIDENTAL = re.compile(r"(\^\^|__|[\^=_])[\d/]*([A-Ga-g])")
 _KEY_PROPERTY = re.compile(  # Unlike a property, "Dmix=c" sets a mode and a natural.
     r"\b(?:(?:clef|middle|transpose|octave|stafflines) ?= ?|(?<=\s)m=|[a-z]+=(?![A-Ga-g](?![A-Za-z0-9])))\S+"
 )
+_SPELLED_OUT = re.compile(r"^([A-Ga-g])[ -]?(flat|sharp)", re.IGNORECASE)
 _GERMAN_KEYS = {"H": "B", "Es": "Eb", "As": "Ab"}
 _METRE = re.compile(r"\(?(\d{1,4}(?:\+\d{1,4}){0,30})\)?/(\d{1,4})")
 _FRACTION = re.compile(r"(\d{1,4})(?:/(\d{1,4}))?")
@@ -128,6 +129,7 @@ def with_key(settings: Settings, value: str) -> Settings:
     settings = with_properties(settings, value)
     words, explicit = re.subn("(?i)exp[a-z]*", "", _CLEF.sub("", _KEY_PROPERTY.sub("", value)))
     words = re.sub(r"^(H|[EA]s)(?![A-Za-ln-z])", lambda name: _GERMAN_KEYS[name[0]], words.strip())
+    words = _SPELLED_OUT.sub(lambda name: name[1] + ("b" if name[2].lower() == "flat" else "#"), words)
     if words.upper().startswith("HP"):  # Highland pipes play F and C sharp, printed or not.
         settings = replace(settings, fifths=2, mode="mixolydian", alters=tuple(signature_alters(2)))
     elif match := _TONIC.match(words):

@@ -21,9 +21,11 @@ _HEAD = re.compile(rf"({_ACCIDENTAL})?([A-Ga-g])([,']*)({_LENGTH})(\.?-)?")
 _NOTE = rf"(?:{_ACCIDENTAL})?[A-Ga-g][,']*+{_LENGTH}"
 _DECORATION = r'"[^"]*"|![^!\s|\[\]:]*!|!D\.[CS]\.[^!|]{0,20}!'
 _ENDING = r"[0-9]+(?:[-,][0-9]+)*\.?"
+_BARE_DIRECTION = r"(?:D\.\ ?[CS]\.?\ )?(?:al\ (?:[Ff]ine|[Cc]oda)|Fine|FINE)\b|D\.[CS]\.(?=\s*(?:$|[|:]))"
 _TOKEN = re.compile(
     rf"""\s*+(?:
-      (?P<note>{_NOTE})
+      (?P<words>{_BARE_DIRECTION})
+    | (?P<note>{_NOTE})
     | (?P<bar>(?:\[\|\]?|:*+\|[|\]]*+(?:\[\|)?:*|::++|:\])(?:{_ENDING})?)
     | (?P<tie>-)
     | (?P<broken>>{{1,3}}|<{{1,3}})
@@ -92,7 +94,7 @@ def read_music(line: str, tune: Tune) -> None:
             if text == "[" and _NOTES_ONLY.fullmatch(line, token.end()):
                 raise ReadError("the line ends inside a chord")
             tune.warn("signs that are not ABC are passed over")
-        elif kind != "silent":
+        elif kind not in ("silent", "words"):
             _ACTIONS[kind](voice, text)
 
 

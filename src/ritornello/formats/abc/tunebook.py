@@ -1,5 +1,6 @@
 """Cut an ABC file into its header and its tunes."""
 
+import html
 import re
 from collections.abc import Iterator
 from itertools import pairwise
@@ -25,6 +26,8 @@ _FIELD = re.compile(r"(?![A-Ga-gxz]:[|:])([A-Za-z+]):(.*)")
 _BEFORE_COMMENT = re.compile(r'(?:\\.|"[^"]*"|[^%])*+')
 _BEFORE_FIELD_COMMENT = re.compile(r"(?:\\.|[^%])*+")
 _OPEN_CHORD = re.compile(r"\[[A-Ga-g^_=,'/0-9.<>]*$(?<!\[[0-9])")
+_HTML = re.compile(r"&(?:[lg]t|quot|amp|apos|nbsp|#[0-9]{2,4});|<br ?/?>")
+_PLAIN_MARKS = str.maketrans("“”„\u2018’′–", "\"\"\"'''-")
 _MAX_JOINED = 10_000
 _MAX_SHARED_FIELDS = 64
 _MUSIC, _BLANK = "music", "blank"
@@ -110,11 +113,29 @@ def _classify(number: int, raw: str) -> _Line | None:
         return None
     field = _FIELD.match(raw)
     kind, text = (field[1], field[2]) if field else (_MUSIC, raw)
+    if not field:
+        text = _as_typed(text)
     if "%" in text and (before := (_BEFORE_FIELD_COMMENT if field else _BEFORE_COMMENT).match(text)):
         text = before[0]
     if not field and "=" in text:  # Mail's quoted-printable escapes, which can mean nothing in ABC.
         text = text.removesuffix("=20").removesuffix("=").replace("=3D", "=")
     return _Line(number, kind, text.strip())
+
+
+def _as_typed(music: str) -> str:
+    """Undo what a web page or a word processor does to a line of music.
+
+    >>> print(_as_typed("“Am”A&gt;c’<br>"))
+    "Am"A>c'
+    """
+    if "&" in music or "<br" in music:
+        music = _HTML.sub(lambda match: "" if match[0][0] == "<" else html.unescape(match[0]), music)
+    if music.isascii():
+        return music
+    # Inside straight quotation marks, curly ones are part of the words.
+    stretches = music.split('"')
+    stretches[::2] = (stretch.translate(_PLAIN_MARKS) for stretch in stretches[::2])
+    return '"'.join(stretches)
 
 
 def _file_header(lines: list[_Line]) -> list[_Line]:
