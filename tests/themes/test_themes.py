@@ -201,6 +201,12 @@ def test_any_notes_give_well_formed_themes(notes, metre, kind, notated):
             assert set(each.differing.tolist()) <= set(each.rows.tolist())
 
 
+def test_a_long_silence_is_passed_over():
+    strain = list(song("A"))
+    notes = [(at + 1_000_000 * again, *rest) for again in range(3) for at, *rest in strain]
+    assert rt.find_themes(piece_of(notes, (4, 4)), "section").form == "A A A"
+
+
 def test_drums_alone_have_no_themes():
     assert len(rt.find_themes(replace(song("AABA"), parts=(Part(drums=True),)))) == 0
 

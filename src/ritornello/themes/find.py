@@ -35,7 +35,7 @@ def find_themes(piece: Piece, kind: Kind | None = None, *, limit: int = 0) -> Th
     InputError
         If an argument is wrong.
     LimitError
-        If the piece has more than 500,000 notes.
+        If the piece has more than 500,000 notes or 50,000 bars.
 
     Examples
     --------

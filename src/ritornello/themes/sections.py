@@ -7,12 +7,15 @@ from string import ascii_uppercase
 
 import numpy as np
 
+from ritornello.errors import LimitError
 from ritornello.music.arrays import Floats, Ints
 from ritornello.themes.form import find_form
 from ritornello.themes.resemblance import compare_bars
 from ritornello.themes.texture import Texture
 from ritornello.themes.tuning import SectionScale
 
+MAX_BARS = 50_000
+_LONGEST_SILENCE = 16
 _MOST_BARS = 1500
 """A longer piece has its form sought in stretches of this many bars, since the work grows with the square."""
 _FEWEST_NOTES = 6
@@ -38,7 +41,9 @@ class Section:
 def find_sections(texture: Texture, scale: SectionScale) -> list[list[Section]]:
     """Each family of sections, in order of first appearance."""
     onsets = texture.piece.quantised.onset_ticks[texture.sounding]
-    all_lines = phrase_lines(texture)
+    all_lines = _without_long_silences(phrase_lines(texture), onsets)
+    if len(all_lines) > MAX_BARS:
+        raise LimitError(f"themes are sought in at most {MAX_BARS:,} bars, and this has {len(all_lines):,}")
     found = []
     for first in range(0, len(all_lines) - 1, _MOST_BARS):
         lines = all_lines[first : first + _MOST_BARS + 1]
@@ -78,6 +83,13 @@ def phrase_lines(texture: Texture) -> Ints:
     moved = np.append(lines, lines[-1] + max(shortest, usual + 1)) - usual
     first = max(int(np.searchsorted(moved, onset.min(), "right")) - 1, 0)
     return moved[first : int(np.searchsorted(moved, onset.max(), "right")) + 1]
+
+
+def _without_long_silences(lines: Ints, onsets: Ints) -> Ints:
+    """Make one bar of whatever a silence has past its first bars, since silent bars cost as much as any."""
+    struck = np.unique(np.searchsorted(lines, onsets, "right") - 1)
+    near = (struck[:, None] + np.arange(_LONGEST_SILENCE + 1)).ravel()
+    return lines[np.unique(np.clip(near, 0, len(lines) - 1))]
 
 
 def boundaries(texture: Texture, lines: Ints) -> Floats:
