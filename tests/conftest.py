@@ -3,6 +3,7 @@ from dataclasses import dataclass
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from ritornello.cli.app import main
 
@@ -11,6 +12,8 @@ settings.register_profile(
     "quick", deadline=None, derandomize=True, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("quick")
+# Hypothesis also draws on the constants of loaded modules, which would make examples vary with test order.
+providers._get_local_constants = providers.Constants
 
 
 @dataclass

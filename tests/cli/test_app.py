@@ -43,6 +43,13 @@ def test_wrong_usage_exits_with_two(run, arguments):
     assert run(*arguments).status == 2
 
 
+def test_a_failure_names_the_tune(run, tmp_path):
+    path = tmp_path / "a.abc"
+    path.write_text("X:1\nT:Reel\nK:C\nCDEF|\n\nX:2\nT:Jig\nK:C\nCDEF|\n")
+    lines = run("bars", path, "--part", "Flute").err.splitlines()
+    assert [line.split(": ")[2] for line in lines] == ["Reel", "Jig"]
+
+
 def test_an_input_is_never_overwritten(run, tmp_path):
     path = write_csv(tmp_path / "a.csv", tune("C4 D4 E4"))
     before = path.read_bytes()

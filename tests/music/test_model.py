@@ -1,11 +1,13 @@
 import pickle
 
+import numpy as np
 import pytest
 
 import ritornello as rt
 from ritornello.music.bars import Bars
 from ritornello.music.line import line_of_pitches
 from ritornello.music.piece import Tempo
+from ritornello.music.results import Passage
 from tests.making import piece_of
 
 
@@ -19,6 +21,14 @@ def test_notes_before_time_zero_lie_in_bar_zero():
     piece = piece_of([(-1, 1, 60), (0, 1, 62)])
     assert not piece.bars.known
     assert [column.tolist() for column in piece.bars.locate(piece.onset_ticks)] == [[0, 1], [4.0, 1.0]]
+
+
+@pytest.mark.parametrize(("notated", "place"), [(False, (2, 1)), (True, (1, 4.9792))])
+def test_a_downbeat_played_early_is_still_the_downbeat(notated, place):
+    piece = piece_of([(4 - 1 / 48, 1, 60)], (4, 4), notated=notated)
+    passage = Passage(piece, np.array([0]))
+    assert (passage.bar, passage.beat) == place
+    assert passage.onset == 191 / 48
 
 
 def test_an_absurd_number_of_bars_is_refused():

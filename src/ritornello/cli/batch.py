@@ -36,12 +36,13 @@ def _analyse_file(analyse: Callable[[Piece], _Answer], folder: Path, path: Path)
             outcome.errors.append(str(piece))
             continue
         outcome.warnings += [f"{path}: {warning}" for warning in piece.warnings]
+        where = path if piece.title == path.stem else f"{path}: {piece.heading}"
         try:
             outcome.answers.append(analyse(piece))
         except RitornelloError as error:
-            outcome.errors.append(f"{path}: {error}")
+            outcome.errors.append(f"{where}: {error}")
         except Exception as error:  # A fault of ours must not cost the user the other files.
-            outcome.errors.append(f"{path}: a fault in Ritornello, please report it: {error!r}")
+            outcome.errors.append(f"{where}: a fault in Ritornello, please report it: {error!r}")
     return outcome
 
 

@@ -41,7 +41,7 @@ def _own_rows(music: Piece | Line) -> Iterator[_Row]:
 def _note_rows(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) -> Iterator[_Row]:
     about = cell(piece.file), cell(piece.title)
     parts = [cell(piece.part_name(part)) for part in range(len(piece.parts))]
-    bars, beats = piece.bars.locate(piece.onset_ticks[rows])
+    bars, beats = piece.locate(piece.onset_ticks[rows])
     columns = (
         piece.velocity[rows].tolist(),
         piece.morphetic[rows].tolist(),

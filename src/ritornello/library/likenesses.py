@@ -91,7 +91,7 @@ class Likeness:
 
 def _span(passage: Passage) -> Json:
     piece = passage.piece
-    bars, beats = piece.bars.locate(piece.onset_ticks[passage.rows[[0, -1]]])
+    bars, beats = piece.locate(piece.onset_ticks[passage.rows[[0, -1]]])
     return {
         "onset": passage.onset,
         "end": passage.end_ticks / piece.ticks_per_quarter,

@@ -224,5 +224,5 @@ class StoredPiece:
         """The part, onset, bar and beat of a line's note, without building the piece."""
         row = self._summed(_FIRST_LINE + line, 0)[note]
         tick = int(self._summed(_NOTES, 0)[row])
-        bar, beat = self.bars.locate(tick)
+        bar, beat = self.bars.locate(tick, played=not self._details[2])
         return int(self._column(_NOTES, 3)[row]), tick / self._details[0], int(bar), round(float(beat), 4)

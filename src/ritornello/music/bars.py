@@ -97,13 +97,15 @@ class Bars:
         rows: Ints = np.maximum(np.searchsorted(self.start_ticks, np.asarray(ticks), side="right") - 1, 0)
         return rows
 
-    def locate(self, ticks: ArrayLike) -> tuple[Ints, Floats]:
+    def locate(self, ticks: ArrayLike, *, played: bool = False) -> tuple[Ints, Floats]:
         """The printed bar number and the beat, counted from 1, of each time.
+
+        If the times are `played`, one that comes less than a 64th note early for a bar is its first beat.
 
         >>> bars = Bars.from_metres([(0, 6, 8)], first_tick=0, end_tick=12, ticks_per_quarter=2)
         >>> [column.tolist() for column in bars.locate([0, 9])]
         [[1, 2], [1.0, 2.0]]
         """
-        row = self.index_at(ticks)
-        inside = np.asarray(ticks) - self.start_ticks[row] + self.lead_ticks[row]
+        row = self.index_at(np.asarray(ticks) + played * ((self.ticks_per_quarter - 1) // 16))
+        inside = np.maximum(np.asarray(ticks) - self.start_ticks[row], 0) + self.lead_ticks[row]
         return self.number[row], 1 + inside / self.beat_ticks[row]

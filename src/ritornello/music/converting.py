@@ -16,7 +16,7 @@ from ritornello.music.pitch import LETTERS, letter_alter_octave
 def to_dataframe(piece: Piece) -> Any:
     """One row for each note. Saved with `to_csv`, it reads back as a note list."""
     pandas = require("pandas", purpose="a DataFrame")
-    bar, beat = piece.bars.locate(piece.onset_ticks)
+    bar, beat = piece.locate(piece.onset_ticks)
     names = np.array([piece.part_name(part) for part in range(len(piece.parts))])
     return pandas.DataFrame(
         {

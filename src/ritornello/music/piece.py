@@ -99,7 +99,7 @@ class Piece(Result):
         return iter(self.notes_at(slice(None)))
 
     def __repr__(self) -> str:
-        return f"<Piece {self.title!r}: {len(self)} notes, {len(self.parts)} parts, {len(self.bars)} bars>"
+        return f"<Piece {self.title!r}: notes={len(self)}, parts={len(self.parts)}, bars={len(self.bars)}>"
 
     @property
     def onset(self) -> Floats:
@@ -154,6 +154,10 @@ class Piece(Result):
     def part_name(self, part: int) -> str:
         """A part's name, or its place if it has none."""
         return self.parts[part].name or f"Part {part}"
+
+    def locate(self, ticks: ArrayLike) -> tuple[Ints, Floats]:
+        """The printed bar number and the beat of each time, allowing for downbeats played a little early."""
+        return self.bars.locate(ticks, played=not self.notated)
 
     def seconds(self, ticks: ArrayLike) -> Floats:
         """Times in seconds from tick 0, following the tempo marks, or at 120 quarters a minute before any."""

@@ -61,17 +61,17 @@ class Passage:
     @property
     def bar(self) -> int:
         """The printed number of the bar in which it begins."""
-        return int(self.piece.bars.locate(self.start_ticks)[0])
+        return int(self.piece.locate(self.start_ticks)[0])
 
     @property
     def beat(self) -> float:
         """The beat on which it begins, counted from 1."""
-        return round(float(self.piece.bars.locate(self.start_ticks)[1]), 4)
+        return round(float(self.piece.locate(self.start_ticks)[1]), 4)
 
     @property
     def last_bar(self) -> int:
         """The printed number of the bar in which its last note begins."""
-        return int(self.piece.bars.locate(self.piece.onset_ticks[self.rows[-1]])[0])
+        return int(self.piece.locate(self.piece.onset_ticks[self.rows[-1]])[0])
 
     @property
     def part(self) -> int:

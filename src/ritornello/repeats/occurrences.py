@@ -55,7 +55,7 @@ def model_first(occurrences: Sequence[Occurrence]) -> tuple[Passage, ...]:
 
 
 def as_json(line: Line, matches: Matches) -> list[Json]:
-    bars, beats = line.piece.bars.locate(line.piece.onset_ticks[line.rows[matches.start]])
+    bars, beats = line.piece.locate(line.piece.onset_ticks[line.rows[matches.start]])
     rows = zip(*(column.tolist() for column in (*matches, bars, beats.round(4))), strict=True)
     return [dict(zip(("start", "length", "distance", "bar", "beat"), row, strict=True)) for row in rows]
 

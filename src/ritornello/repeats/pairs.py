@@ -125,7 +125,7 @@ class Pairs(Records[Pair]):
         piece = self.lines[0].piece
         offsets = np.cumsum([0, *map(len, self.lines)])
         rows = np.concatenate([each.rows for each in self.lines])[offsets[line] + start]
-        bar, beat = piece.bars.locate(piece.onset_ticks[rows])
+        bar, beat = piece.locate(piece.onset_ticks[rows])
         columns = {"part": piece.part[rows], "bar": bar, "beat": beat.round(4)}
         return {f"{side}_{name}": column.tolist() for name, column in columns.items()}
 

@@ -58,7 +58,7 @@ def with_signs(name: str) -> str:
 
 def bars_of(passage: Passage) -> str:
     """The bars that a passage spans, with its beat unless that is the first."""
-    bars, beats = passage.piece.bars.locate(passage.piece.onset_ticks[passage.rows[[0, -1]]])
+    bars, beats = passage.piece.locate(passage.piece.onset_ticks[passage.rows[[0, -1]]])
     (first, last), beat = bars.tolist(), _beat(float(beats[0]))
     if first == last:
         return f"bar {first}" + ("" if beat == "1" else f", beat {beat}")

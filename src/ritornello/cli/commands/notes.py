@@ -78,7 +78,7 @@ def _note_rows(piece: "Piece", limit: int) -> list[tuple[object, ...]]:
     import numpy as np
 
     rows = np.arange(min(limit, len(piece)))
-    bars, beats = piece.bars.locate(piece.onset_ticks[rows])
+    bars, beats = piece.locate(piece.onset_ticks[rows])
     return [
         (
             bar,
