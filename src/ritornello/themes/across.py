@@ -1,27 +1,20 @@
 """`find_shared_themes`: the themes that several works have in common."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ritornello.errors import InputError, LimitError
 from ritornello.music.piece import Piece
-from ritornello.music.results import Json, Pattern, Records
+from ritornello.music.results import Json
 from ritornello.themes.find import MAX_NOTES, check_kind
-from ritornello.themes.results import Kind, Theme
+from ritornello.themes.results import Kind, RankedThemes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SharedThemes(Records[Theme]):
+class SharedThemes(RankedThemes):
     """Themes found in two works or more, most important first. Each occurrence knows its `piece`."""
 
     pieces: tuple[Piece, ...]
-    _themes: tuple[Theme, ...]
-
-    def __len__(self) -> int:
-        return len(self._themes)
-
-    def _record(self, index: int) -> Theme:
-        return self._themes[index]
 
     @property
     def heading(self) -> str:
@@ -30,9 +23,6 @@ class SharedThemes(Records[Theme]):
     @property
     def source(self) -> None:
         return None
-
-    def patterns(self) -> Iterator[Pattern]:
-        return (theme.to_pattern() for theme in self)
 
     def to_dict(self) -> Json:
         themes = [
@@ -91,4 +81,4 @@ def find_shared_themes(pieces: Iterable[Piece], kind: Kind | None = None, *, lim
         raise InputError(f"comparing needs at least 2 works, got {len(works)}")
     from ritornello.themes.sharing import shared_themes
 
-    return SharedThemes(tuple(works), tuple(shared_themes(works, kind or "theme")[: limit or None]))
+    return SharedThemes(tuple(shared_themes(works, kind or "theme")[: limit or None]), tuple(works))

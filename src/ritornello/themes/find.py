@@ -52,7 +52,7 @@ def find_themes(piece: Piece, kind: Kind | None = None, *, limit: int = 0) -> Th
     if len(piece) > MAX_NOTES:
         raise LimitError(f"themes are sought in at most {MAX_NOTES:,} notes, and this has {len(piece):,}")
     if not len(piece.pitched_rows):
-        return Themes(piece, ())
+        return Themes((), piece)
     from ritornello.themes.analysis import Analysis
 
     analysis = Analysis(piece)
@@ -60,4 +60,4 @@ def find_themes(piece: Piece, kind: Kind | None = None, *, limit: int = 0) -> Th
         themes, form = analysis.overview()
     else:
         themes, form = analysis.at_scale(kind), analysis.form if kind == "section" else ""
-    return Themes(piece, tuple(themes[: limit or None]), form)
+    return Themes(tuple(themes[: limit or None]), piece, form)

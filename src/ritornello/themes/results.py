@@ -55,7 +55,23 @@ class Theme:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Themes(Records[Theme]):
+class RankedThemes(Records[Theme]):
+    """What the lists for one piece and for many have in common."""
+
+    _themes: tuple[Theme, ...]
+
+    def __len__(self) -> int:
+        return len(self._themes)
+
+    def _record(self, index: int) -> Theme:
+        return self._themes[index]
+
+    def patterns(self) -> Iterator[Pattern]:
+        return (theme.to_pattern() for theme in self)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Themes(RankedThemes):
     """The themes of a piece, most important first: a sequence of `Theme`.
 
     Attributes
@@ -66,14 +82,7 @@ class Themes(Records[Theme]):
     """
 
     piece: Piece
-    _themes: tuple[Theme, ...]
     form: str = ""
-
-    def __len__(self) -> int:
-        return len(self._themes)
-
-    def _record(self, index: int) -> Theme:
-        return self._themes[index]
 
     @property
     def heading(self) -> str:
@@ -82,9 +91,6 @@ class Themes(Records[Theme]):
     @property
     def source(self) -> Piece:
         return self.piece
-
-    def patterns(self) -> Iterator[Pattern]:
-        return (theme.to_pattern() for theme in self)
 
     def to_dict(self) -> Json:
         return self.piece.identity() | {"form": self.form, "themes": [theme.to_dict() for theme in self]}

@@ -89,7 +89,8 @@ def _without_long_silences(lines: Ints, onsets: Ints) -> Ints:
     """Make one bar of whatever a silence has past its first bars, since silent bars cost as much as any."""
     struck = np.unique(np.searchsorted(lines, onsets, "right") - 1)
     near = (struck[:, None] + np.arange(_LONGEST_SILENCE + 1)).ravel()
-    return lines[np.unique(np.clip(near, 0, len(lines) - 1))]
+    kept: Ints = lines[np.unique(np.clip(near, 0, len(lines) - 1))]
+    return kept
 
 
 def boundaries(texture: Texture, lines: Ints) -> Floats:

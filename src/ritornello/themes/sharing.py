@@ -88,5 +88,5 @@ def _joined(textures: list[Texture]) -> LineSearch:
 
     matcher = Matcher(Notes(*(np.concatenate(parts) for parts in zip(*tables, strict=True))))
     return LineSearch(
-        matcher, np.concatenate(sounds), Evidence(*map(column, Evidence._fields)), np.concatenate(starts)
+        matcher, np.concatenate(sounds), Evidence._make(map(column, Evidence._fields)), np.concatenate(starts)
     )

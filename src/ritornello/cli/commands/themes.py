@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from copy import copy
 from enum import StrEnum
 from functools import partial
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, Paths
+
+if TYPE_CHECKING:
+    from ritornello.themes.results import Kind
 
 
 class Scale(StrEnum):
@@ -35,7 +38,7 @@ def command(
     from ritornello.themes.across import SharedThemes, check_shared_kind, find_shared_themes
     from ritornello.themes.find import find_themes
 
-    scale = kind.value if kind else None
+    scale = cast("Kind", kind.value) if kind else None
     batch = Batch(paths, jobs=jobs, cluster=cluster)
     give = partial(present, as_json=as_json, output=output, inputs=batch.files)
     if across:
