@@ -3,8 +3,8 @@
     python -m benchmarks.humming FOLDER [DATA]
 
 FOLDER keeps the libraries for the next run. Each hum is synthesised from the middle of a tune. The real ones
-of DATA/search/sung, if it is given, are looked for among their own tunes and then among the 100,000. Times are
-CPU time, from the WAV file to the hits as JSON.
+of DATA/search/sung, if it is given, are looked for among their own tunes and then among the 100,000.
+Times are CPU time, from the WAV file to the hits as JSON.
 """
 
 import json
@@ -29,17 +29,17 @@ from ritornello.matching import sung
 SMALL, LARGE = 2_048, 100_000
 
 Hums = dict[Path, str]
-"""Recordings, and the titles of their tunes."""
+"""Recordings, and the names of their tunes' files."""
 
 
 def search_all(library: Library, hums: Hums) -> tuple[np.ndarray, list[float]]:
     """The rank of each hum's tune, if that is within 20, and the time that it took."""
     ranks, times = [], []
-    for path, title in hums.items():
+    for path, tune in hums.items():
         start = time.process_time()
-        titles = [hit["title"] for hit in library.search(path).to_dict()["hits"]]
+        names = [Path(hit["file"]).stem for hit in library.search(path).to_dict()["hits"]]
         times.append(time.process_time() - start)
-        ranks.append(titles.index(title) + 1 if title in titles else np.inf)
+        ranks.append(names.index(tune) + 1 if tune in names else np.inf)
     return np.array(ranks), times
 
 
@@ -78,7 +78,7 @@ def synthetic_hums(folder: Path) -> None:
 
 def real_hums(folder: Path, data: Path) -> None:
     truth = json.loads((data / "truth.json").read_text())
-    hums = {data / "queries" / f"{name}.wav": title for name, title in truth.items()}
+    hums = {data / "queries" / f"{name}.wav": tune for name, tune in truth.items()}
     singer = np.unique([name.partition("_")[0] for name in truth], return_inverse=True)[1]
     with TemporaryDirectory() as scratch:
         library = Library(Path(scratch, "small"))
@@ -87,7 +87,7 @@ def real_hums(folder: Path, data: Path) -> None:
         for half in (0, 1):
             report("  mean reciprocal rank of every other singer", np.mean(1 / ranks[singer % 2 == half]))
         library = Library(shutil.copytree(folk_library(folder, LARGE).path, Path(scratch, "large")))
-        library.add({data / "tunes" / f"{title}.mid" for title in truth.values()})
+        library.add([data / "tunes" / f"{tune}.mid" for tune in sorted(set(truth.values()))])
         measure(library, dict(list(hums.items())[::7]), "real")
 
 

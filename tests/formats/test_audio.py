@@ -82,7 +82,7 @@ def test_what_cannot_be_heard_is_refused(tmp_path, sound, monkeypatch):
     (tmp_path / "a.m4a").write_bytes(b"\0\0\0\x20ftypM4A " + bytes(100))
     with pytest.raises(rt.ReadError, match=r"a\.m4a: the sound cannot be decoded .* WAV, FLAC, OGG or MP3"):
         rt.read(tmp_path / "a.m4a")
-    with pytest.raises(rt.ReadError, match="silent"):
+    with pytest.raises(rt.ReadError, match="too short"):
         rt.read(write_wav(tmp_path / "empty.wav", np.zeros(0)))
     soundfile.write(tmp_path / "nan.wav", np.full(RATE, np.nan), RATE, "FLOAT")
     with pytest.raises(rt.ReadError, match="silent"):

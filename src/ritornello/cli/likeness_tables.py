@@ -31,6 +31,8 @@ def show_likenesses(hits: "Likenesses") -> None:
         "Notes": [opening(hit.passage, 6) for hit in hits],
         "File": [Path(hit.file).name for hit in hits],
     }
+    if not sung and (several_parts or any(hit.composer for hit in hits)):
+        del columns["Notes"]  # There is no room, and the bars say where.
     used = {name: cells for name, cells in columns.items() if any(cells)}
     print_table(list(used), zip(*used.values(), strict=True))
 

@@ -84,7 +84,9 @@ def _decode(data: bytes) -> NDArray[np.float32]:
     except soundfile.LibsndfileError as error:
         cause = error.error_string.rstrip(".").lower()
         raise ReadError(f"the sound cannot be decoded ({cause}); save it as WAV, FLAC, OGG or MP3") from error
-    if samples.size < _BLOCK or np.ptp(samples) < _SILENCE:
+    if samples.size < _BLOCK:
+        raise ReadError("the recording is too short to hold a note")
+    if np.ptp(samples) < _SILENCE:
         raise ReadError("the recording is silent")
     samples -= samples.mean()
     # A click must not set the level.
@@ -96,10 +98,8 @@ def _resampled(file: Any) -> Iterator[NDArray[np.float32]]:
     """A header's length is not believed: a streamed file has none, and a cut one has too much."""
     if file.samplerate < _LOWEST_RATE:
         raise ReadError(f"the sample rate of {file.samplerate} Hz is too low to hold a melody")
-    resampler, left = (
-        _load("soxr").ResampleStream(file.samplerate, _RATE, 1),
-        60 * MAX_MINUTES * file.samplerate,
-    )
+    resampler = _load("soxr").ResampleStream(file.samplerate, _RATE, 1)
+    left = 60 * MAX_MINUTES * file.samplerate
     while len(block := file.read(_SAMPLES_AT_ONCE // file.channels, "float32", always_2d=True)):
         if (left := left - len(block)) < 0:
             raise ReadError(f"the recording is longer than the limit of {MAX_MINUTES} minutes")

@@ -58,7 +58,7 @@ class Hum(NamedTuple):
             raise InputError("the recording stays on one pitch, so no tune can be told from it")
         attack = _attacks(curve.loudness[frames])
         # A last note is held at will, and what follows it may be the steady drone of the room.
-        last_change = np.flatnonzero((np.abs(pitch - pitch[-1]) > LEAST_RANGE / 2) | (attack > 0.5))[-1]
+        last_change = np.flatnonzero((np.abs(pitch - pitch[-1]) >= LEAST_RANGE / 2) | (attack > 0.5))[-1]
         used = slice(last_change + round(LONGEST_PAUSE / FRAME_SECONDS))
         return cls(frames[used] * FRAME_SECONDS, pitch[used], voiced[frames[used]], attack[used])
 

@@ -11,7 +11,7 @@ from ritornello.music.arrays import Floats, Ints
 
 MOST_NOTES = 4_000
 """Only so much of a melody is compared."""
-CELLS = 40_000_000
+CELLS = 28_000_000
 """The pairs of notes that a shortlist may cost."""
 FEWEST = 30
 """The shortest shortlist."""
