@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from copy import copy
 from enum import StrEnum
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -38,7 +38,7 @@ def command(
     from ritornello.themes.across import SharedThemes, check_shared_kind, find_shared_themes
     from ritornello.themes.find import find_themes
 
-    scale = cast("Kind", kind.value) if kind else None
+    scale: Kind | None = kind.value if kind else None
     batch = Batch(paths, jobs=jobs, cluster=cluster)
     give = partial(present, as_json=as_json, output=output, inputs=batch.files)
     if across:
