@@ -14,14 +14,13 @@ from ritornello.errors import InputError, LibraryError
 from ritornello.library.catalogue import CATALOGUE, FORMAT, Catalogue, explain
 from ritornello.library.engine import DEFAULT_ENGINE, DamageError, Settings, engine_named
 from ritornello.library.filters import Filters
+from ritornello.library.finding import find_hits, open_query
 from ritornello.library.hits import Hits
-from ritornello.library.matching import find_matches
 from ritornello.library.places import PathLike, as_paths, place_of, real_folder
-from ritornello.library.query import Query
-from ritornello.library.ranking import Selection, rank
+from ritornello.library.ranking import Selection
 from ritornello.library.reports import Addition, FileReport, Info
 from ritornello.library.snapshot import Snapshot, remedy
-from ritornello.library.syntaxes import Music, make_query, names_file
+from ritornello.library.syntaxes import Music, make_query
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.recording import Recording
@@ -188,7 +187,7 @@ class Library:
             If there is no library, or it is damaged.
         """
         _check_counts(errors=errors, limit=limit)
-        label, given = _open_query(query, syntax)
+        label, given = open_query(query, syntax)
         filters = Filters(title, composer, key, metre, instrument)
         wanted = Selection(int(errors), at_start, filters, int(limit))
         if isinstance(given, Recording):
@@ -202,7 +201,7 @@ class Library:
         parsed = make_query(given, syntax, same_key=same_key, rhythm=rhythm)
         if errors >= len(parsed):
             raise InputError(f"errors must be under {len(parsed)} for this query, or anything would match")
-        return self._answer(partial(self._search, label, parsed, wanted))
+        return self._answer(partial(find_hits, label, parsed, wanted))
 
     def similar(self, piece: PathLike | Music, *, limit: int = 20) -> "Likenesses":
         r"""Rank the pieces by how like a whole piece their melodies are, in any key.
@@ -234,7 +233,7 @@ class Library:
         from ritornello.melody.lines import as_line
 
         _check_counts(limit=limit)
-        label, given = _open_query(as_paths(piece)[0] if isinstance(piece, str) else piece, "notes")
+        label, given = open_query(as_paths(piece)[0] if isinstance(piece, str) else piece, "notes")
         return self._answer(partial(find_similar, label, as_line(cast(Music, given)), int(limit)))
 
     def _answer(self, find: Callable[[Snapshot, Catalogue], _Found | None]) -> _Found:
@@ -246,27 +245,6 @@ class Library:
             if found is None:
                 raise DamageError(f"{self.path}: the index names pieces that the library lacks")
             return found
-
-    def _search(
-        self, label: str, query: Query, wanted: Selection, snapshot: Snapshot, catalogue: Catalogue
-    ) -> Hits | None:
-        damage = snapshot.damage
-        try:
-            matches = find_matches(query, wanted.errors, snapshot.columns, snapshot.engine)
-            ranked = rank(matches, wanted, snapshot, catalogue)
-        except DamageError as error:
-            damage = error
-            ranked = rank(
-                find_matches(query, wanted.errors, snapshot.columns, None), wanted, snapshot, catalogue
-            )
-        except (IndexError, ValueError, MemoryError):
-            snapshot.check()  # Large files are not verified on opening, and may be the cause.
-            raise
-        ids = set(ranked.pieces)
-        pieces = catalogue.fetch(ids) if ids else {}
-        if len(pieces) < len(ids) or (wanted.filters.active and catalogue.version() != snapshot.version):
-            return None
-        return Hits(label, (remedy(self.path, damage),) if damage else (), query, ranked, pieces)
 
     def piece(self, piece_id: int) -> Piece:
         """The library's copy of a piece, by the number that a hit or `melodies` gave."""
@@ -373,19 +351,3 @@ def _check_counts(**counts: object) -> None:
     for name, number in counts.items():
         if not isinstance(number, int | Integral) or number < 0:
             raise InputError(f"{name} must be a whole number, 0 or more, got {number!r}")
-
-
-def _open_query(query: PathLike | Music, syntax: str) -> tuple[str, str | Music]:
-    """What to call a query, and the query itself with any file read."""
-    if isinstance(query, os.PathLike) or (isinstance(query, str) and names_file(query, syntax)):
-        from ritornello.formats.reading import read
-
-        return os.fspath(query), read(query)
-    if isinstance(query, str):
-        return query, query
-    if isinstance(query, Piece | Line):
-        return query.source.file or query.heading, query
-    from ritornello.music.line import line_of_pitches
-
-    line = line_of_pitches(query)
-    return " ".join(map(str, line.pitch.tolist())), line

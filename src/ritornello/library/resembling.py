@@ -67,7 +67,7 @@ def find_sung(
         )
     shelf, ids = _melodies(snapshot, catalogue, wanted.filters)
     fits = rank_sung(hum, shelf, wanted.limit or len(shelf), at_start=wanted.at_start)
-    best = Fits(*(column[: wanted.limit or None] for column in fits))
+    best = Fits._make(column[: wanted.limit or None] for column in fits)
     if (pieces := _fetch(catalogue, ids[best.tune])) is None:
         return None
     warnings = (f"{label}: {_DOUBT}",) * is_doubtful(fits, len(recording))
@@ -109,7 +109,8 @@ def _passage(line: Line, notes: Ints, differing: Ints, transformation: str, simi
 
 def _departing(paired: Ints, agree: Flags) -> Ints:
     """The notes within an alignment that have no partner, or one of another pitch."""
-    return paired[0] + np.flatnonzero(np.bincount(paired - paired[0], agree) == 0)
+    departing: Ints = paired[0] + np.flatnonzero(np.bincount(paired - paired[0], agree) == 0)
+    return departing
 
 
 @dataclass
