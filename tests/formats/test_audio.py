@@ -60,8 +60,7 @@ def test_themes_takes_a_recording(tmp_path, run):
     sound = sing(np.tile(PITCHES, 2), 0.4 * np.tile(QUARTERS, 2), np.random.default_rng(0))
     (answer,) = run("themes", write_wav(tmp_path / "round.wav", sound), "--json").json
     first, second = ([note["pitch"] for note in each["notes"]] for each in answer["themes"][0]["occurrences"])
-    assert first == second
-    assert first[-12:] == PITCHES[-12:].tolist()
+    assert first == second == PITCHES.tolist()
 
 
 def test_a_file_is_known_by_its_content_and_read_as_far_as_it_goes(tmp_path, sound):

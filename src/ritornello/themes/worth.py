@@ -12,7 +12,7 @@ from ritornello.themes.tuning import LineScale
 DOUBLING = 0.1
 """Occurrences that begin within this share of their length are one entry, doubled."""
 _TIE_BREAK = 0.01
-_SAME = 0.85
+_SAME = 0.9
 """The similarity at which a return counts as the pattern itself coming round again."""
 
 
