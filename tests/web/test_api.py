@@ -131,7 +131,10 @@ def test_the_description_lists_the_promised_routes(client):
     pieces = {
         f"/api/pieces{rest}" for rest in ("", "/{id}", "/{id}/themes", "/{id}/melody", "/{id}/prototypes")
     }
-    assert set(client.get("/openapi.json").json()["paths"]) == pieces | {"/api/search", "/api/pieces/{id}/similar"}
+    assert set(client.get("/openapi.json").json()["paths"]) == pieces | {
+        "/api/search",
+        "/api/pieces/{id}/similar",
+    }
 
 
 def test_without_a_library_the_page_says_how_to_get_one():
