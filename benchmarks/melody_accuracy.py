@@ -17,7 +17,7 @@ from ritornello.melody.automatic import choose_notes
 from ritornello.melody.extract import CLEAR, METHODS, extract_melody
 from ritornello.melody.network import read_weights
 from ritornello.music.arrays import Ints
-from training.augmenting import merge
+from training.augmenting import cut_at_restrikes, merge
 from training.examples import FOLDS, LARGE_SETS, Example, assign_folds, load_examples
 
 
@@ -28,7 +28,7 @@ def versions(example: Example) -> Iterator[tuple[str, Example]]:
     if source in ("lakh-cmu", "pop909-mixed"):
         yield f"{source}, flat", example.changed(velocity=np.full(len(piece), 64))
     if source in ("lakh-cmu", "lieder"):
-        yield f"{source}, merged", replace(merge(example), voices=())
+        yield f"{source}, merged", replace(cut_at_restrikes(merge(example)), voices=())
 
 
 def f1(example: Example, rows: Ints) -> float:

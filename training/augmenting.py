@@ -103,6 +103,18 @@ def merge(example: Example) -> Example:
     return example.changed(keep, part=np.zeros(len(piece)), parts=[Part()])
 
 
+def cut_at_restrikes(example: Example) -> Example:
+    """End each note when its part strikes its pitch again, as in a mix on one channel."""
+    piece = example.piece
+    keys = piece.part.astype(np.int64) * 128 + piece.pitch
+    order = np.argsort(keys, kind="stable")
+    again = np.flatnonzero(np.diff(keys[order]) == 0)
+    first, second = order[again], order[again + 1]
+    durations = piece.duration_ticks.copy()
+    durations[first] = np.minimum(durations[first], piece.onset_ticks[second] - piece.onset_ticks[first])
+    return example.changed(duration_ticks=durations)
+
+
 def split_hands(example: Example, random: Generator) -> Example:
     """Divide a piano piece between two parts, at a pitch that follows the music."""
     pitch = example.piece.pitch

@@ -14,7 +14,7 @@ from ritornello.melody.features import Graph
 from ritornello.melody.network import Weights, likeliest_graph, rank_parts
 from ritornello.melody.parts import part_features, surroundings
 from ritornello.melody.texture import Texture
-from training.augmenting import rearrange
+from training.augmenting import cut_at_restrikes, rearrange
 from training.examples import Example
 from training.networks import NoteScorer, PartRanker
 
@@ -25,20 +25,29 @@ _LONGEST_EXCERPT = 1500
 
 @dataclass(frozen=True)
 class Recipe:
-    """How long and how fast to train, and how often to draw from each set."""
+    """One stage of training: how long, how fast, and how often to draw from each set.
+
+    The `last` stage keeps the ranker, and cuts notes short where their pitch is struck again, so that the
+    network does not lean on an overlap that many files cannot hold.
+    """
 
     steps: int
     rate: float
     mix: dict[str, int]
+    last: bool = False
 
 
 def fit(examples: list[Example], recipe: Recipe, *, seed: int, start: Weights | None = None) -> Weights:
-    """Train a new ranker, and a network from scratch or from the weights `start`."""
+    """Train from scratch, or on from the weights `start`."""
     torch.manual_seed(seed)
     random = np.random.default_rng(seed)
-    ranker = fit_parts(variants(examples, _PART_MIX, random, in_parts=True))
-    lessons = (lesson(example, ranker, random) for example in variants(examples, recipe.mix, random))
-    return ranker | fit_notes(lessons, recipe, start)
+    stream = variants(examples, recipe.mix, random)
+    if recipe.last:
+        ranker = {name: array for name, array in start.items() if name.startswith("parts.")}
+        stream = (cut_at_restrikes(example) if random.random() < 0.85 else example for example in stream)
+    else:
+        ranker = fit_parts(variants(examples, _PART_MIX, random, in_parts=True))
+    return ranker | fit_notes((lesson(example, ranker, random) for example in stream), recipe, start)
 
 
 def variants(

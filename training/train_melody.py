@@ -5,7 +5,8 @@ are there already:
 
 - base.npz, trained on the large sets without fold 0 and without any work that a small set also has;
 - fold0.npz to fold3.npz, the base tuned on every set but for that fold, for `benchmarks.melody_accuracy`;
-- weights.npz, the base tuned on everything, which is the file to copy into src/ritornello/melody.
+- weights.npz, the base tuned on everything, which is the file to copy into src/ritornello/melody;
+- beside each of these five, a file ending in -tuned.npz from before its last stage.
 """
 
 import argparse
@@ -20,18 +21,9 @@ from training.examples import FOLDS, LARGE_SETS, Example, assign_folds, load_exa
 from training.fitting import Recipe, fit
 
 BASE = Recipe(steps=2600, rate=0.012, mix={"pop909-mixed": 55, "pop909-tracks": 5, "lieder": 40})
-TUNING = Recipe(
-    steps=900,
-    rate=0.008,
-    mix={
-        "pop909-mixed": 26,
-        "pop909-tracks": 3,
-        "lakh-cmu": 16,
-        "mozart": 14,
-        "classical-solo-mixed": 28,
-        "lieder": 13,
-    },
-)
+_MIXED = "pop909-mixed", "pop909-tracks", "lakh-cmu", "mozart", "classical-solo-mixed", "lieder"
+TUNING = Recipe(steps=900, rate=0.008, mix=dict(zip(_MIXED, (26, 3, 16, 14, 28, 13), strict=True)))
+FINISH = Recipe(steps=750, rate=0.005, mix=dict(zip(_MIXED, (16, 2, 10, 18, 32, 22), strict=True)), last=True)
 
 
 def train(path: Path, examples: list[Example], recipe: Recipe, seed: int, start: Weights | None) -> Weights:
@@ -59,10 +51,11 @@ def main() -> None:
     tested = {work for example, work, fold in places if fold == 0 or example.source not in LARGE_SETS}
     untested = [example for example, work, _ in places if work not in tested]
     base = train(runs / "base.npz", untested, BASE, seed, None)
-    for held_out in range(FOLDS):
+    for held_out in (*range(FOLDS), None):
+        name = "weights" if held_out is None else f"fold{held_out}"
         kept = [example for example, _, fold in places if fold != held_out]
-        train(runs / f"fold{held_out}.npz", kept, TUNING, seed + 1, base)
-    train(runs / "weights.npz", examples, TUNING, seed + 1, base)
+        tuned = train(runs / f"{name}-tuned.npz", kept, TUNING, seed + 1, base)
+        train(runs / f"{name}.npz", kept, FINISH, seed + 2, tuned)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ritornello.melody.decoding import decode
+from ritornello.melody.decoding import best_expected_f1, decode
 from ritornello.melody.evidence import name_odds, sung_rows
 from ritornello.melody.lines import top_line
 from ritornello.melody.network import (
@@ -28,6 +28,8 @@ SECTION_NOTES = 20_000
 
 _NEARLY_ONE_LINE = 0.95
 _SYLLABLE_ODDS = 2.0
+_TOP_LINE_ODDS = 4.0
+"""In a single part, the top line gains these log-odds times the model's doubt about the whole piece."""
 
 
 class Choice(NamedTuple):
@@ -47,10 +49,12 @@ def choose_notes(piece: Piece, weights: Weights | None = None) -> Choice:
     for texture, around, scores in _ranked_sections(piece, rows, weights):
         graph = likeliest_graph(texture, around, scores)
         candidates = graph.texture.rows
-        probability = probabilities(
-            score_notes(weights, graph) + _SYLLABLE_ODDS * piece.has_lyric[candidates]
-        )
-        notes = decode(graph.texture, probability)
+        odds = score_notes(weights, graph) + _SYLLABLE_ODDS * piece.has_lyric[candidates]
+        probability = probabilities(odds)
+        if len(texture.parts) == 1:
+            on_top = np.isin(candidates, top_line(piece, np.sort(candidates)).rows)
+            odds += _TOP_LINE_ODDS * (1 - best_expected_f1(probability)) * on_top
+        notes = decode(graph.texture, probabilities(odds))
         chosen.append(candidates[notes])
         right += probability[notes].sum()
         expected += probability.sum()

@@ -17,12 +17,20 @@ def decode(texture: Texture, probability: Floats) -> Ints:
     A note is worth its probability less a threshold. Half the best expected F1 score is the threshold that
     maximises that score, so the less sure the model is, the more doubtful notes it takes.
     """
-    ranked = np.sort(probability)[::-1]
-    expected = 2 * np.cumsum(ranked) / (np.arange(1, len(ranked) + 1) + ranked.sum())
-    threshold = min(expected.max() / 2, _HIGHEST_THRESHOLD)
+    threshold = min(best_expected_f1(probability) / 2, _HIGHEST_THRESHOLD)
     notes = texture.by_time[probability[texture.by_time] > threshold]
     path = best_path(texture.onset[notes], texture.part[notes], probability[notes] - threshold)
     return notes[path]
+
+
+def best_expected_f1(probability: Floats) -> float:
+    """The F1 score to expect from the best number of the likeliest notes.
+
+    >>> best_expected_f1(np.array([1.0, 0.0, 1.0]))
+    1.0
+    """
+    ranked = np.sort(probability)[::-1]
+    return float(np.max(2 * np.cumsum(ranked) / (np.arange(1, len(ranked) + 1) + ranked.sum())))
 
 
 def best_path(onsets: Floats, parts: Ints, gains: Floats) -> Ints:
