@@ -76,8 +76,13 @@ def test_a_stray_word_is_not_a_song():
 @pytest.mark.parametrize("part", [0, 1])
 def test_a_name_decides_between_two_likely_parts(part):
     piece = tune(ODE, "r:1/2 " + ODE, ALBERTI, BASS)
-    named = replace(piece, parts=tuple(Part("Melody" if at == part else "") for at in range(4)))
+    named = replace(piece, parts=tuple(Part("Vocal" if at == part else "") for at in range(4)))
     assert list(extract_melody(named)) == list(part_line(piece, part))
+
+
+def test_a_part_called_the_melody_wins_but_a_title_does_not():
+    assert list(extract_melody(band("", "", "", "MELODY"))) == list(part_line(band(), 3))
+    assert points(extract_melody(band("", "", "", "Unchained Melody"))) == points(tune(ODE))
 
 
 def test_names_are_weighed_but_the_names_of_sounds_are_not():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ritornello.melody.decoding import best_expected_f1, decode
-from ritornello.melody.evidence import name_odds, sung_rows
+from ritornello.melody.evidence import marked_rows, name_odds
 from ritornello.melody.lines import top_line
 from ritornello.melody.network import (
     Weights,
@@ -41,7 +41,7 @@ class Choice(NamedTuple):
 
 def choose_notes(piece: Piece, weights: Weights | None = None) -> Choice:
     """The melody of a piece with at least one pitched note, by the shipped weights or others."""
-    rows = sung_rows(piece)
+    rows = marked_rows(piece)
     if obvious := _nearly_one_line(piece, rows):
         return obvious
     weights = weights or shipped_weights()
@@ -67,7 +67,7 @@ def part_chances(piece: Piece) -> Floats:
     """Each part's probability of being the main melodic one, before its notes are scored one by one."""
     chances = np.zeros(len(piece.parts))
     if piece.pitched_rows.size:
-        rows = sung_rows(piece)
+        rows = marked_rows(piece)
         for texture, _, scores in _ranked_sections(piece, rows, shipped_weights()):
             chances[texture.parts] += shares(scores) * len(texture) / len(rows)
     return chances

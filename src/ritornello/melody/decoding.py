@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ritornello.melody.skylines import last_of_runs
 from ritornello.melody.texture import TOGETHER, Texture
 from ritornello.music.arrays import Floats, Ints
 
@@ -35,19 +36,26 @@ def best_expected_f1(probability: Floats) -> float:
 
 def best_path(onsets: Floats, parts: Ints, gains: Floats) -> Ints:
     """The positions of the notes, no two together, with the most gain once changes of part are paid for."""
+    steps = np.diff(onsets)
+    if (parts == parts[:1]).all() and ((steps == 0) | (steps > TOGETHER)).all():
+        return np.lexsort((gains, onsets))[last_of_runs(onsets)]  # No choice bears on another.
     free = np.searchsorted(onsets, onsets - TOGETHER).tolist()
     part_of = parts.tolist()
     totals: list[float] = []
     previous: list[int] = []
-    best_in_part: dict[int, tuple[float, int]] = {}
+    best_in_part = dict.fromkeys(part_of, (0.0, -1))
     best, settled = (SWITCH, -1), 0
     for part, gain, before in zip(part_of, gains.tolist(), free, strict=True):
         for note in range(settled, before):
             reached = totals[note], note
-            best = max(best, reached)
-            best_in_part[part_of[note]] = max(best_in_part.get(part_of[note], reached), reached)
+            if reached > best_in_part[part_of[note]]:
+                best_in_part[part_of[note]] = reached
+                if reached > best:
+                    best = reached
         settled = before
-        total, last = max((best[0] - SWITCH, best[1]), best_in_part.get(part, (0.0, -1)))
+        total, last = best_in_part[part]
+        if best[0] - SWITCH > total:
+            total, last = best[0] - SWITCH, best[1]
         totals.append(total + gain)
         previous.append(last)
     path = []

@@ -16,25 +16,41 @@ _NAME_ODDS = (
 """The log-odds that a name adds; the first pattern that matches counts."""
 
 
-def sung_rows(piece: Piece) -> Ints:
-    """The rows of the parts that carry the words, or of all pitched parts if there are hardly any words."""
+_MELODY_NAME = re.compile(
+    r"(main |vocal )?m[eé]lod(y|ie|ia|ía)( ?\d+| line)?|lead vocals?|主旋律|メロディー?"
+)
+"""Names that leave no doubt, unlike a song title with the word in it."""
+
+_LEAST_NAMED_SHARE = 0.02
+
+
+def marked_rows(piece: Piece) -> Ints:
+    """The rows of the parts that lyrics, and then names, mark as the tune; failing that, all pitched rows."""
     rows = piece.pitched_rows
-    syllables = np.bincount(piece.part[rows], piece.has_lyric[rows])
-    enough = np.clip(np.bincount(piece.part[rows]) / 2, 3, 8)  # Eight syllables, or fewer in a short part.
-    worded = (syllables >= enough) & (syllables > syllables.max() / 4)
-    return rows[worded[piece.part[rows]]] if worded.any() else rows
+    notes = np.bincount(piece.part[rows], minlength=len(piece.parts))
+    syllables = np.bincount(piece.part[rows], piece.has_lyric[rows], len(piece.parts))
+    enough = np.clip(notes / 2, 3, 8)  # Eight syllables, or fewer in a short part.
+    sung = (syllables >= enough) & (syllables > syllables.max() / 4)
+    named = np.array([bool(_MELODY_NAME.fullmatch(_given_name(part))) for part in piece.parts])
+    for marked in (sung, named & (notes >= _LEAST_NAMED_SHARE * len(rows))):
+        kept = rows[marked[piece.part[rows]]]
+        rows = kept if kept.size else rows
+    return rows
 
 
 def name_odds(piece: Piece, parts: Ints) -> Floats:
     """The log-odds that the names of some parts add to their holding the tune, the best name's being 0."""
-    odds: Floats = np.array([_odds_of(piece.parts[part]) for part in parts])
+    odds: Floats = np.array([_odds_of(_given_name(piece.parts[part])) for part in parts])
     odds -= odds.max()
     return odds
 
 
-def _odds_of(part: Part) -> float:
+def _odds_of(name: str) -> float:
+    return next((odds for odds, pattern in _NAME_ODDS if re.search(pattern, name)), 0.0)
+
+
+def _given_name(part: Part) -> str:
     name = part.name
     if part.program is not None:  # A reader names a nameless part for its sound, which the model has heard.
         name = name.removesuffix(instrument_name(part.program, drums=False)).removesuffix(": ")
-    name = name.replace("_", " ").strip().casefold()
-    return next((odds for odds, pattern in _NAME_ODDS if re.search(pattern, name)), 0.0)
+    return name.replace("_", " ").strip().casefold()

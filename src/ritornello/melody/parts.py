@@ -32,8 +32,9 @@ def surroundings(texture: Texture) -> Floats:
     struck = count_near(onsets, texture.onset)
     span = onsets[-1] + 1
     keys = texture.pitch * span + texture.onset
-    ranked = np.sort(keys)
-    doubled = [count_near(ranked, keys + step * span) > (step == 0) for step in (-12, 0, 12)]
+    order = np.argsort(keys)  # Searching for ascending values is faster.
+    ranked, doubled = keys[order], np.empty((3, len(keys)), np.bool_)
+    doubled[:, order] = [count_near(ranked, ranked + step * span) > (step == 0) for step in (-12, 0, 12)]
     return np.stack([above, below, to_top, to_bottom, struck, *doubled], axis=1)
 
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ritornello.music.arrays import Flags, Ints, SmallInts
+from ritornello.music.arrays import Flags, Floats, Ints, SmallInts
 from ritornello.music.piece import Piece
 
 NEVER = np.iinfo(np.int64).min // 2
 """A time before any note."""
 
 
-def last_of_runs(values: Ints) -> Flags:
+def last_of_runs(values: Ints | Floats) -> Flags:
     """Which values differ from the next one.
 
     >>> last_of_runs(np.array([0, 0, 3])).tolist()

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from ritornello.melody.skylines import last_of_runs
 from ritornello.music.arrays import Flags, Floats, Ints
 from ritornello.music.piece import Piece
 
@@ -142,20 +143,36 @@ class Roll:
         self._column = texture.pitch - texture.pitch.min() + _REACH
         self._shape = int(moment.max()) + 3, int(self._column.max()) + _REACH + 1
         self._cells = moment[order] + 1, self._column[order]
-        self._ends = np.append((clock + texture.duration)[order], -np.inf)
+        self._ends = (clock + texture.duration)[order]
+
+    @cached_property
+    def _last(self) -> NDArray[np.int32]:
         last = np.full(self._shape, -1, np.int32)
-        np.maximum.at(last, self._cells, np.arange(len(order), dtype=np.int32))
-        self._last = np.maximum.accumulate(last, axis=0)
+        np.maximum.at(last, self._cells, np.arange(len(self._column), dtype=np.int32))
+        return np.maximum.accumulate(last, axis=0, out=last)
+
+    def _held(self, clock: Floats) -> Flags:
+        """For each moment and pitch, whether the last note struck outlasts the moment's `clock`."""
+        order = np.argsort(self._cells[1].astype(np.int16), kind="stable")
+        start, column = self._cells[0][order] - 1, self._cells[1][order]
+        restruck = np.where(last_of_runs(column), len(clock), np.roll(start, -1))
+        stop = np.minimum(np.searchsorted(clock, self._ends)[order], restruck)
+        lasts = start < stop
+        # Flip a bit where each note starts and stops, and carry the flips forwards, eight pitches at a time.
+        flips = np.zeros((len(clock) + 1, -(-self._shape[1] // 8) * 8), np.bool_)
+        flips[start[lasts], column[lasts]] = True
+        flips[stop[lasts], column[lasts]] ^= True
+        return np.bitwise_xor.accumulate(flips[:-1].view(np.uint64), axis=0).view(np.bool_)
 
     def sounding(self, moment: Ints, clock: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """How many pitches sound above and below each note, and how far off the highest and lowest are.
 
         `moment` says when to look for each note, and `clock` gives each moment a time to outlast.
         """
-        held = self._ends.take(self._last[1:-1]) > clock[:, None]
-        counts = np.cumsum(held, axis=1, dtype=np.int16)
+        held = self._held(clock)
+        counts = np.cumsum(held.view(np.uint8), axis=1, dtype=np.uint8)
         total = counts[moment, -1]
-        highest = (self._shape[1] - 1 - held[:, ::-1].argmax(axis=1))[moment]
+        highest = (held.shape[1] - 1 - held[:, ::-1].argmax(axis=1))[moment]
         return (
             (total - counts[moment, self._column]).astype(np.float64),
             counts[moment, self._column - 1].astype(np.float64),
