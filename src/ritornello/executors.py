@@ -49,13 +49,19 @@ class Pool(Executor):
     """Local processes, which are replaced when one dies. Functions must come from a module, not a script."""
 
     def __init__(self, size: int) -> None:
-        self._open = partial(ProcessPoolExecutor, size, _Context(), _begin_worker)
+        self._size = size
         self._pool = self._open()
+
+    def _open(self) -> ProcessPoolExecutor:
+        pool = ProcessPoolExecutor(self._size, _Context(), _begin_worker)
+        # Start all workers together. Python 3.11 never stops one that starts while another is dying.
+        vars(pool)["_safe_to_dynamically_spawn_children"] = False
+        return pool
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         try:
             return self._pool.submit(function, *args, **kwargs)
-        except (BrokenExecutor, OSError):  # The second, if the pool breaks while it starts a process.
+        except (BrokenExecutor, OSError):  # The second, if the pool is closing its pipes just then.
             self._pool.shutdown()
             self._pool = self._open()
             return self._pool.submit(function, *args, **kwargs)

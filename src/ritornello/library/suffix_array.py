@@ -111,12 +111,12 @@ class SuffixArray:
 
     def _write(self, kept: int, text: bytes) -> None:
         """Replace all but the first `kept` segments by one, which also holds some new text."""
-        from pydivsufsort import divsufsort
+        from ritornello.strings.suffix_order import suffix_array
 
         stop = self.covered + len(text)
         symbols = bytearray().join([*(segment.text() for segment in self._segments[kept:]), text])
         start = stop - len(symbols)
-        suffixes = divsufsort(np.frombuffer(symbols, np.uint8)).astype("<i4", copy=False)
+        suffixes = suffix_array(np.frombuffer(symbols, np.uint8)).astype("<i4", copy=False)
         chunks = [memoryview(symbols), memoryview(bytes(-len(symbols) % 4)), suffixes.data]
         total = 0
         for chunk in chunks:
