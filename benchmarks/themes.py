@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -47,6 +48,7 @@ def write_quartets(path: Path, count: int) -> None:
 
 
 def main() -> None:
+    warnings.simplefilter("ignore")  # Of overfull bars in the corpus.
     movement = corpus() / MOVEMENT
     with TemporaryDirectory() as scratch:
         report("first run, compiling", run(movement, NUMBA_CACHE_DIR=scratch)[0], "s", "30")
