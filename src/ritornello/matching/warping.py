@@ -57,7 +57,7 @@ def warp(hum: Hum, tunes: Tunes, time: Floats, pace: Floats) -> Warped:
     notes = np.empty((len(tunes), FRAMES + 2 * BAND), np.int64)
     _sample(tunes.level, tunes.start, LENGTHS, time, hum.seconds / FRAMES / pace, notes)
 
-    pitches = np.where(notes < 0, _SILENT, tunes.pitch[notes]).astype(np.float32)
+    pitches = np.where(notes < 0, np.float32(_SILENT), tunes.pitch[notes])
     begins = np.pad((notes[:, 1:] != notes[:, :-1]) & (notes[:, 1:] >= 0), ((0, 0), (2, 1)))
     held = ~(begins[:, :-2] | begins[:, 1:-1] | begins[:, 2:])
     starts = np.where(held | (notes < 0), START_COSTS[3], entry[notes])[:, :_WIDTH]
