@@ -24,6 +24,13 @@ class LibraryError(RitornelloError):
     """A library cannot be opened, read or written."""
 
 
+def cause_of(error: Exception) -> str:
+    """What to tell a user of an error caught so that other work can go on."""
+    if isinstance(error, RitornelloError):
+        return str(error)
+    return f"a fault in Ritornello, please report it: {error!r}"
+
+
 def require(module: str, *, purpose: str, extra: str | None = None) -> ModuleType:
     """Import an optional dependency, or say how to install it."""
     try:

@@ -10,7 +10,7 @@ from typing import Any, Generic, TypeVar
 import typer
 
 from ritornello.cli.terminal import complain, print_json, progress, say
-from ritornello.errors import InputError, RitornelloError
+from ritornello.errors import InputError, RitornelloError, cause_of
 from ritornello.formats.reading import find_files, read_each
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
@@ -39,10 +39,8 @@ def _analyse_file(analyse: Callable[[Piece], _Answer], folder: Path, path: Path)
         where = path if piece.title == path.stem else f"{path}: {piece.heading}"
         try:
             outcome.answers.append(analyse(piece))
-        except RitornelloError as error:
-            outcome.errors.append(f"{where}: {error}")
-        except Exception as error:  # A fault of ours must not cost the user the other files.
-            outcome.errors.append(f"{where}: a fault in Ritornello, please report it: {error!r}")
+        except Exception as error:  # Not even a fault of ours may cost the user the other files.
+            outcome.errors.append(f"{where}: {cause_of(error)}")
     return outcome
 
 

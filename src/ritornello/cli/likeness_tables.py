@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ritornello.cli.terminal import counted, opening, print_heading, print_table
+from ritornello.cli.terminal import opening, print_heading, print_table
+from ritornello.counting import counted
 
 if TYPE_CHECKING:
     from ritornello.library.likenesses import Likenesses

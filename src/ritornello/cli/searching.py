@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ritornello.cli.likeness_tables import show_likenesses
 from ritornello.cli.terminal import (
     complain,
-    counted,
     opening,
     place,
     print_heading,
@@ -19,6 +18,7 @@ from ritornello.cli.terminal import (
     print_table,
     say,
 )
+from ritornello.counting import counted
 from ritornello.errors import InputError, LimitError, ReadError
 
 if TYPE_CHECKING:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from ritornello.counting import counted
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -74,15 +76,6 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     for row in rows:
         table.add_row(*(Text(plain(cell)) for cell in row))
     _console().print(table)
-
-
-def counted(count: int, noun: str) -> str:
-    """A number with its noun.
-
-    >>> counted(1, "bar"), counted(1200, "note")
-    ('1 bar', '1,200 notes')
-    """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def place(passage: "Passage") -> str:

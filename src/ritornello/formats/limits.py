@@ -5,7 +5,5 @@ MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_NOTES = 5_000_000
 MAX_PARTS = 4_096
 MAX_NESTING = 100
-MAX_TICKS_PER_QUARTER = 100_000_000
-"""The finest clock. Times that would need a finer one are rounded."""
 MAX_QUARTERS = 100_000_000
 """No note lies further from time 0, so that ticks fit 64 bits with room to spare."""

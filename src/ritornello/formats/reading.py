@@ -8,7 +8,7 @@ from io import BufferedReader
 from itertools import chain, islice
 from pathlib import Path
 
-from ritornello.errors import ReadError, RitornelloError
+from ritornello.errors import ReadError, RitornelloError, cause_of
 from ritornello.formats import fallback
 from ritornello.formats.finding import extension_of, find_files
 from ritornello.formats.limits import MAX_FILE_BYTES
@@ -160,7 +160,7 @@ def _named_items(data: bytes, name: str) -> Iterator[Piece | ReadError]:
     except RitornelloError as error:
         yield ReadError(f"{name}: {error}")
     except Exception as error:  # A fault of ours must not cost the user the other files.
-        fault = ReadError(f"{name}: a fault in Ritornello, please report it: {error!r}")
+        fault = ReadError(f"{name}: {cause_of(error)}")
         fault.__cause__ = error
         yield fault
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ritornello.errors import RitornelloError
+from ritornello.errors import RitornelloError, cause_of
 from ritornello.formats.limits import MAX_FILE_BYTES
 from ritornello.formats.reading import read_bytes
 from ritornello.library.catalogue import Fingerprint, Place
@@ -122,12 +122,7 @@ def _attempt(stage: Callable[[_Work], object], work: _Work) -> bool:
     try:
         stage(work)
     except Exception as error:  # A fault of ours must not cost the user the other pieces.
-        cause = (
-            error
-            if isinstance(error, RitornelloError)
-            else f"a fault in Ritornello, please report it: {error!r}"
-        )
-        work.reading.errors.append(f"{work.reading.source.name}: {cause}")
+        work.reading.errors.append(f"{work.reading.source.name}: {cause_of(error)}")
         return False
     return True
 

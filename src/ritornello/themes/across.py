@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ritornello.errors import InputError, LimitError
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json
-from ritornello.themes.find import MAX_NOTES, check_kind
+from ritornello.themes.find import MAX_NOTES, check_kind, check_limit
 from ritornello.themes.results import Kind, RankedThemes
 
 
@@ -25,11 +25,10 @@ class SharedThemes(RankedThemes):
         return None
 
     def to_dict(self) -> Json:
-        themes = [
-            theme.to_dict()
-            | {"occurrences": [each.piece.identity() | each.to_dict() for each in theme.occurrences]}
-            for theme in self
-        ]
+        themes = [theme.to_dict() for theme in self]
+        for theme, shown in zip(self, themes, strict=True):
+            pairs = zip(theme.occurrences, shown["occurrences"], strict=True)
+            shown["occurrences"] = [passage.piece.identity() | place for passage, place in pairs]
         return {"works": [piece.identity() for piece in self.pieces], "themes": themes}
 
 
@@ -64,8 +63,7 @@ def find_shared_themes(pieces: Iterable[Piece], kind: Kind | None = None, *, lim
         If the pieces have more than 500,000 notes between them.
     """
     check_shared_kind(kind)
-    if limit < 0:
-        raise InputError(f"limit must be 0 (for all) or more, got {limit}")
+    check_limit(limit)
     works: list[Piece] = []
     notes = 0
     for piece in pieces:

@@ -47,11 +47,12 @@ def line_theme(
             for entry in pattern.entries
         ]
 
-    found = zip(pattern.entries, labels(pattern.model), strict=True)
-    model = next(entry for entry, label in found if entry.shape == pattern.model.shape and label[1] == 1)
-    passages = tuple(
-        passage_of(entry, *label) for entry, label in zip(pattern.entries, labels(model), strict=True)
-    )
+    found = labels(pattern.model)
+    pairs = zip(pattern.entries, found, strict=True)
+    model = next(entry for entry, label in pairs if entry.shape == pattern.model.shape and label[1] == 1)
+    if model != pattern.model:
+        found = labels(model)
+    passages = tuple(passage_of(entry, *label) for entry, label in zip(pattern.entries, found, strict=True))
     own = passages[pattern.entries.index(model)]
     bits = search.evidence.bits_before[model.last + 1] - search.evidence.bits_before[model.first + 1]
     manner = "very distinctive" if bits >= 50 else "distinctive" if bits >= 20 else "a common figure"

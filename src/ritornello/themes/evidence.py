@@ -5,6 +5,7 @@ import numpy as np
 from ritornello.music.arrays import Ints
 from ritornello.themes.lines import LineSearch
 from ritornello.themes.matching import Matcher
+from ritornello.themes.pulse import hash_figures
 from ritornello.themes.ranking import running_total
 from ritornello.themes.sections import Section
 from ritornello.themes.texture import Texture
@@ -70,9 +71,8 @@ def likely_starts(texture: Texture, evidence: Evidence) -> Ints:
     notes = texture.notes
     after_beat = np.roll(evidence.accent, 1)
     promise = evidence.begins + evidence.opening + np.maximum(evidence.accent, after_beat / 2) / 2
-    moves = np.diff(notes.onset, append=np.zeros(_FIGURE, np.int64)) * 256
-    moves += np.diff(notes.step, append=np.zeros(_FIGURE, np.int64))
-    figures = np.lib.stride_tricks.sliding_window_view(moves, _FIGURE) @ 1_000_003 ** np.arange(_FIGURE)
+    padding = np.zeros(_FIGURE, np.int64)
+    figures = hash_figures(np.diff(notes.onset, append=padding), np.diff(notes.step, append=padding), _FIGURE)
     standing = (promise + texture.in_melody / 4 - evidence.reprise).round(6)
     order = np.lexsort((notes.onset, -standing))
     order = order[promise[order] >= 0.2]

@@ -14,6 +14,11 @@ def check_kind(kind: str | None) -> None:
         raise InputError(f"kind must be one of {', '.join(get_args(Kind))}, got {kind!r}")
 
 
+def check_limit(limit: int) -> None:
+    if limit < 0:
+        raise InputError(f"limit must be 0 (for all) or more, got {limit}")
+
+
 def find_themes(piece: Piece, kind: Kind | None = None, *, limit: int = 0) -> Themes:
     """Find what recurs in a piece, also when varied, most important first.
 
@@ -47,8 +52,7 @@ def find_themes(piece: Piece, kind: Kind | None = None, *, limit: int = 0) -> Th
     if not isinstance(piece, Piece):
         raise InputError(f"expected a Piece, as ritornello.read gives, got {type(piece).__name__}")
     check_kind(kind)
-    if limit < 0:
-        raise InputError(f"limit must be 0 (for all) or more, got {limit}")
+    check_limit(limit)
     if len(piece) > MAX_NOTES:
         raise LimitError(f"themes are sought in at most {MAX_NOTES:,} notes, and this has {len(piece):,}")
     if not len(piece.pitched_rows):

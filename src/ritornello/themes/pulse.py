@@ -64,12 +64,18 @@ def _written_pulse(piece: Piece, first: int, last: int) -> Pulse:
     return Pulse(np.append(starts[low:high], end), bars.beat_ticks[whole][at][low:high] * scale)
 
 
+def hash_figures(waits: Ints, intervals: Ints, length: int) -> Ints:
+    """A number for each run of `length` moves, equal where both rhythm and intervals are."""
+    runs = np.lib.stride_tricks.sliding_window_view(waits * 256 + intervals, length)
+    figures: Ints = runs @ 1_000_003 ** np.arange(length)
+    return figures
+
+
 def _return_times(onsets: Ints, pitch: np.ndarray) -> Ints:
     """How long each short figure of a voice takes to come back."""
     if len(onsets) <= _FIGURE + 1:
         return np.empty(0, np.int64)
-    steps = np.diff(onsets) * 256 + np.diff(pitch)
-    figures = np.lib.stride_tricks.sliding_window_view(steps, _FIGURE) @ 1_000_003 ** np.arange(_FIGURE)
+    figures = hash_figures(np.diff(onsets), np.diff(pitch), _FIGURE)
     order = np.argsort(figures, kind="stable")
     lags: Ints = np.diff(onsets[order])[np.diff(figures[order]) == 0]
     return lags

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ritornello.compiling import kernel
 from ritornello.music.arrays import Flags, Floats, Ints
+from ritornello.strings.bits import count_bits
 from ritornello.themes.texture import Texture
 
 _SLOTS = 24
@@ -65,19 +66,12 @@ def _packed(layers: Ints) -> Ints:
 
 
 @kernel
-def _bit_count(word: int) -> int:
-    word -= (word >> 1) & 0x5555555555555555
-    word = (word & 0x3333333333333333) + ((word >> 2) & 0x3333333333333333)
-    return (((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101) >> 56
-
-
-@kernel
 def _likeness(words: Ints, sizes: Floats, one: int, other: int, key: int) -> float:
     total = 0.0
     for layer in range(2):
         shared = 0
         for word in range(_SLOTS // 4):
-            shared += _bit_count(words[one, key, layer, word] & words[other, 0, layer, word])
+            shared += count_bits(words[one, key, layer, word] & words[other, 0, layer, word])
         size = sizes[one, layer] + sizes[other, layer]
         total += shared / size if size else _BOTH_SILENT / 2
     return total

@@ -3,6 +3,7 @@
 from collections.abc import Sized
 from pathlib import PurePath
 
+from ritornello.counting import counted
 from ritornello.export.findings import Finding
 from ritornello.library.likenesses import Likenesses
 from ritornello.melody.extract import Melody
@@ -11,15 +12,6 @@ from ritornello.music.results import Passage, Records, Result
 from ritornello.themes.results import Themes
 
 _FRACTIONS = {"": "", "25": "¼", "33": "⅓", "5": "½", "67": "⅔", "75": "¾"}
-
-
-def counted(count: int, noun: str) -> str:
-    """A number with its noun.
-
-    >>> counted(1, "bar"), counted(1200, "note")
-    ('1 bar', '1,200 notes')
-    """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def facts(result: Result) -> list[str]:

@@ -9,7 +9,8 @@ import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, PartName, Paths
 from ritornello.cli.repeat_tables import TableRows, listed, print_nothing, print_rest
-from ritornello.cli.terminal import counted, opening, print_piece_heading, print_table, say
+from ritornello.cli.terminal import opening, print_piece_heading, print_table, say
+from ritornello.counting import counted
 
 if TYPE_CHECKING:
     from ritornello.repeats.bars import BarPattern, RepeatedBars

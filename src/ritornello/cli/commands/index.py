@@ -8,7 +8,8 @@ import typer
 
 from ritornello.cli import options
 from ritornello.cli.library_options import Engine, LibraryPath, Settings, open_library
-from ritornello.cli.terminal import complain, counted, print_json, progress, say
+from ritornello.cli.terminal import complain, print_json, progress, say
+from ritornello.counting import counted
 
 if TYPE_CHECKING:
     from ritornello.library.reports import FileReport

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, Paths
-from ritornello.cli.terminal import complain, counted, opening, place, print_piece_heading, print_table, say
+from ritornello.cli.terminal import complain, opening, place, print_piece_heading, print_table, say
+from ritornello.counting import counted
 from ritornello.melody.methods import METHODS, check_method
 
 if TYPE_CHECKING:

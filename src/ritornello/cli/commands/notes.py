@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, Paths
-from ritornello.cli.terminal import counted, print_piece_heading, print_table, say
+from ritornello.cli.terminal import print_piece_heading, print_table, say
+from ritornello.counting import counted
 
 if TYPE_CHECKING:
     from ritornello.music.piece import Piece

@@ -10,7 +10,8 @@ import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output
 from ritornello.cli.repeat_tables import TableRows, bar_range, print_nothing, print_rest
-from ritornello.cli.terminal import counted, opening, print_piece_heading, print_table, say
+from ritornello.cli.terminal import opening, print_piece_heading, print_table, say
+from ritornello.counting import counted
 from ritornello.errors import InputError
 
 if TYPE_CHECKING:
