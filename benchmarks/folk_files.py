@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import corpus
-from ritornello.formats.reading import find_files, read_each
+from ritornello.formats.read import find_files, read_each
 from ritornello.music.piece import Piece
 
 TICKS = 480

@@ -24,7 +24,7 @@ from benchmarks.folk_files import folk_tunes
 from benchmarks.measuring import report
 from benchmarks.synthesis import folk_library, hum, write_wav
 from ritornello.library.library import Library
-from ritornello.matching import sung
+from ritornello.similarity.humming import rank as sung
 
 SMALL, LARGE = 2_048, 100_000
 

@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import report
-from ritornello.melody.automatic import choose_notes
+from ritornello.arrays import Ints
+from ritornello.melody.auto import choose_notes
 from ritornello.melody.extract import CLEAR, METHODS, extract_melody
-from ritornello.melody.network import read_weights
-from ritornello.music.arrays import Ints
+from ritornello.melody.model.network import read_weights
 from training.augmenting import cut_at_restrikes, merge
 from training.examples import FOLDS, LARGE_SETS, Example, assign_folds, load_examples
 

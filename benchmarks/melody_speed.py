@@ -15,7 +15,7 @@ def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Before NumPy is loaded.
     import numpy as np
 
-    from ritornello.formats.reading import read_each
+    from ritornello.formats.read import read_each
     from ritornello.melody.extract import extract_melody
     from ritornello.music.line import line_of_pitches
     from ritornello.music.piece import build_piece

@@ -8,9 +8,9 @@ from numba import njit
 from benchmarks.measuring import best_time, peak_megabytes, report
 from benchmarks.real_lines import QUARTETS, lines
 from ritornello import maximal_pairs
-from ritornello.music.classes import SCHEMES
-from ritornello.strings import pairs_scan
-from ritornello.strings.pairs import SetString
+from ritornello.music.interval_categories import SCHEMES
+from ritornello.strings.maximal_pairs import scan as pairs_scan
+from ritornello.strings.maximal_pairs.find import SetString
 
 SIZE, MIN_LENGTH = 100_000, 16
 SCHEME = SCHEMES["step-leap"]

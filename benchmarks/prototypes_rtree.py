@@ -11,9 +11,9 @@ import numpy as np
 
 from benchmarks.measuring import best_time
 from benchmarks.real_lines import first_violin
-from ritornello.strings.matches import best_chain, similar_from
-from ritornello.strings.pattern_search import PatternSearch
-from ritornello.strings.segments import Text
+from ritornello.strings.approximate_repeats.occurrences import best_chain, similar_from
+from ritornello.strings.approximate_repeats.segments import Text
+from ritornello.strings.approximate_repeats.single import PatternSearch
 
 SWEEPS = (
     [(4, longest, "0.75", 5) for longest in (10, 20, 30)],

@@ -17,8 +17,8 @@ import music21
 
 from benchmarks.measuring import best_time, corpus, report
 from ritornello import Piece
-from ritornello.formats.reading import read_bytes, read_each
-from ritornello.music.hot_loops import HotLoop
+from ritornello.formats.read import read_bytes, read_each
+from ritornello.runtime.deferred_jit import HotLoop
 
 SCORES = {
     "MusicXML": ["bach/bwv66.6.mxl", "mozart/k155/movement1.mxl", "schubert/Lindenbaum.xml"],

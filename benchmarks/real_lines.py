@@ -7,8 +7,8 @@ from itertools import islice
 import numpy as np
 
 from benchmarks.measuring import corpus
-from ritornello.formats.reading import read_each
-from ritornello.melody.lines import part_line
+from ritornello.formats.read import read_each
+from ritornello.melody.top_line import part_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 

@@ -17,9 +17,9 @@ import edlib
 import numpy as np
 
 from benchmarks.measuring import best_time, report
-from ritornello.library.catalogue import Catalogue
 from ritornello.library.library import Library
-from ritornello.library.snapshot import Snapshot
+from ritornello.library.storage.catalogue import Catalogue
+from ritornello.library.storage.snapshot import Snapshot
 
 _NOTES = 13
 _OTHER_SEARCHES = {

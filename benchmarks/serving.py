@@ -23,7 +23,7 @@ import psutil
 
 import ritornello as rt
 from benchmarks.measuring import corpus, report
-from ritornello.melody.lines import part_line
+from ritornello.melody.top_line import part_line
 
 CLIENTS = 16
 _LINE_NOTES = 3_000

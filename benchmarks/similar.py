@@ -19,10 +19,10 @@ import numpy as np
 from benchmarks.folk_files import folk_tunes, midi_bytes
 from benchmarks.measuring import best_time, corpus, report
 from benchmarks.synthesis import folk_library, vary
-from ritornello.formats.reading import read, read_bytes
+from ritornello.formats.read import read, read_bytes
 from ritornello.library.library import Library
-from ritornello.matching import variants
 from ritornello.melody.extract import extract_melody
+from ritornello.similarity.variants import rank as variants
 
 SIZE = 100_000
 _QUERIES = 13

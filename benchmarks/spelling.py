@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.measuring import report
 from ritornello import Piece
-from ritornello.formats.reading import find_files, read_each
+from ritornello.formats.read import find_files, read_each
 
 
 def estimate(piece: Piece, shift: int = 0) -> np.ndarray:

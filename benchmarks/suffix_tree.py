@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.folk_files import folk_tunes
-from ritornello.library.engine import UNISON
-from ritornello.library.suffix_tree.design import LAYOUTS, PAGE_SIZES, POLICIES, Design
-from ritornello.library.suffix_tree.engine import SuffixTree
+from ritornello.library.engines.protocol import UNISON
+from ritornello.library.engines.suffix_tree.engine import SuffixTree
+from ritornello.library.engines.suffix_tree.settings import LAYOUTS, PAGE_SIZES, POLICIES, Design
 
 TUNES = 4000
 LONGEST_TUNE = 125

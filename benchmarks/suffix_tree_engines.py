@@ -17,8 +17,8 @@ from suffix_trees.STree import STree
 from benchmarks.folk_files import variants
 from benchmarks.measuring import best_time, peak_megabytes, report
 from benchmarks.suffix_tree import queries_in, text_of, thesis_tunes
-from ritornello.library.engine import Settings, engine_named
-from ritornello.music.hot_loops import HotLoop
+from ritornello.library.engines.protocol import Settings, engine_named
+from ritornello.runtime.deferred_jit import HotLoop
 
 NOTES_AN_ADDITION = 250_000
 SINGLE_TUNES = 20

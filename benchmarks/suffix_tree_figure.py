@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
 
-from ritornello.library.suffix_tree.design import PAGE_SIZES
+from ritornello.library.engines.suffix_tree.settings import PAGE_SIZES
 
 if TYPE_CHECKING:
     from benchmarks.suffix_tree import Outcome

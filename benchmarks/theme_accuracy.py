@@ -13,7 +13,7 @@ import numpy as np
 import ritornello as rt
 from benchmarks.measuring import report
 from benchmarks.theme_sets import SETS, Labelled, Patterns, load_set
-from ritornello.melody.lines import part_line
+from ritornello.melody.top_line import part_line
 from ritornello.themes.results import Kind
 
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import ritornello as rt
-from ritornello.music.arrays import Floats, Ints
+from ritornello.arrays import Floats, Ints
 from ritornello.themes.results import Kind
 
 SETS: dict[str, Kind | None] = {

@@ -14,10 +14,10 @@ from typing import TypeVar
 
 from benchmarks.measuring import report
 from benchmarks.theme_sets import SETS, Labelled, load_set
-from ritornello.themes import tuning
-from ritornello.themes.evidence import prepare_search
-from ritornello.themes.sections import find_sections
-from ritornello.themes.texture import texture_of
+from ritornello.form.sections import find_sections
+from ritornello.texture.voice_table import texture_of
+from ritornello.themes import parameters as tuning
+from ritornello.themes.motifs.boundaries import prepare_search
 
 Scale = TypeVar("Scale", tuning.LineScale, tuning.SectionScale)
 SHIPPED = {"motif": tuning.MOTIF, "theme": tuning.THEME, "section": tuning.SECTION}

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ritornello.formats.reading import read_each
-from ritornello.melody.lines import part_line
-from ritornello.music.arrays import Flags
+from ritornello.arrays import Flags
+from ritornello.formats.read import read_each
+from ritornello.melody.top_line import part_line
 from ritornello.music.piece import Part, Piece, build_piece
 
 SETS = {

@@ -10,10 +10,10 @@ import torch
 from numpy.random import Generator
 from torch.nn.functional import binary_cross_entropy_with_logits
 
-from ritornello.melody.features import Graph
-from ritornello.melody.network import Weights, likeliest_graph, rank_parts
-from ritornello.melody.parts import part_features, surroundings
-from ritornello.melody.texture import Texture
+from ritornello.melody.model.network import Weights, likeliest_graph, rank_parts
+from ritornello.melody.model.note_features import Graph
+from ritornello.melody.model.note_table import Texture
+from ritornello.melody.model.part_features import part_features, surroundings
 from training.augmenting import cut_at_restrikes, rearrange
 from training.examples import Example
 from training.networks import NoteScorer, PartRanker

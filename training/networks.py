@@ -5,9 +5,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import relu, rms_norm
 
-from ritornello.melody.features import Graph, Neighbours
-from ritornello.melody.network import probabilities
-from ritornello.melody.review import review
+from ritornello.melody.model.network import probabilities
+from ritornello.melody.model.note_features import Graph, Neighbours
+from ritornello.melody.model.second_pass import review
 
 WIDTH = 64
 MESSAGE = 16

@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from ritornello.melody.network import Weights, read_weights
+from ritornello.melody.model.network import Weights, read_weights
 from training.examples import FOLDS, LARGE_SETS, Example, assign_folds, load_examples, name_works
 from training.fitting import Recipe, fit
 

@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ritornello.errors import InputError, LibraryError, LimitError, ReadError, RitornelloError
-    from ritornello.formats.reading import read, read_all
+    from ritornello.formats.read import read, read_all
     from ritornello.library.library import Library
     from ritornello.melody.extract import Melody, extract_melody
     from ritornello.music.line import Line
     from ritornello.music.piece import Piece
+    from ritornello.output import save
     from ritornello.repeats.bars import repeated_bars
-    from ritornello.repeats.common import find_common_prototypes
+    from ritornello.repeats.common_prototypes import find_common_prototypes
     from ritornello.repeats.pairs import maximal_pairs
     from ritornello.repeats.prototypes import PrototypeFinder, find_prototypes
-    from ritornello.themes.across import find_shared_themes
     from ritornello.themes.find import find_themes
-    from ritornello.views.saving import save
+    from ritornello.themes.shared import find_shared_themes
 
 _HOMES = {
     "InputError": "errors",
@@ -30,19 +30,19 @@ _HOMES = {
     "RitornelloError": "errors",
     "Piece": "music.piece",
     "Line": "music.line",
-    "read": "formats.reading",
-    "read_all": "formats.reading",
+    "read": "formats.read",
+    "read_all": "formats.read",
     "extract_melody": "melody.extract",
     "Melody": "melody.extract",
     "maximal_pairs": "repeats.pairs",
     "find_prototypes": "repeats.prototypes",
-    "find_common_prototypes": "repeats.common",
+    "find_common_prototypes": "repeats.common_prototypes",
     "PrototypeFinder": "repeats.prototypes",
     "repeated_bars": "repeats.bars",
     "find_themes": "themes.find",
-    "find_shared_themes": "themes.across",
+    "find_shared_themes": "themes.shared",
     "Library": "library.library",
-    "save": "views.saving",
+    "save": "output",
 }
 
 __all__ = [

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import ritornello as rt
-from ritornello.cli.building import COMMANDS
+from ritornello.cli.typer_app import COMMANDS
 from tests.making import tune, write_csv
 
 

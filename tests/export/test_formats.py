@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import ritornello as rt
-from ritornello.export.findings import COLOURS
+from ritornello.export.highlights import COLOURS
 from ritornello.music.line import Line
 from ritornello.music.piece import Part
 from tests.export.found import HOSTILE, across, fate

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lxml import etree
 
+from ritornello.export.musicxml import to_musicxml
 from ritornello.export.notation.arranging import arrange
-from ritornello.export.notation.musicxml import Marks
-from ritornello.export.score import to_musicxml
-from ritornello.formats.reading import read_bytes
+from ritornello.export.notation.xml_writer import Marks
+from ritornello.formats.read import read_bytes
 from ritornello.music.bars import Bars
 from ritornello.music.key import KeySignature
 from ritornello.music.piece import Part, build_piece

@@ -3,8 +3,8 @@ from fractions import Fraction
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ritornello.formats.notation.assembling import FINEST_CLOCK, assemble
-from ritornello.formats.notation.written import QUARTER, Bar, Metre, Note, Score, WrittenPart
+from ritornello.formats.score.to_piece import FINEST_CLOCK, assemble
+from ritornello.formats.score.written import QUARTER, Bar, Metre, Note, Score, WrittenPart
 from ritornello.music.piece import Part
 
 lengths = st.builds(Fraction, st.integers(1, 9), st.sampled_from([1, 2, 3, 5, 7]))

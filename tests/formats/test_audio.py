@@ -9,7 +9,7 @@ import soxr
 import ritornello as rt
 from benchmarks.synthesis import RATE, sing, write_wav
 from ritornello.formats import audio
-from ritornello.formats.audio_notes import transcribe
+from ritornello.formats.audio.transcription import transcribe
 
 PITCHES = np.array([60, 62, 64, 60, 60, 62, 64, 60, 64, 65, 67, 64, 65, 67])
 QUARTERS = np.array([1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 2])

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from ritornello.formats.reading import read_bytes, read_each
+from ritornello.formats.read import read_bytes, read_each
 
 CASES = Path(__file__).parent / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text(encoding="utf-8"))

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ritornello.errors import LimitError, ReadError
-from ritornello.formats import midi, midi_events
+from ritornello.formats import midi
+from ritornello.formats.midi import events as midi_events
 from ritornello.music.key import KeySignature
 from ritornello.music.piece import Part
 from tests.hot_loops import either_way  # noqa: F401

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 import ritornello as rt
-from ritornello.formats import reading
-from ritornello.formats.reading import find_files, read_bytes, read_each
+from ritornello.formats import read as reading
+from ritornello.formats.read import find_files, read_bytes, read_each
 
 CASES = Path(__file__).parent / "cases"
 TUNES = "X:1\nT:One\nK:C\nCDE\n\nX:2\nT:Huge\nK:C\nZ1000000000000|C\n\nX:3\nT:Three\nK:C\nEDC\n"

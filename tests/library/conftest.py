@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from ritornello.library.engine import ENGINES
+from ritornello.library.engines.protocol import ENGINES
 from ritornello.library.library import Library
 
 

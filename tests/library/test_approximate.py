@@ -2,8 +2,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ritornello.strings.alignment import align_opening
-from ritornello.strings.approximate import match_starts, sift
+from ritornello.strings.approximate_search import match_starts, sift
+from ritornello.strings.edit_script import align_opening
 
 
 def distances(pattern, text):

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from ritornello.cli.searching import plain_search
+from ritornello.cli.run_search import plain_search
 from tests.library.tunes import FATE, write_abc, write_pitches
 
 

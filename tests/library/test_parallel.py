@@ -12,11 +12,11 @@ from pathlib import Path
 
 import pytest
 
-from ritornello import parallel
 from ritornello.errors import RitornelloError
-from ritornello.library import adding
+from ritornello.library.indexing import add_files as adding
 from ritornello.library.library import Library
-from ritornello.parallel import map_in_order, map_when_worthwhile, open_executor
+from ritornello.runtime import parallel
+from ritornello.runtime.parallel import map_in_order, map_when_worthwhile, open_executor
 from tests.library import dying
 from tests.library.tunes import FATE, places, write_collection, write_pitches
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from ritornello.errors import InputError, LibraryError, LimitError, ReadError
-from ritornello.formats.reading import read
+from ritornello.formats.read import read
 from ritornello.library.library import Library
-from ritornello.library.plaine_and_easie import read_incipit
-from ritornello.library.symbols import ratio_code, symbols_of
-from ritornello.library.syntaxes import Typed
-from ritornello.melody.lines import as_line
+from ritornello.library.query.parse import Typed
+from ritornello.library.query.plaine_and_easie import read_incipit
+from ritornello.library.storage.symbols import ratio_code, symbols_of
+from ritornello.melody.top_line import as_line
 from ritornello.music.piece import build_piece
 from tests.library.tunes import FATE, places, write_abc, write_collection, write_pitches
 

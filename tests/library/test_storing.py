@@ -16,10 +16,11 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 
 from benchmarks.measuring import corpus
 from ritornello.errors import InputError, LibraryError
-from ritornello.formats.reading import read
-from ritornello.library import adding, preparing
+from ritornello.formats.read import read
+from ritornello.library.indexing import add_files as adding
+from ritornello.library.indexing import worker as preparing
 from ritornello.library.library import Library
-from ritornello.library.packing import StoredPiece, pack
+from ritornello.library.storage.piece_codec import StoredPiece, pack
 from ritornello.melody.extract import extract_melody
 from ritornello.music.bars import Bars
 from ritornello.music.key import KeySignature

@@ -13,8 +13,9 @@ from pathlib import Path
 import pytest
 
 from ritornello.errors import LibraryError
-from ritornello.library import disk, writing
+from ritornello.library.indexing import writer as writing
 from ritornello.library.library import Library
+from ritornello.runtime import atomic_files as disk
 from tests.library.tunes import FATE, places, write_collection
 
 VERSION_1 = Path(__file__).parent / "version-1.library"

@@ -10,11 +10,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ritornello.formats.reading import read
-from ritornello.library import matching
+from ritornello.formats.read import read
 from ritornello.library.library import Library
+from ritornello.library.search import lookup as matching
 from ritornello.melody.extract import extract_melody
-from ritornello.melody.lines import part_line
+from ritornello.melody.top_line import part_line
 from tests.library.tunes import write_abc
 
 STEP_LEAP = {"u": [0], "s": [1, 2], "l": range(2, 99), "*": range(1, 99)}

@@ -8,14 +8,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ritornello.library.symbols import symbols_of
-from ritornello.matching import aligning, scaling, sifting, warping
-from ritornello.matching.accents import metric_weights, phrase_positions
-from ritornello.matching.aligning import GAP_EXTENSION, GAP_OPENING, WHOLE_BONUS, Described
-from ritornello.matching.hum import Hum
-from ritornello.matching.keys import likely_shifts
-from ritornello.matching.tunes import LENGTHS, Shelf
-from ritornello.melody.lines import part_line
+from ritornello.library.storage.symbols import symbols_of
+from ritornello.melody.top_line import part_line
+from ritornello.similarity.humming import dtw as warping
+from ritornello.similarity.humming import linear_scaling as scaling
+from ritornello.similarity.humming.pitch_curve import Hum
+from ritornello.similarity.melody_table import LENGTHS, Shelf
+from ritornello.similarity.variants import alignment as aligning
+from ritornello.similarity.variants import prefilter as sifting
+from ritornello.similarity.variants.alignment import GAP_EXTENSION, GAP_OPENING, WHOLE_BONUS, Described
+from ritornello.similarity.variants.metric_weight import metric_weights, phrase_positions
+from ritornello.similarity.variants.transposition import likely_shifts
 from tests.making import tune
 from tests.matching.tunes import compose, notes, several, tunes_of
 

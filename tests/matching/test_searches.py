@@ -11,8 +11,9 @@ import pytest
 import ritornello as rt
 from benchmarks.folk_files import TICKS, midi_bytes
 from benchmarks.synthesis import RATE, hum, library_of, sing, vary, write_wav
-from ritornello.library.catalogue import Catalogue
-from ritornello.matching import sung, variants
+from ritornello.library.storage.catalogue import Catalogue
+from ritornello.similarity.humming import rank as sung
+from ritornello.similarity.variants import rank as variants
 from tests.making import piece_of, write_csv
 from tests.matching.tunes import compose
 

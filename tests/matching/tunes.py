@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from benchmarks.folk_files import TICKS
-from ritornello.matching.tunes import LONGEST, STEPS, Tunes
+from ritornello.similarity.melody_table import LONGEST, STEPS, Tunes
 
 _SCALE = np.array([55, 57, 59, 60, 62, 64, 65, 67, 69, 71, 72, 74, 76])
 _BARS = [(2, 2, 2, 2), (3, 1, 2, 2), (2, 1, 1, 2, 2), (1, 1, 1, 1, 2, 2), (4, 2, 2), (2, 2, 1, 1, 1, 1)]

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 
 from ritornello.errors import InputError
-from ritornello.melody import automatic
-from ritornello.melody.evidence import name_odds
+from ritornello.melody import auto as automatic
 from ritornello.melody.extract import METHODS, extract_melody
-from ritornello.melody.lines import part_line
+from ritornello.melody.lyrics_and_names import name_odds
+from ritornello.melody.top_line import part_line
 from ritornello.music.piece import Part
 from tests.making import piece_of, tune
 from tests.melody.examples import ALBERTI, BASS, ODE, band, changed, f1, pieces, points

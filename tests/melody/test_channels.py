@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ritornello.melody.channels import (
+from ritornello.melody.channel_selection import (
     best_of_clusters,
     cluster,
     entropy,

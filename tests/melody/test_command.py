@@ -1,6 +1,6 @@
 import pytest
 
-from ritornello.formats.reading import read
+from ritornello.formats.read import read
 from tests.making import piece_of, tune, write_csv
 from tests.melody.examples import ODE, band, points
 

@@ -7,7 +7,7 @@ from hypothesis import given
 
 from ritornello.errors import InputError
 from ritornello.melody.extract import extract_melody
-from ritornello.melody.lines import as_line, find_part, is_one_line, part_line
+from ritornello.melody.top_line import as_line, find_part, is_one_line, part_line
 from ritornello.music.piece import Part
 from tests.making import piece_of, tune
 from tests.melody.examples import band, pieces

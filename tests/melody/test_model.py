@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ritornello.melody.decoding import SWITCH, best_path
-from ritornello.melody.network import likeliest_graph, probabilities, score_notes, shipped_weights
-from ritornello.melody.parts import surroundings
-from ritornello.melody.review import review
-from ritornello.melody.texture import Roll, Texture
+from ritornello.melody.model.decoding import SWITCH, best_path
+from ritornello.melody.model.network import likeliest_graph, probabilities, score_notes, shipped_weights
+from ritornello.melody.model.note_table import Roll, Texture
+from ritornello.melody.model.part_features import surroundings
+from ritornello.melody.model.second_pass import review
 from tests.melody.examples import band, pieces
 
 textures = pieces.filter(len).map(lambda piece: Texture.of(piece, piece.pitched_rows))

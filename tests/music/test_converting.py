@@ -1,7 +1,7 @@
 import music21
 
 import ritornello as rt
-from ritornello.formats.reading import read_bytes
+from ritornello.formats.read import read_bytes
 from tests.making import tune
 
 PIECE = tune("C5:1/3 D5 Eb5 F#5:3", "C3:2 B#2", metre=(3, 4), title="Study")

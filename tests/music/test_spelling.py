@@ -10,7 +10,7 @@ import ritornello as rt
 from benchmarks.measuring import corpus
 from ritornello.music.line import line_of_pitches
 from ritornello.music.pitch import letter_alter_octave
-from ritornello.music.spelling import _cheapest_path, _directions
+from ritornello.music.pitch_spelling import _cheapest_path, _directions
 from tests.hot_loops import either_way  # noqa: F401
 from tests.making import piece_of, tune
 

@@ -1,8 +1,8 @@
 import pytest
 
 from benchmarks.measuring import corpus
-from ritornello.formats.reading import read
-from ritornello.repeats import checking
+from ritornello.formats.read import read
+from ritornello.repeats import options as checking
 from ritornello.repeats.pairs import maximal_pairs
 from ritornello.repeats.prototypes import find_prototypes
 from tests.making import tune, write_csv

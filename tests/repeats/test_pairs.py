@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ritornello.errors import InputError, LimitError
-from ritornello.music.classes import SCHEMES
+from ritornello.music.interval_categories import SCHEMES
 from ritornello.repeats.pairs import maximal_pairs
-from ritornello.strings import pairs, pairs_scan
+from ritornello.strings.maximal_pairs import find as pairs
+from ritornello.strings.maximal_pairs import scan as pairs_scan
 from tests.making import piece_of, tune
 from tests.repeats import naive
 

@@ -9,11 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ritornello.errors import InputError, LimitError
-from ritornello.repeats.common import find_common_prototypes
+from ritornello.repeats.common_prototypes import find_common_prototypes
 from ritornello.repeats.prototypes import PrototypeFinder, find_prototypes
-from ritornello.strings import common_patterns, pattern_search
-from ritornello.strings.histogram_search import box_distance, most_that_fit
-from ritornello.strings.histogram_tree import histogram
+from ritornello.strings.approximate_repeats import common as common_patterns
+from ritornello.strings.approximate_repeats import single as pattern_search
+from ritornello.strings.approximate_repeats.rtree import histogram
+from ritornello.strings.approximate_repeats.rtree_search import box_distance, most_that_fit
 from tests.making import tune
 from tests.repeats import naive
 

@@ -5,9 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ritornello.themes import matching, resemblance
-from ritornello.themes.matching import SHAPES, Matcher
-from ritornello.themes.texture import Notes, texture_of
+from ritornello.form import self_similarity as resemblance
+from ritornello.texture.voice_table import Notes, texture_of
+from ritornello.themes.motifs import candidates as matching
+from ritornello.themes.motifs.candidates import SHAPES, Matcher
 from tests.making import piece_of
 
 SCALE = [60, 62, 64, 65, 67]

@@ -10,8 +10,8 @@ import ritornello as rt
 from benchmarks.measuring import corpus
 from ritornello.demo import demo_piece
 from ritornello.music.piece import Part
+from ritornello.texture.voice_separation import separate
 from ritornello.themes import find
-from ritornello.themes.voices import separate
 from tests.making import piece_of, tune, write_csv
 
 SUBJECT = "C4:1 G4:1/2 A4 G4:3/4 F4:1/4 E4:1/2 C5 B4:1/4 A4 G4:1/2 D4 F4 E4:2"

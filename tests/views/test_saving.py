@@ -4,7 +4,7 @@ import pytest
 
 import ritornello as rt
 from ritornello.music.piece import Part
-from ritornello.views.saving import FORMATS, save_all
+from ritornello.output import FORMATS, save_all
 from tests.export.found import Found, fate
 from tests.making import piece_of, write_csv
 

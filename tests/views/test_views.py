@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from lxml import etree, html
 
-from ritornello.export.findings import COLOURS, CONTEXT_COLOUR
+from ritornello.export.highlights import COLOURS, CONTEXT_COLOUR
 from ritornello.music.line import line_of_pitches
 from ritornello.music.results import Passage, Pattern
 from ritornello.views.figure import to_svg
 from ritornello.views.report import to_report
-from ritornello.views.view import FULL, render
+from ritornello.views.result_html import FULL, render
 from tests.export.found import HOSTILE, Found, across, fate
 from tests.making import tune, write_csv
 

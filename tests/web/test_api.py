@@ -5,7 +5,8 @@ import pytest
 from fastapi.testclient import TestClient
 from lxml import html
 
-from ritornello.web import answering, workspace
+from ritornello.web import responses as answering
+from ritornello.web import workspace
 from ritornello.web.app import create_app
 from ritornello.web.server import listen
 

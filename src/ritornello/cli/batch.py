@@ -11,10 +11,10 @@ import typer
 
 from ritornello.cli.terminal import complain, print_json, progress, say
 from ritornello.errors import InputError, RitornelloError, cause_of
-from ritornello.formats.reading import find_files, read_each
+from ritornello.formats.read import find_files, read_each
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
-from ritornello.parallel import map_when_worthwhile
+from ritornello.runtime.parallel import map_when_worthwhile
 
 _Answer = TypeVar("_Answer")
 _Shown = TypeVar("_Shown", bound=Result)
@@ -92,7 +92,7 @@ def present(
 ) -> None:
     """Give results as the user asked: as JSON Lines, in a file, or else as the tables that `show` prints."""
     if output is not None:
-        from ritornello.views.saving import check_target, save_all
+        from ritornello.output import check_target, save_all
 
         if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
             raise InputError(f"{output}: this is an input file, so it will not be overwritten")

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from ritornello.counting import counted
+from ritornello.text.plural import counted
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -3,7 +3,7 @@
 from importlib.resources import files
 
 from ritornello.errors import ReadError
-from ritornello.formats.reading import read_bytes
+from ritornello.formats.read import read_bytes
 from ritornello.music.piece import Piece
 
 _FILE = "invention.abc"

@@ -3,8 +3,8 @@
 import json
 from importlib.metadata import version
 
+from ritornello.arrays import Ints
 from ritornello.errors import InputError
-from ritornello.music.arrays import Ints
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Result

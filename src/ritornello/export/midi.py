@@ -10,13 +10,13 @@ import mido
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ritornello.arrays import Ints
 from ritornello.errors import LimitError
-from ritornello.export.text import printable
-from ritornello.music.arrays import Ints
 from ritornello.music.key import Key
 from ritornello.music.line import Line
 from ritornello.music.piece import Part, Piece
 from ritornello.music.results import Result
+from ritornello.text.sanitise import printable
 
 MAX_TRACKS = 10_000
 _DRUM_CHANNEL = 9

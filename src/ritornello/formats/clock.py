@@ -5,7 +5,7 @@ from math import lcm
 
 import numpy as np
 
-from ritornello.music.arrays import Floats, Ints
+from ritornello.arrays import Floats, Ints
 
 _TOLERANCE = 1e-6
 _LARGEST_DENOMINATOR = 1024

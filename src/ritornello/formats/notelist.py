@@ -9,11 +9,11 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from ritornello.arrays import Ints
 from ritornello.errors import ReadError
 from ritornello.formats.clock import to_ticks
 from ritornello.formats.limits import MAX_NOTES, MAX_PARTS, MAX_QUARTERS
-from ritornello.formats.text import decode_text, doubtful_encoding
-from ritornello.music.arrays import Ints
+from ritornello.formats.text_decoding import decode_text, doubtful_encoding
 from ritornello.music.piece import Part, Piece, build_piece
 from ritornello.music.pitch import UNSPELLED, parse_pitch
 

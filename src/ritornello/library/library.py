@@ -11,23 +11,23 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVar, cast
 
 from ritornello.errors import InputError, LibraryError
-from ritornello.library.catalogue import CATALOGUE, FORMAT, Catalogue, explain
-from ritornello.library.engine import DEFAULT_ENGINE, DamageError, Settings, engine_named
-from ritornello.library.filters import Filters
-from ritornello.library.finding import find_hits, open_query
-from ritornello.library.hits import Hits
-from ritornello.library.places import PathLike, as_paths, place_of, real_folder
-from ritornello.library.ranking import Selection
-from ritornello.library.reports import Addition, FileReport, Info
-from ritornello.library.snapshot import Snapshot, remedy
-from ritornello.library.syntaxes import Music, make_query
+from ritornello.library.engines.protocol import DEFAULT_ENGINE, DamageError, Settings, engine_named
+from ritornello.library.query.parse import Music, make_query
+from ritornello.library.search.filters import Filters
+from ritornello.library.search.hit_order import Selection
+from ritornello.library.search.hits import Hits
+from ritornello.library.search.run import find_hits, open_query
+from ritornello.library.storage.catalogue import CATALOGUE, FORMAT, Catalogue, explain
+from ritornello.library.storage.paths import PathLike, as_paths, place_of, real_folder
+from ritornello.library.storage.snapshot import Snapshot, remedy
+from ritornello.library.summaries import Addition, FileReport, Info
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.recording import Recording
 
 if TYPE_CHECKING:
-    from ritornello.library.likenesses import Likenesses
-    from ritornello.library.writing import Writer
+    from ritornello.library.indexing.writer import Writer
+    from ritornello.library.search.similar_hits import Likenesses
 
 _Found = TypeVar("_Found")
 
@@ -120,8 +120,8 @@ class Library:
         LibraryError
             If the library cannot be written. What was committed stays, and adding again finishes the job.
         """
-        from ritornello.library.adding import Adder
-        from ritornello.parallel import check_jobs
+        from ritornello.library.indexing.add_files import Adder
+        from ritornello.runtime.parallel import check_jobs
 
         sources = as_paths(paths)
         check_jobs(jobs)
@@ -191,7 +191,7 @@ class Library:
         filters = Filters(title, composer, key, metre, instrument)
         wanted = Selection(int(errors), at_start, filters, int(limit))
         if isinstance(given, Recording):
-            from ritornello.library.resembling import find_sung
+            from ritornello.library.search.similar import find_sung
 
             if errors or same_key or rhythm or syntax != "notes":
                 raise InputError(
@@ -229,8 +229,8 @@ class Library:
         >>> best.title, best.transposition
         ('Lamb', 7)
         """
-        from ritornello.library.resembling import find_similar
-        from ritornello.melody.lines import as_line
+        from ritornello.library.search.similar import find_similar
+        from ritornello.melody.top_line import as_line
 
         _check_counts(limit=limit)
         label, given = open_query(as_paths(piece)[0] if isinstance(piece, str) else piece, "notes")
@@ -339,7 +339,7 @@ class Library:
 
     @contextmanager
     def _writing(self, *, create: bool = False) -> Iterator["Writer"]:
-        from ritornello.library.writing import open_writer
+        from ritornello.library.indexing.writer import open_writer
 
         with self._explaining():
             new = self._chosen_engine() if create and not (self.path / CATALOGUE).exists() else None

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ritornello.errors import InputError
-from ritornello.melody.channels import measure_channels
-from ritornello.melody.lines import is_one_line
+from ritornello.melody.channel_selection import measure_channels
 from ritornello.melody.methods import METHODS, check_method
 from ritornello.melody.skylines import cut_short, revised_skyline, skyline
+from ritornello.melody.top_line import is_one_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Pattern
@@ -103,7 +103,7 @@ def _automatic(piece: Piece) -> Melody:
     rows = piece.pitched_rows
     if is_one_line(piece, rows):
         return Melody(piece, rows, piece.duration_ticks[rows], confidence=1.0 if len(rows) else 0.0)
-    from ritornello.melody.automatic import choose_notes
+    from ritornello.melody.auto import choose_notes
 
     rows, confidence = choose_notes(piece)
     return Melody(piece, rows, cut_short(piece, rows), confidence=confidence)

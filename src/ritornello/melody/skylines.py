@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ritornello.music.arrays import Flags, Floats, Ints, SmallInts
+from ritornello.arrays import Flags, Floats, Ints, SmallInts
 from ritornello.music.piece import Piece
 
 NEVER = np.iinfo(np.int64).min // 2

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ritornello.arrays import Floats, Ints
 from ritornello.errors import LimitError
-from ritornello.music.arrays import Floats, Ints
 
 MAX_BARS = 1_000_000
 

@@ -6,7 +6,7 @@ The time spent on each pitch class is matched against a profile for each key, as
 
 import numpy as np
 
-from ritornello.music.arrays import Floats
+from ritornello.arrays import Floats
 from ritornello.music.key import Key
 from ritornello.music.piece import Piece
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ritornello.arrays import Floats, Ints, SmallInts
 from ritornello.errors import InputError
-from ritornello.music.arrays import Floats, Ints, SmallInts
 from ritornello.music.piece import Note, Piece, build_piece
 from ritornello.music.results import Json, Passage, Pattern, Result
 

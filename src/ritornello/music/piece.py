@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ritornello.arrays import Flags, Floats, Ints, SmallInts
 from ritornello.errors import InputError
-from ritornello.music.arrays import Flags, Floats, Ints, SmallInts
 from ritornello.music.bars import Bars
 from ritornello.music.key import Key, KeySignature
 from ritornello.music.pitch import pitch_name
 from ritornello.music.results import Json, Pattern, Result
 
 if TYPE_CHECKING:
-    from ritornello.music.quantising import Quantised
+    from ritornello.music.quantisation import Quantised
 
 DEFAULT_TEMPO = 120.0
 
@@ -122,7 +122,7 @@ class Piece(Result):
         """Staff positions (middle C is 60), as written or else as estimated."""
         if self.given_morphetic.all():
             return self.given_morphetic
-        from ritornello.music.spelling import spell
+        from ritornello.music.pitch_spelling import spell
 
         return spell(self)
 
@@ -136,7 +136,7 @@ class Piece(Result):
     @cached_property
     def quantised(self) -> "Quantised":
         """The notes' times with uneven playing evened out: for matching and engraving, never for output."""
-        from ritornello.music.quantising import quantise
+        from ritornello.music.quantisation import quantise
 
         return quantise(self)
 
@@ -171,13 +171,13 @@ class Piece(Result):
 
     def to_dataframe(self) -> Any:
         """The notes as a pandas DataFrame."""
-        from ritornello.music.converting import to_dataframe
+        from ritornello.music.conversion import to_dataframe
 
         return to_dataframe(self)
 
     def to_music21(self) -> Any:
         """The piece as a music21 Score."""
-        from ritornello.music.converting import to_music21
+        from ritornello.music.conversion import to_music21
 
         return to_music21(self)
 

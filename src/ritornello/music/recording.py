@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ritornello.music.arrays import Flags, Floats
+from ritornello.arrays import Flags, Floats
 from ritornello.music.piece import Piece
 
 FRAME_SECONDS = 0.016

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 import numpy as np
 
-from ritornello.music.arrays import Ints
+from ritornello.arrays import Ints
 
 if TYPE_CHECKING:
     from ritornello.music.piece import Note, Piece

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ritornello.music.arrays import Ints
+from ritornello.arrays import Ints
 from ritornello.music.line import Line
 
 _EVEN_SHARE = 0.9

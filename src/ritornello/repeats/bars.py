@@ -7,13 +7,13 @@ docs/repeats.md for the definitions.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from ritornello.melody.lines import as_line
+from ritornello.melody.top_line import as_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Pattern, Records
 from ritornello.repeats.bar_index import BarIndex, index_bars
-from ritornello.repeats.checking import check_written, one_of, whole_number
-from ritornello.strings.full_length import Run, exact_runs, lz78_runs
+from ritornello.repeats.options import check_written, one_of, whole_number
+from ritornello.strings.maximal_repeats import Run, exact_runs, lz78_runs
 
 METHODS = ("exact", "lz78")
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ritornello.music.line import Line
 from ritornello.music.results import Json, Passage
-from ritornello.strings.matches import Matches
+from ritornello.strings.approximate_repeats.occurrences import Matches
 
 
 @dataclass(frozen=True)

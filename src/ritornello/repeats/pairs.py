@@ -9,15 +9,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ritornello.arrays import Floats, Ints
 from ritornello.errors import InputError
-from ritornello.melody.lines import as_line, part_line
-from ritornello.music.arrays import Floats, Ints
-from ritornello.music.classes import Classes, Scheme, find_schemes
+from ritornello.melody.top_line import as_line, part_line
+from ritornello.music.interval_categories import Classes, Scheme, find_schemes
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Pattern, Records
-from ritornello.repeats.checking import check_written, one_of, whole_number
-from ritornello.strings.pairs import Positions, SetString, find_pairs
+from ritornello.repeats.options import check_written, one_of, whole_number
+from ritornello.strings.maximal_pairs.find import Positions, SetString, find_pairs
 
 METHODS = ("scan", "jumps")
 TOO_MANY = "raise --min-length"

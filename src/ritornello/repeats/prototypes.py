@@ -12,19 +12,19 @@ from threading import Lock
 
 import numpy as np
 
+from ritornello.arrays import Ints
 from ritornello.errors import InputError
-from ritornello.melody.lines import as_line
-from ritornello.music.arrays import Ints
+from ritornello.melody.top_line import as_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Pattern, Records
-from ritornello.repeats.checking import PrototypeOptions, Share, check_written, one_of
 from ritornello.repeats.occurrences import Occurrence, as_json, model_first, occurrences_in
-from ritornello.strings.budget import Deadline
-from ritornello.strings.matches import Matches, occurrences
-from ritornello.strings.pattern_search import PatternSearch
-from ritornello.strings.representatives import rank, representatives
-from ritornello.strings.segments import Text, Thresholds
+from ritornello.repeats.options import PrototypeOptions, Share, check_written, one_of
+from ritornello.strings.approximate_repeats.budget import Deadline
+from ritornello.strings.approximate_repeats.occurrences import Matches, occurrences
+from ritornello.strings.approximate_repeats.representatives import rank, representatives
+from ritornello.strings.approximate_repeats.segments import Text, Thresholds
+from ritornello.strings.approximate_repeats.single import PatternSearch
 
 METHODS = ("scan", "rtree")
 TOO_MANY = "raise --min-support or --similarity, or lower --overlap"

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from functools import cached_property, partial
 from itertools import islice
 
-from ritornello.music.arrays import Ints
+from ritornello.arrays import Ints
+from ritornello.form.sections import find_sections, name_sections
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
-from ritornello.themes import tuning
-from ritornello.themes.describing import line_theme, numbered, section_theme
-from ritornello.themes.evidence import prepare_search
-from ritornello.themes.lines import LineSearch
-from ritornello.themes.matching import Entry
+from ritornello.texture.voice_table import texture_of
+from ritornello.themes import parameters as tuning
+from ritornello.themes.descriptions import line_theme, numbered, section_theme
+from ritornello.themes.motifs.boundaries import prepare_search
+from ritornello.themes.motifs.candidates import Entry
+from ritornello.themes.motifs.search import LineSearch
 from ritornello.themes.results import Kind, Theme
-from ritornello.themes.sections import find_sections, name_sections
-from ritornello.themes.texture import texture_of
 
 _MOST_LINES, _MOST_SECTIONS, _MOST_CONSIDERED = 3, 5, 6
 _SECTIONAL = 0.2

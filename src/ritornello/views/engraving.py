@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from ritornello.errors import RitornelloError
 from ritornello.export.notation.model import Score
-from ritornello.export.notation.musicxml import Marks, row_of, write_musicxml
+from ritornello.export.notation.xml_writer import Marks, row_of, write_musicxml
 
 _OPTIONS = {
     "inputFrom": "musicxml",

@@ -5,16 +5,16 @@ from itertools import groupby
 
 import numpy as np
 
-from ritornello.export.findings import CONTEXT_COLOUR, Finding, marks_of
+from ritornello.arrays import Ints
+from ritornello.export.highlights import CONTEXT_COLOUR, Finding, marks_of
 from ritornello.export.notation.arranging import arrange
 from ritornello.export.notation.model import Player, Score
-from ritornello.export.notation.musicxml import Marks
 from ritornello.export.notation.staves import is_keyboard
-from ritornello.export.text import shortened
-from ritornello.melody.lines import top_line
-from ritornello.music.arrays import Ints
+from ritornello.export.notation.xml_writer import Marks
+from ritornello.melody.top_line import top_line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
+from ritornello.text.sanitise import shortened
 from ritornello.views.engraving import Engraving, engrave
 
 PAGE_WIDTH = 25_000

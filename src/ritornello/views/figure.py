@@ -2,16 +2,16 @@
 
 from typing import NamedTuple
 
-from ritornello.export.findings import Finding, findings_of
-from ritornello.export.text import shortened
+from ritornello.export.highlights import Finding, findings_of
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
-from ritornello.views import wording
+from ritornello.text.sanitise import shortened
+from ritornello.views import captions as wording
 from ritornello.views.engraving import Engraving
 from ritornello.views.excerpts import engrave_piece, parts_of
-from ritornello.views.overview import Overview
-from ritornello.views.view import FULL, TEMPLATES, engrave_model
+from ritornello.views.result_html import FULL, TEMPLATES, engrave_model
+from ritornello.views.timeline import Overview
 
 MAX_PATTERNS = 8
 _SCORE_NOTES = 1_000

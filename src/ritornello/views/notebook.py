@@ -2,7 +2,7 @@
 
 from ritornello.music.results import Result
 from ritornello.views.report import brief_depth
-from ritornello.views.view import asset, render
+from ritornello.views.result_html import asset, render
 
 
 def to_html(result: Result) -> str:

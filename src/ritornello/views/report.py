@@ -7,7 +7,7 @@ from hashlib import sha256
 
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
-from ritornello.views.view import BRIEF, FULL, TEMPLATES, Depth, asset, render
+from ritornello.views.result_html import BRIEF, FULL, TEMPLATES, Depth, asset, render
 
 MAX_RESULTS = 100
 _MOST_IN_FULL = 3

@@ -5,13 +5,13 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
-from ritornello.library.syntaxes import SYNTAXES, Typed
+from ritornello.library.query.parse import SYNTAXES, Typed
 from ritornello.melody.extract import METHODS
 from ritornello.music.recording import Recording
 from ritornello.music.results import Result
 from ritornello.themes.results import Kind
-from ritornello.views.view import FULL, Depth
-from ritornello.web.answering import AtDesk, Format, ascii_json, body_of, run_in
+from ritornello.views.result_html import FULL, Depth
+from ritornello.web.responses import AtDesk, Format, ascii_json, body_of, run_in
 from ritornello.web.workspace import describe
 
 MAX_QUERY_LENGTH = 600

@@ -13,11 +13,11 @@ from starlette.exceptions import HTTPException
 from ritornello.errors import InputError, LibraryError, RitornelloError
 from ritornello.library.library import Library
 from ritornello.melody.extract import METHODS
-from ritornello.views.view import make_templates
+from ritornello.views.result_html import make_templates
 from ritornello.web import api
-from ritornello.web.answering import MAX_UPLOAD_BYTES, AtDesk, Desk, UploadTooLargeError, ascii_json, run_in
-from ritornello.web.guard import Guard
-from ritornello.web.sketching import sketch
+from ritornello.web.origin_check import Guard
+from ritornello.web.query_preview import sketch
+from ritornello.web.responses import MAX_UPLOAD_BYTES, AtDesk, Desk, UploadTooLargeError, ascii_json, run_in
 from ritornello.web.workspace import UnknownPieceError, Workspace
 
 _STATUSES: dict[type, int] = {

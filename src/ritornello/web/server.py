@@ -11,7 +11,7 @@ import uvicorn
 from ritornello.demo import demo_piece
 from ritornello.errors import RitornelloError
 from ritornello.library.library import Library
-from ritornello.library.syntaxes import Typed
+from ritornello.library.query.parse import Typed
 from ritornello.web.app import create_app
 from ritornello.web.workspace import Study
 

@@ -8,10 +8,10 @@ from threading import Lock
 
 from ritornello.demo import demo_piece
 from ritornello.errors import InputError, LimitError, ReadError, RitornelloError
-from ritornello.formats.reading import read_bytes
+from ritornello.formats.read import read_bytes
 from ritornello.library.library import Library
 from ritornello.melody.extract import extract_melody
-from ritornello.melody.lines import find_part, part_line
+from ritornello.melody.top_line import find_part, part_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json

@@ -1,6 +1,6 @@
 import pytest
 
-from ritornello.music.hot_loops import HotLoop
+from ritornello.runtime.deferred_jit import HotLoop
 
 
 @pytest.fixture(autouse=True)

@@ -11,13 +11,13 @@ import pytest
 
 import ritornello
 from ritornello.errors import InputError
-from ritornello.library.library import Library
-from ritornello.library.suffix_tree import pager
-from ritornello.library.suffix_tree.design import LAYOUTS, POLICIES, Design
-from ritornello.library.suffix_tree.engine import SuffixTree
-from ritornello.library.suffix_tree.layouts import first_child, next_sibling, parent_of
-from ritornello.library.suffix_tree.planning import Lines, plan
-from ritornello.library.suffix_tree.pool import (
+from ritornello.library.engines.suffix_tree import pager
+from ritornello.library.engines.suffix_tree.engine import SuffixTree
+from ritornello.library.engines.suffix_tree.insertion_order import Lines, plan
+from ritornello.library.engines.suffix_tree.layouts import first_child, next_sibling, parent_of
+from ritornello.library.engines.suffix_tree.records import DEPTH, LINK, MOVED, START, TAG, file_of, read
+from ritornello.library.engines.suffix_tree.settings import LAYOUTS, POLICIES, Design
+from ritornello.library.engines.suffix_tree.state import (
     HITS,
     LEAVES,
     MISSES,
@@ -29,7 +29,7 @@ from ritornello.library.suffix_tree.pool import (
     TREE_ROW,
     TREES,
 )
-from ritornello.library.suffix_tree.records import DEPTH, LINK, MOVED, START, TAG, file_of, read
+from ritornello.library.library import Library
 from tests.library.suffix_tree.texts import SMALL, grow, random_lines, text_of
 from tests.library.tunes import FATE, write_collection
 

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ritornello.library.engines.suffix_tree.engine import SuffixTree
+from ritornello.library.engines.suffix_tree.settings import LAYOUTS, PAGE_SIZES, POLICIES
 from ritornello.library.library import Library
-from ritornello.library.suffix_tree.design import LAYOUTS, PAGE_SIZES, POLICIES
-from ritornello.library.suffix_tree.engine import SuffixTree
 from tests.library.suffix_tree.texts import (
     SMALL,
     SYMBOLS,

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import pytest
 
-from ritornello.library.engine import DamageError
+from ritornello.library.engines.protocol import DamageError
+from ritornello.library.engines.suffix_tree import compiled, store
+from ritornello.library.engines.suffix_tree.engine import SuffixTree
 from ritornello.library.library import Library
-from ritornello.library.suffix_tree import compiled, store
-from ritornello.library.suffix_tree.engine import SuffixTree
 from tests.library.suffix_tree.texts import (
     SMALL,
     SYMBOLS,

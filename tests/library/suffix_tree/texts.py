@@ -3,8 +3,8 @@
 import random
 from contextlib import closing
 
-from ritornello.library.engine import FOLD
-from ritornello.library.suffix_tree.engine import SuffixTree
+from ritornello.library.engines.protocol import FOLD
+from ritornello.library.engines.suffix_tree.engine import SuffixTree
 
 SYMBOLS = bytes([128, 130, 126, 140, 129, 65, 191])
 SMALL = {"page_size": 2048, "buffer_pages": 3}

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, PartName, Paths
-from ritornello.cli.repeat_tables import TableRows, listed, print_nothing, print_rest
+from ritornello.cli.tables.repeats import TableRows, listed, print_nothing, print_rest
 from ritornello.cli.terminal import opening, print_piece_heading, print_table, say
-from ritornello.counting import counted
+from ritornello.text.plural import counted
 
 if TYPE_CHECKING:
     from ritornello.repeats.bars import BarPattern, RepeatedBars
@@ -38,7 +38,7 @@ def command(
     """Find runs of bars that come back unchanged, and show the shape of the song."""
     from ritornello.cli.batch import run_batch
     from ritornello.repeats.bars import METHODS, repeated_bars
-    from ritornello.repeats.checking import one_of
+    from ritornello.repeats.options import one_of
 
     method = one_of(method, "--method", METHODS)
     find = partial(

@@ -6,7 +6,7 @@ from ritornello.cli.options import AsJson, Output
 def command(as_json: AsJson = False, output: Output = None) -> None:
     """Find the themes of a bundled piece: a first look at what Ritornello does."""
     from ritornello.cli.batch import present
-    from ritornello.cli.theme_tables import show_themes
+    from ritornello.cli.tables.themes import show_themes
     from ritornello.demo import demo_piece
     from ritornello.themes.find import find_themes
 

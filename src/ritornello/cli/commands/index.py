@@ -9,10 +9,10 @@ import typer
 from ritornello.cli import options
 from ritornello.cli.library_options import Engine, LibraryPath, Settings, open_library
 from ritornello.cli.terminal import complain, print_json, progress, say
-from ritornello.counting import counted
+from ritornello.text.plural import counted
 
 if TYPE_CHECKING:
-    from ritornello.library.reports import FileReport
+    from ritornello.library.summaries import FileReport
 
 
 def command(
@@ -54,6 +54,6 @@ def command(
 
 def _count_files(paths: list[Path]) -> int | None:
     """The length of the progress bar, if anyone will see it."""
-    from ritornello.formats.reading import find_files
+    from ritornello.formats.read import find_files
 
     return sum(1 for _ in find_files(paths)) if sys.stderr.isatty() else None

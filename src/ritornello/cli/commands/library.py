@@ -5,7 +5,7 @@ import typer
 from ritornello.cli import options
 from ritornello.cli.library_options import Engine, LibraryPath, Settings, open_library
 from ritornello.cli.terminal import complain, print_json, say
-from ritornello.counting import counted
+from ritornello.text.plural import counted
 
 command = typer.Typer(help="Look after a library.", no_args_is_help=True)
 

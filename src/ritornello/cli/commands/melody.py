@@ -9,11 +9,11 @@ import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, Paths
 from ritornello.cli.terminal import complain, opening, place, print_piece_heading, print_table, say
-from ritornello.counting import counted
 from ritornello.melody.methods import METHODS, check_method
+from ritornello.text.plural import counted
 
 if TYPE_CHECKING:
-    from ritornello.melody.explaining import PartScores
+    from ritornello.melody.explain import PartScores
     from ritornello.melody.extract import Melody
 
 _LONG_REST, _BREATH = 4, 0.5  # In quarter notes.
@@ -40,7 +40,7 @@ def command(
 
     find = extract_melody
     if explain:
-        from ritornello.melody.explaining import explain_melody
+        from ritornello.melody.explain import explain_melody
 
         find = explain_melody
     batch = Batch(paths, jobs=jobs, cluster=cluster)

@@ -6,7 +6,7 @@ import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, Paths
 from ritornello.cli.terminal import print_piece_heading, print_table, say
-from ritornello.counting import counted
+from ritornello.text.plural import counted
 
 if TYPE_CHECKING:
     from ritornello.music.piece import Piece

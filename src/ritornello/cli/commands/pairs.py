@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output
-from ritornello.cli.repeat_tables import TableRows, bar_range, print_nothing, print_rest
+from ritornello.cli.tables.repeats import TableRows, bar_range, print_nothing, print_rest
 from ritornello.cli.terminal import opening, print_piece_heading, print_table, say
-from ritornello.counting import counted
 from ritornello.errors import InputError
+from ritornello.text.plural import counted
 
 if TYPE_CHECKING:
     from ritornello.music.piece import Piece
@@ -61,8 +61,8 @@ def command(
 ) -> None:
     """Find pairs of passages that move alike, such as a fugue's subject and its answer."""
     from ritornello.cli.batch import present, run_batch
-    from ritornello.music.classes import find_schemes
-    from ritornello.repeats.checking import one_of
+    from ritornello.music.interval_categories import find_schemes
+    from ritornello.repeats.options import one_of
     from ritornello.repeats.pairs import METHODS, maximal_pairs
 
     if bool(paths) == (symbols is not None):
@@ -82,7 +82,7 @@ def command(
 
 
 def _analyse(find: Callable[["Piece"], "Pairs"], to_write: bool, piece: "Piece") -> "Pairs":
-    from ritornello.repeats.checking import check_written
+    from ritornello.repeats.options import check_written
     from ritornello.repeats.pairs import TOO_MANY
 
     found = find(piece)

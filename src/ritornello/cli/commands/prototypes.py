@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, PartName, Paths
-from ritornello.cli.repeat_tables import TableRows, listed, print_nothing, print_rest
+from ritornello.cli.tables.repeats import TableRows, listed, print_nothing, print_rest
 from ritornello.cli.terminal import (
     opening,
     place,
@@ -20,7 +20,7 @@ from ritornello.cli.terminal import (
 
 if TYPE_CHECKING:
     from ritornello.music.piece import Piece
-    from ritornello.repeats.common import CommonPrototype, CommonPrototypes
+    from ritornello.repeats.common_prototypes import CommonPrototype, CommonPrototypes
     from ritornello.repeats.prototypes import Prototype, Prototypes
 
 _PLACES_SHOWN, _WORKS_SHOWN = 5, 2
@@ -49,9 +49,9 @@ def command(
 ) -> None:
     """Find figures of the melody that recur approximately, in any key."""
     from ritornello.cli.batch import Batch, present
-    from ritornello.melody.lines import as_line
-    from ritornello.repeats.checking import PrototypeOptions, one_of, works_needed
-    from ritornello.repeats.common import find_common_prototypes
+    from ritornello.melody.top_line import as_line
+    from ritornello.repeats.common_prototypes import find_common_prototypes
+    from ritornello.repeats.options import PrototypeOptions, one_of, works_needed
     from ritornello.repeats.prototypes import METHODS, find_prototypes
 
     options: dict[str, Any] = vars(
@@ -82,7 +82,7 @@ def command(
 
 
 def _analyse(find: Callable[["Piece"], "Prototypes"], to_write: bool, piece: "Piece") -> "Prototypes":
-    from ritornello.repeats.checking import check_written
+    from ritornello.repeats.options import check_written
     from ritornello.repeats.prototypes import TOO_MANY
 
     found = find(piece)

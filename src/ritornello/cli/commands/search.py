@@ -6,7 +6,7 @@ import typer
 
 from ritornello.cli import options
 from ritornello.cli.library_options import LibraryPath, Limit
-from ritornello.cli.searching import run_search
+from ritornello.cli.run_search import run_search
 from ritornello.errors import InputError
 
 CONTEXT = {"ignore_unknown_options": True}

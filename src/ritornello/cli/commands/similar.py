@@ -8,12 +8,12 @@ import typer
 
 from ritornello.cli import options
 from ritornello.cli.library_options import LibraryPath, Limit, open_library
-from ritornello.cli.likeness_tables import show_likenesses
-from ritornello.cli.searching import search_file
+from ritornello.cli.run_search import search_file
+from ritornello.cli.tables.similar import show_likenesses
 from ritornello.cli.terminal import complain, progress
 
 if TYPE_CHECKING:
-    from ritornello.library.likenesses import Likenesses
+    from ritornello.library.search.similar_hits import Likenesses
 
 
 def command(

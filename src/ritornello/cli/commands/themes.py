@@ -34,9 +34,9 @@ def command(
 ) -> None:
     """Find the motifs, themes and sections that recur, most important first."""
     from ritornello.cli.batch import Batch, present
-    from ritornello.cli.theme_tables import show_shared_themes, show_themes
-    from ritornello.themes.across import SharedThemes, check_shared_kind, find_shared_themes
+    from ritornello.cli.tables.themes import show_shared_themes, show_themes
     from ritornello.themes.find import find_themes
+    from ritornello.themes.shared import SharedThemes, check_shared_kind, find_shared_themes
 
     scale: Kind | None = kind.value if kind else None
     batch = Batch(paths, jobs=jobs, cluster=cluster)

@@ -7,13 +7,13 @@ from statistics import fmean
 
 import numpy as np
 
+from ritornello.arrays import Ints
 from ritornello.export.notation import staves
 from ritornello.export.notation.model import QUARTER, Chord, Event, Frame, Player, Score, Staff, Tone, Voice
 from ritornello.export.notation.rhythm import Metre
 from ritornello.export.notation.tidying import tidy
 from ritornello.export.notation.timing import frames_from, is_played, tones_at, writable
 from ritornello.export.notation.voices import one_voice, split_voices
-from ritornello.music.arrays import Ints
 from ritornello.music.piece import Piece
 from ritornello.music.pitch import letter_alter_octave
 

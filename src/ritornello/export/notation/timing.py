@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ritornello.arrays import Ints
 from ritornello.export.notation.model import QUARTER, Frame, Tone
-from ritornello.music.arrays import Ints
 from ritornello.music.piece import Piece
 from ritornello.music.pitch import letter_alter_octave
 

@@ -6,7 +6,7 @@ import unicodedata
 from dataclasses import dataclass, replace
 
 from ritornello.errors import ReadError
-from ritornello.formats.notation.written import (
+from ritornello.formats.score.written import (
     MODES,
     QUARTER,
     WHOLE,

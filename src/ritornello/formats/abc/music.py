@@ -10,7 +10,7 @@ from typing import Protocol
 from ritornello.errors import ReadError
 from ritornello.formats.abc.fields import ACCIDENTALS
 from ritornello.formats.abc.voice import Head, Voice
-from ritornello.formats.notation.written import MICROTONES
+from ritornello.formats.score.written import MICROTONES
 from ritornello.music.pitch import LETTERS, morphetic_of
 
 MAX_CHORD = 128

@@ -8,8 +8,8 @@ from ritornello.formats.abc.fields import Settings
 from ritornello.formats.abc.music import is_prose, read_lyrics, read_music
 from ritornello.formats.abc.voice import Voice
 from ritornello.formats.limits import MAX_PARTS
-from ritornello.formats.notation.assembling import assemble
-from ritornello.formats.notation.written import Score, Tally
+from ritornello.formats.score.to_piece import assemble
+from ritornello.formats.score.written import Score, Tally
 from ritornello.music.piece import Piece
 
 _MAX_FIELD = 1_000

@@ -10,9 +10,9 @@ from ritornello.errors import ReadError
 from ritornello.formats.abc.music import is_prose
 from ritornello.formats.abc.tune import TuneReader
 from ritornello.formats.limits import MAX_NOTES
-from ritornello.formats.notation.assembling import with_encoding_warning
-from ritornello.formats.notation.written import Tally
-from ritornello.formats.text import decode_text, doubtful_encoding
+from ritornello.formats.score.to_piece import with_encoding_warning
+from ritornello.formats.score.written import Tally
+from ritornello.formats.text_decoding import decode_text, doubtful_encoding
 from ritornello.music.bars import MAX_BARS
 from ritornello.music.piece import Piece
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from ritornello.errors import ReadError
 from ritornello.formats.abc.fields import Settings
-from ritornello.formats.general_midi import DRUM_CHANNEL
-from ritornello.formats.notation.written import WHOLE, Bar, Note, Tally, WrittenPart, natural_pitch
+from ritornello.formats.score.written import WHOLE, Bar, Note, Tally, WrittenPart, natural_pitch
+from ritornello.music.general_midi import DRUM_CHANNEL
 from ritornello.music.piece import Part
 
 MAX_TUPLET_DEPTH = 16

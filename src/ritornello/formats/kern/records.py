@@ -8,9 +8,9 @@ from itertools import islice
 from ritornello.errors import ReadError
 from ritornello.formats.kern.spines import SpineReader
 from ritornello.formats.limits import MAX_NOTES
-from ritornello.formats.notation.assembling import assemble, with_encoding_warning
-from ritornello.formats.notation.written import join_titles
-from ritornello.formats.text import decode_text, doubtful_encoding
+from ritornello.formats.score.to_piece import assemble, with_encoding_warning
+from ritornello.formats.score.written import join_titles
+from ritornello.formats.text_decoding import decode_text, doubtful_encoding
 from ritornello.music.piece import Piece
 
 MAX_LINES = 5_000_000

@@ -9,7 +9,7 @@ from ritornello.errors import ReadError
 from ritornello.formats.kern.staff import Staff
 from ritornello.formats.kern.tokens import Event, read_event
 from ritornello.formats.limits import MAX_PARTS
-from ritornello.formats.notation.written import QUARTER, Bar, Note, Score, Tally, WrittenPart
+from ritornello.formats.score.written import QUARTER, Bar, Note, Score, Tally, WrittenPart
 
 _LYRICS = ("**text", "**silbe")
 _BAR_NUMBER = re.compile(r"=+([0-9]{1,9})")

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 from typing import get_args
 
-from ritornello.formats.notation.written import MODES, Bar, Metre, Note, sum_metres
+from ritornello.formats.score.written import MODES, Bar, Metre, Note, sum_metres
 from ritornello.music.key import Key, Mode
 from ritornello.music.piece import Part
 

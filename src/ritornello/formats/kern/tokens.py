@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ritornello.errors import ReadError
-from ritornello.formats.notation.written import WHOLE, natural_pitch
+from ritornello.formats.score.written import WHOLE, natural_pitch
 from ritornello.music.pitch import LETTERS, morphetic_of
 
 _RHYTHM = re.compile(r"([0-9]+)(?:%([0-9]+))?")

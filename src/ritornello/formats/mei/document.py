@@ -7,9 +7,9 @@ from ritornello.formats.mei.markup import integer, simplify, text_of
 from ritornello.formats.mei.measures import read_score
 from ritornello.formats.mei.rhythm import rhythm_document
 from ritornello.formats.mei.timing import Timing, time_scores
-from ritornello.formats.notation.assembling import assemble
-from ritornello.formats.notation.written import Tally, join_titles
-from ritornello.formats.notation.xml import Element, at_line_of, drop_namespaces, parse_xml
+from ritornello.formats.score.safe_xml import Element, at_line_of, drop_namespaces, parse_xml
+from ritornello.formats.score.to_piece import assemble
+from ritornello.formats.score.written import Tally, join_titles
 from ritornello.music.piece import Piece
 
 

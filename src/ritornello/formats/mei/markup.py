@@ -7,7 +7,7 @@ from lxml import etree
 
 from ritornello.errors import ReadError
 from ritornello.formats.limits import MAX_NESTING
-from ritornello.formats.notation.xml import ID, Element
+from ritornello.formats.score.safe_xml import ID, Element
 
 MAX_COPIED = 500_000
 """Elements that `copyof` may add. Copies of copies multiply."""

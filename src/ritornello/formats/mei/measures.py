@@ -9,7 +9,8 @@ from ritornello.errors import ReadError
 from ritornello.formats.mei.markup import integer, is_grace
 from ritornello.formats.mei.staves import ACCIDENTALS, LETTER_NUMBERS, Staff, find_staves
 from ritornello.formats.mei.timing import Timing
-from ritornello.formats.notation.written import (
+from ritornello.formats.score.safe_xml import ID, Element
+from ritornello.formats.score.written import (
     QUARTER,
     WHOLE,
     Bar,
@@ -19,7 +20,6 @@ from ritornello.formats.notation.written import (
     WrittenPart,
     natural_pitch,
 )
-from ritornello.formats.notation.xml import ID, Element
 from ritornello.music.pitch import morphetic_of
 
 _SECTION_ENDS = {"dbl", "end", "rptend", "rptstart", "rptboth"}

@@ -5,7 +5,7 @@ from copy import deepcopy
 from lxml import etree
 
 from ritornello.formats.mei.markup import integer
-from ritornello.formats.notation.xml import ID, Element
+from ritornello.formats.score.safe_xml import ID, Element
 
 _MAX_TUPLET = 256
 

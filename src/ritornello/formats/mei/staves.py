@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from ritornello.formats.mei.markup import integer, text_of
-from ritornello.formats.notation.written import MODES, Interval, Metre, signature_alters, sum_metres
-from ritornello.formats.notation.xml import Element
+from ritornello.formats.score.safe_xml import Element
+from ritornello.formats.score.written import MODES, Interval, Metre, signature_alters, sum_metres
 from ritornello.music.key import Mode
 from ritornello.music.piece import Part
 from ritornello.music.pitch import LETTERS

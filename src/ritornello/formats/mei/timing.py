@@ -12,7 +12,7 @@ from typing import Any
 
 from ritornello.errors import ReadError
 from ritornello.formats.limits import MAX_QUARTERS
-from ritornello.formats.notation.written import QUARTER
+from ritornello.formats.score.written import QUARTER
 
 # A plain subprocess: multiprocessing would run the user's script again if it has no main guard.
 _COMMAND = [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))]

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from ritornello.errors import ReadError
 from ritornello.formats.limits import MAX_UNPACKED_BYTES
-from ritornello.formats.notation.xml import parse_xml
+from ritornello.formats.score.safe_xml import parse_xml
 
 _CONTAINER = "META-INF/container.xml"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError, OverflowError)

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from ritornello.errors import ReadError
 from ritornello.formats.musicxml.archive import unpack
 from ritornello.formats.musicxml.measures import PartReader
-from ritornello.formats.notation.assembling import assemble
-from ritornello.formats.notation.written import Score, Tally, WrittenPart, join_titles
-from ritornello.formats.notation.xml import Element, at_line_of, drop_namespaces, parse_xml
+from ritornello.formats.score.safe_xml import Element, at_line_of, drop_namespaces, parse_xml
+from ritornello.formats.score.to_piece import assemble
+from ritornello.formats.score.written import Score, Tally, WrittenPart, join_titles
 from ritornello.music.piece import Part, Piece
 
 _Measures = list[tuple[str, Element]]

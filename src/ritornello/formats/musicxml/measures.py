@@ -6,7 +6,8 @@ from fractions import Fraction
 from functools import lru_cache
 
 from ritornello.errors import ReadError
-from ritornello.formats.notation.written import (
+from ritornello.formats.score.safe_xml import Element
+from ritornello.formats.score.written import (
     MICROTONES,
     MODES,
     QUARTER,
@@ -19,7 +20,6 @@ from ritornello.formats.notation.written import (
     natural_pitch,
     sum_metres,
 )
-from ritornello.formats.notation.xml import Element
 from ritornello.music.pitch import LETTERS, morphetic_of
 
 _TYPES = "maxima long breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"

@@ -1,0 +1,73 @@
+"""MusicXML: a piece with its patterns' notes coloured, a line by itself, or passages one after another."""
+
+import io
+import zipfile
+
+from ritornello.errors import LimitError
+from ritornello.export.highlights import findings_of, marks_of
+from ritornello.export.notation.arranging import arrange
+from ritornello.export.notation.model import Player, Score, Staff
+from ritornello.export.notation.xml_writer import Marks, write_musicxml
+from ritornello.music.line import Line, line_of_pitches
+from ritornello.music.results import Result
+
+MAX_COLOURED_PATTERNS = 100
+MAX_STAFF_BARS = 500_000
+_MEDIA_TYPE = "application/vnd.recordare.musicxml"
+_CONTAINER = (
+    '<?xml version="1.0" encoding="UTF-8"?>\n'
+    '<container><rootfiles><rootfile full-path="score.musicxml"/></rootfiles></container>\n'
+)
+
+
+def to_musicxml(result: Result) -> bytes:
+    """An uncompressed score, at sounding pitch and without drums."""
+    piece = result.source
+    if piece is None:
+        return write_musicxml(*_anthology(result), title=result.heading).encode()
+    if len(piece.bars) * len(piece.parts) > MAX_STAFF_BARS:
+        raise LimitError(f"more than {MAX_STAFF_BARS:,} bars over all parts: use .mid or .csv")
+    if isinstance(result, Line):
+        score, marks = (
+            arrange(piece, result.rows, as_line=True, duration_ticks=result.duration_ticks),
+            Marks(),
+        )
+    else:
+        score, marks = (
+            arrange(piece, piece.pitched_rows),
+            marks_of(findings_of(result, MAX_COLOURED_PATTERNS)),
+        )
+    tempo = piece.tempos[0].quarters_per_minute if piece.tempos else None
+    return write_musicxml(score, marks, title=result.heading, composer=piece.composer, tempo=tempo).encode()
+
+
+def to_mxl(result: Result) -> bytes:
+    """The same score, compressed."""
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("mimetype", _MEDIA_TYPE, zipfile.ZIP_STORED)
+        archive.writestr("META-INF/container.xml", _CONTAINER)
+        archive.writestr("score.musicxml", to_musicxml(result))
+    return data.getvalue()
+
+
+def _anthology(result: Result) -> tuple[Score, Marks]:
+    """Passages from several pieces in turn on one staff, each under the name of its piece."""
+    frames, staff = [], Staff([], [])
+    colours: dict[int, str] = {}
+    words = {}
+    for finding in findings_of(result):
+        for passage in finding.passages:
+            score = arrange(passage.piece, passage.rows, as_line=True, excerpt=True)
+            own = score.players[0].staves[0]
+            words[len(colours)] = [(f"{passage.piece.heading}, bar {passage.bar}", finding.colour)]
+            for tone in own.tones():  # Rows of different pieces would clash, so number the tones afresh.
+                tone.row = len(colours)
+                colours[tone.row] = finding.colour
+            frames += score.frames
+            staff.clefs += own.clefs
+            staff.bars += own.bars
+    if not frames:
+        nothing = line_of_pitches([])
+        return arrange(nothing.piece, nothing.rows), Marks()
+    return Score(frames, [Player("Passages", None, [staff])], complete=True), Marks(colours, words)

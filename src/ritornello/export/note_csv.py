@@ -1,0 +1,62 @@
+"""CSV: one row for each note of a piece, of a line, or of every occurrence of every pattern."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+
+from ritornello.arrays import Ints
+from ritornello.music.line import Line
+from ritornello.music.piece import Piece
+from ritornello.music.results import Result
+from ritornello.text.sanitise import cell
+
+_NOTE_COLUMNS = "file title onset duration pitch part velocity morphetic name bar beat part_name"
+_PATTERN_COLUMNS = "pattern label occurrence transformation similarity differs"
+
+_Row = tuple[object, ...]
+
+
+def to_csv(results: Sequence[Result]) -> bytes:
+    """Several results under one header. That of a piece or a line is a note list that can be read back."""
+    only_notes = all(isinstance(result, Piece | Line) for result in results)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_NOTE_COLUMNS.split() + ([] if only_notes else _PATTERN_COLUMNS.split()))
+    for result in results:
+        if isinstance(result, Piece | Line):
+            blanks = () if only_notes else ("",) * len(_PATTERN_COLUMNS.split())
+            writer.writerows(row + blanks for row in _own_rows(result))
+        else:
+            writer.writerows(_pattern_rows(result))
+    table = text.getvalue()
+    return table.encode("ascii" if table.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8.
+
+
+def _own_rows(music: Piece | Line) -> Iterator[_Row]:
+    if isinstance(music, Line):
+        return _note_rows(music.piece, music.rows, music.duration_ticks)
+    return _note_rows(music, (music.pitch >= 0).nonzero()[0])
+
+
+def _note_rows(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) -> Iterator[_Row]:
+    about = cell(piece.file), cell(piece.title)
+    parts = [cell(piece.part_name(part)) for part in range(len(piece.parts))]
+    bars, beats = piece.locate(piece.onset_ticks[rows])
+    columns = (
+        piece.velocity[rows].tolist(),
+        piece.morphetic[rows].tolist(),
+        piece.names_at(rows),
+        bars.tolist(),
+        beats.round(4).tolist(),
+    )
+    for note, *details in zip(piece.notes_at(rows, duration_ticks), *columns, strict=True):
+        yield (*about, *note, *details, parts[note.part])
+
+
+def _pattern_rows(result: Result) -> Iterator[_Row]:
+    for index, pattern in enumerate(result.patterns()):
+        for count, passage in enumerate(pattern.passages):
+            about = index, cell(pattern.label), count, cell(passage.transformation)
+            differing = set(passage.differing.tolist())
+            for row, note in zip(passage.rows.tolist(), _note_rows(passage.piece, passage.rows), strict=True):
+                yield (*note, *about, round(passage.similarity, 4), int(row in differing))

@@ -1,0 +1,184 @@
+"""The shortest description of a piece as sections that return, found by a beam search from left to right."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ritornello.arrays import Flags, Floats, Ints
+from ritornello.form.self_similarity import Matrix
+from ritornello.runtime.jit import kernel
+from ritornello.themes.parameters import SectionScale
+
+_BEAM = 24
+_FEWEST_BARS, _MOST_BARS = 3, 256
+_USUAL_BARS = 4.0, 32.0
+"""Bounds on the usual length of a section, however short or long the piece."""
+_NOTE_FOR_NOTE = 0.97
+_WEAKER = 0.75
+_MOST_RETURNS = 64
+_LENGTHS_TRIED = 24
+
+
+class Family(NamedTuple):
+    """Passages of `length` bars that are one section; the first is the model."""
+
+    length: int
+    starts: list[int]
+
+
+class _Bars(NamedTuple):
+    likeness_before: Matrix
+    """Running totals of the likeness along each lag."""
+    boundary: Floats
+    silent: Flags
+    usual: float
+
+
+def find_form(likeness: Matrix, boundary: Floats, silent: Flags, scale: SectionScale) -> list[Family]:
+    """The families of sections, in order of first appearance. No two sections overlap.
+
+    `likeness` is indexed by lag and bar, and `boundary` gives the strength of each bar line from 0 to 1.
+    """
+    count = len(silent)
+    totals = np.zeros((count, count + 1), np.float32)
+    np.cumsum(likeness, axis=1, out=totals[:, 1:])
+    bars = _Bars(totals, boundary, silent, float(np.clip(scale.usual_share * (~silent).sum(), *_USUAL_BARS)))
+    options = [_options(bars, scale, start) for start in range(count)]
+    # What each bar could earn at best, so that states which have claimed different bars compare fairly.
+    hope = np.zeros(count)
+    for start, (lengths, gains, places, sizes) in enumerate(options):
+        _raise_hope(hope, start, lengths, gains, places, sizes)
+    hope_before = np.concatenate([[0.0], np.cumsum(hope)])
+
+    score = np.full((count + 1, _BEAM), -np.inf)
+    score[0, 0] = 0.0
+    owner = np.zeros((count + 1, _BEAM, count), np.int16)
+    for start, option in enumerate(options):
+        _advance(score, owner, hope_before, start, *option)
+    return _families(owner[count, np.argmax(score[count])])
+
+
+def _families(owner: NDArray[np.int16]) -> list[Family]:
+    """Read a state: a section's first bar holds its model's first bar plus one, and its other bars -1."""
+    families: dict[int, Family] = {}
+    for start in np.flatnonzero(owner > 0).tolist():
+        length = 1 + int(np.argmax(np.append(owner[start + 1 :], 0) >= 0))
+        families.setdefault(int(owner[start]), Family(length, [])).starts.append(start)
+    return list(families.values())
+
+
+def _options(bars: _Bars, scale: SectionScale, start: int) -> tuple[Ints, Floats, Ints, Ints]:
+    """The likeliest lengths for a model at `start`, each with its statements' gains, places and count."""
+    lengths = np.arange(_FEWEST_BARS, min(_MOST_BARS, (len(bars.silent) - start) // 2) + 1)
+    lengths = lengths[:0] if bars.silent[start] else lengths
+    gains, places = np.zeros((len(lengths), _MOST_RETURNS)), np.zeros((len(lengths), _MOST_RETURNS), np.int64)
+    sizes = np.zeros(len(lengths), np.int64)
+    _list_returns(bars, scale, start, lengths, gains, places, sizes)
+    promise = np.where(sizes > 1, gains.sum(axis=1), 0.0)
+    best = np.argsort(-promise, kind="stable")[: min(_LENGTHS_TRIED, int((promise > 0).sum()))]
+    return lengths[best], gains[best], places[best], sizes[best]
+
+
+@kernel
+def _list_returns(
+    bars: _Bars, scale: SectionScale, start: int, lengths: Ints, gains: Floats, places: Ints, sizes: Ints
+) -> None:
+    totals, boundary, silent, usual = bars
+    count = len(silent)
+    gain_at = np.empty(count, np.float64)
+    for row in range(len(lengths)):
+        length = lengths[row]
+        cost = scale.entry_cost - scale.square_reward * (length & (length - 1) == 0)
+        # A passage played again at once, note for note, is a strain between repeat signs: it stays whole.
+        strain = totals[length, start + length] - totals[length, start] >= _NOTE_FOR_NOTE * length
+        if not (strain and length > usual):
+            cost += scale.length_cost * np.log2(length / usual) ** 2
+        for place in range(start, count - length + 1):
+            edges = scale.boundary_reward * (boundary[place] + boundary[place + length] - 1)
+            alike = (totals[place - start, start + length] - totals[place - start, start]) / length
+            explained = (alike - scale.least_similarity) / (1 - scale.least_similarity)
+            gain_at[place] = length * explained * (place > start) + usual * (edges - cost)
+            if place > start and (place < start + length or silent[place] or explained <= 0):
+                gain_at[place] = 0.0
+        gains[row, 0], places[row, 0], sizes[row] = gain_at[start], start, 1
+        gain_at[start] = 0.0
+        while sizes[row] < _MOST_RETURNS:
+            best = start
+            for place in range(start + length, count - length + 1):
+                best = place if gain_at[place] > gain_at[best] + 1e-4 else best
+            if best == start:
+                break
+            gains[row, sizes[row]], places[row, sizes[row]] = gain_at[best], best
+            sizes[row] += 1
+            for place in range(max(best - length + 1, start), min(best + length, count)):
+                gain_at[place] = 0.0
+
+
+@kernel
+def _raise_hope(hope: Floats, start: int, lengths: Ints, gains: Floats, places: Ints, sizes: Ints) -> None:
+    for row in range(len(lengths)):
+        total = 0.0
+        for index in range(sizes[row]):
+            total += gains[row, index]
+        for index in range(sizes[row]):
+            for bar in range(places[row, index], places[row, index] + lengths[row]):
+                hope[bar] = max(hope[bar], 0.8 * total / (sizes[row] * lengths[row]))
+
+
+@kernel
+def _offer(score: Floats, owner: NDArray[np.int16], bar: int, value: float, state: NDArray[np.int16]) -> None:
+    """Pass over the bars already claimed, and keep a state if it is among the best to have come as far."""
+    while bar < len(state) and state[bar] != 0:
+        bar += 1
+    worst = 0
+    for slot in range(_BEAM):
+        if abs(score[bar, slot] - value) < 1e-9:
+            return
+        worst = slot if score[bar, slot] < score[bar, worst] else worst
+    if value > score[bar, worst]:
+        score[bar, worst] = value
+        for index in range(len(state)):
+            owner[bar, worst, index] = state[index]
+
+
+@kernel
+def _advance(
+    score: Floats,
+    owner: NDArray[np.int16],
+    hope_before: Floats,
+    start: int,
+    lengths: Ints,
+    gains: Floats,
+    places: Ints,
+    sizes: Ints,
+) -> None:
+    """Extend each state that has reached `start`: leave that bar unexplained, or begin a family there."""
+    count = owner.shape[2]
+    state, free = np.empty(count, np.int16), np.zeros(count + 1, np.int64)
+    for slot in range(_BEAM):
+        before = owner[start, slot]
+        if score[start, slot] == -np.inf:
+            continue
+        skipped = score[start, slot] - (hope_before[start + 1] - hope_before[start])
+        _offer(score, owner, start + 1, skipped, before)
+        for bar in range(count - 1, start - 1, -1):
+            free[bar] = 0 if before[bar] else free[bar + 1] + 1
+        for row in range(len(lengths)):
+            length, value, placed = lengths[row], score[start, slot], 0
+            if free[start] < length:
+                continue
+            for bar in range(count):
+                state[bar] = before[bar]
+            for index in range(sizes[row]):
+                place = places[row, index]
+                # The weaker returns may be better left to a longer section that contains them.
+                if placed > 1 and gains[row, index] < _WEAKER * gains[row, index - 1]:
+                    _offer(score, owner, start + length, value, state)
+                if free[place] >= length:
+                    value += gains[row, index] - (hope_before[place + length] - hope_before[place])
+                    for bar in range(place, place + length):
+                        state[bar] = start + 1 if bar == place else -1
+                    placed += 1
+            if placed > 1:
+                _offer(score, owner, start + length, value, state)

@@ -1,0 +1,102 @@
+"""How alike every two bars are, in the key that suits the passage around them."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ritornello.arrays import Flags, Floats, Ints
+from ritornello.runtime.jit import kernel
+from ritornello.strings.bits import count_bits
+from ritornello.texture.voice_table import Texture
+
+_SLOTS = 24
+"""The moments of a bar that are compared."""
+_KEY_CHANGE = 1.0
+"""What changing the transposition costs a passage, in bars."""
+_TRANSPOSED = 0.1
+"""What each bar loses for being in another key, so that the same key wins where it can."""
+_BOTH_SILENT = 0.6
+_MOST_LUCK = 0.4
+
+Matrix = NDArray[np.float32]
+
+
+def compare_bars(texture: Texture, lines: Ints) -> tuple[Matrix, NDArray[np.int8], Flags]:
+    """Compare the bars between some bar lines.
+
+    Gives, at `[lag, bar]`, the likeness from 0 to 1 of a bar and the one `lag` later, and the semitones
+    between them; then which bars are silent. Half the likeness is for notes struck, half for notes held.
+    """
+    piece, rows, count = texture.piece, texture.sounding, len(lines) - 1
+    slot = _slots(piece.quantised.onset_ticks[rows], lines)
+    classes = 1 << (piece.pitch[rows].astype(np.int64) - int(texture.notes.pitch[0])) % 12
+    struck = np.zeros(count * _SLOTS, np.int64)
+    np.bitwise_or.at(struck, slot, classes)
+    held = struck.copy()
+    # A voice's note is heard until its next, for at most half a bar, however short it was played.
+    notes = texture.notes
+    slot = _slots(notes.onset, lines)
+    span = np.where(np.diff(notes.voice, append=-1) == 0, np.diff(slot, append=0), _SLOTS)
+    classes = 1 << (notes.pitch - notes.pitch[0]) % 12
+    for later in range(1, _SLOTS // 2):
+        still = (span > later) & (slot + later < len(held))
+        np.bitwise_or.at(held, slot[still] + later, classes[still])
+    likeness, shift = np.zeros((count, count), np.float32), np.zeros((count, count), np.int8)
+    layers = np.stack([struck.reshape(count, _SLOTS), held.reshape(count, _SLOTS)], axis=1)
+    _compare(_packed(layers), np.bitwise_count(layers).sum(axis=2).astype(np.float64), likeness, shift)
+    silent = np.bitwise_or.reduce(layers[:, 0], axis=1) == 0
+    # Thick chords have notes in common by luck, so measure from the likeness of bars taken at random.
+    exists = np.add.outer(np.arange(count), np.arange(count))[1:] < count
+    luck = min(float(np.median(likeness[1:][exists])), _MOST_LUCK) if count > 1 else 0.0
+    return np.maximum((likeness - luck) / (1 - luck), 0), shift, silent
+
+
+def _slots(ticks: Ints, lines: Ints) -> Ints:
+    bar = np.clip(np.searchsorted(lines, ticks, "right") - 1, 0, len(lines) - 2)
+    inside = (ticks - lines[bar]) * _SLOTS // np.diff(lines)[bar]
+    slots: Ints = bar * _SLOTS + np.clip(inside, 0, _SLOTS - 1)
+    return slots
+
+
+def _packed(layers: Ints) -> Ints:
+    """Sets of pitch classes, four to a word, in all twelve keys: `[bar, key, layer, word]`."""
+    keys = np.arange(12)[:, None, None]
+    turned = (layers[:, None] << keys | layers[:, None] >> (12 - keys)) & 0xFFF
+    words: Ints = (turned.reshape(*turned.shape[:3], -1, 4) << 12 * np.arange(4)).sum(axis=4)
+    return np.ascontiguousarray(words)
+
+
+@kernel
+def _likeness(words: Ints, sizes: Floats, one: int, other: int, key: int) -> float:
+    total = 0.0
+    for layer in range(2):
+        shared = 0
+        for word in range(_SLOTS // 4):
+            shared += count_bits(words[one, key, layer, word] & words[other, 0, layer, word])
+        size = sizes[one, layer] + sizes[other, layer]
+        total += shared / size if size else _BOTH_SILENT / 2
+    return total
+
+
+@kernel
+def _compare(words: Ints, sizes: Floats, likeness: Matrix, shift: NDArray[np.int8]) -> None:
+    """Along each lag, choose every bar's key by Viterbi's algorithm, and record its likeness in that key."""
+    count = len(words)
+    alike, total = np.empty((count, 12)), np.empty((count + 1, 12))
+    leader = np.zeros(count + 1, np.int64)
+    for lag in range(1, count):
+        for key in range(12):
+            total[0, key] = 0.0
+        for bar in range(count - lag):
+            changed, leader[bar + 1] = total[bar, leader[bar]] - _KEY_CHANGE, 0
+            for key in range(12):
+                alike[bar, key] = _likeness(words, sizes, bar, bar + lag, key)
+                total[bar + 1, key] = (
+                    max(total[bar, key], changed) + alike[bar, key] - _TRANSPOSED * (key > 0)
+                )
+                if total[bar + 1, key] > total[bar + 1, leader[bar + 1]]:
+                    leader[bar + 1] = key
+        key = leader[count - lag]
+        for bar in range(count - lag - 1, -1, -1):
+            likeness[lag, bar], shift[lag, bar] = alike[bar, key], key
+            if total[bar, key] < total[bar, leader[bar]] - _KEY_CHANGE:
+                key = leader[bar]

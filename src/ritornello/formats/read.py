@@ -1,0 +1,189 @@
+"""The way in: files, bytes and other libraries' objects become pieces."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from io import BufferedReader
+from itertools import chain, islice
+from pathlib import Path
+
+from ritornello.errors import ReadError, RitornelloError, cause_of
+from ritornello.formats.detection import FORMATS, format_by_content, format_by_extension
+from ritornello.formats.folders import extension_of, find_files
+from ritornello.formats.interop import music21_files as fallback
+from ritornello.formats.limits import MAX_FILE_BYTES
+from ritornello.music.piece import Piece
+
+__all__ = ["find_files", "read", "read_all", "read_bytes", "read_each"]
+
+_EXPORT_AS = {
+    **dict.fromkeys(
+        (".mscz", ".mscx", ".sib", ".mus", ".musx", ".dorico", ".gp", ".gp5", ".gpx"), "MusicXML"
+    ),
+    **dict.fromkeys((".xlsx", ".xls", ".ods", ".numbers"), "CSV"),
+}
+"""The way out of the editors and spreadsheets whose own files people try first."""
+
+
+def read(source: object) -> Piece:
+    r"""Read one piece.
+
+    Parameters
+    ----------
+    source : path or object
+        A MIDI, MusicXML, kern, ABC, MEI, CSV or TSV file, whatever its extension; or a music21 stream, a
+        partitura score or performance, a `pretty_midi.PrettyMIDI` or a `symusic.Score`.
+
+    Returns
+    -------
+    piece : Piece
+        The first piece, with a warning if there are more: `read_all` gives them all. Damage that could be
+        worked around is also given as a warning, and kept in `piece.warnings`.
+
+    Raises
+    ------
+    ReadError
+        If the file cannot be read as music. The message names the file, the place and the cause.
+    InputError
+        If `source` is neither a path nor one of those objects.
+
+    Examples
+    --------
+    >>> path = getfixture("tmp_path") / "fate.csv"
+    >>> _ = path.write_text("onset,duration,pitch\n0.5,0.5,G4\n1,0.5,G4\n1.5,0.5,G4\n2,2,Eb4\n")
+    >>> read(path).pitch.tolist()
+    [67, 67, 67, 63]
+    """
+    first, *more = islice(_pieces_in(source), 2)
+    if isinstance(first, ReadError):
+        raise first
+    for problem in first.warnings + (("read only the first piece; read_all gives all",) if more else ()):
+        warnings.warn(f"{first.file or first.heading}: {problem}", stacklevel=2)
+    return first
+
+
+def read_all(source: object) -> list[Piece]:
+    r"""Read every piece in a file, such as the tunes of an ABC collection.
+
+    Parameters
+    ----------
+    source : path or object
+        As for `read`, or a folder, which is searched for music files.
+
+    Returns
+    -------
+    pieces : list of Piece
+        In the file's order. One that cannot be read is left out, with a warning.
+
+    Raises
+    ------
+    ReadError
+        If nothing can be read.
+
+    Examples
+    --------
+    >>> path = getfixture("tmp_path") / "tunes.abc"
+    >>> _ = path.write_text("X:1\nT:Up\nK:C\nCDE\n\nX:2\nT:Down\nK:C\nEDC\n")
+    >>> [piece.title for piece in read_all(path)]
+    ['Up', 'Down']
+    """
+    sources: list[object] = [source]
+    if isinstance(source, str | os.PathLike):
+        sources = list(find_files([Path(source).expanduser()]))
+    found = [item for each in sources for item in _pieces_in(each)]
+    pieces = [item for item in found if isinstance(item, Piece)]
+    if not pieces:
+        raise next((item for item in found if isinstance(item, ReadError)), ReadError(f"{source}: no music"))
+    for item in found:
+        if isinstance(item, ReadError):
+            warnings.warn(str(item), stacklevel=2)
+        else:
+            for problem in item.warnings:
+                warnings.warn(f"{item.file or item.heading}: {problem}", stacklevel=2)
+    return pieces
+
+
+def _pieces_in(source: object) -> Iterator[Piece | ReadError]:
+    if isinstance(source, str | os.PathLike):
+        return read_each(os.path.expanduser(source), name=os.fspath(source))  # noqa: PTH111
+    if isinstance(source, Piece):
+        return iter([source])
+    from ritornello.formats.interop.objects import pieces_of
+
+    return pieces_of(source)
+
+
+def read_each(path: str | os.PathLike[str], *, name: str | None = None) -> Iterator[Piece | ReadError]:
+    """Each piece in a file, or the error that stands in its place; at least one. Nothing is raised.
+
+    `name` is what `Piece.file` and the messages show in place of the path.
+    """
+    name = os.fspath(path) if name is None else name
+    try:
+        with open(path, "rb", buffering=0) as file:  # noqa: PTH123 - Making a Path costs more than reading.
+            size = os.fstat(file.fileno()).st_size
+            if size > MAX_FILE_BYTES:
+                return iter([_too_large(name)])
+            # A pipe has no size, and need have no end.
+            data = file.readall() if size else BufferedReader(file).read(MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        return iter([ReadError(f"{name}: {str(getattr(error, 'strerror', None) or error).lower()}")])
+    return read_bytes(data, name)
+
+
+def read_bytes(data: bytes, name: str) -> Iterator[Piece | ReadError]:
+    """As `read_each`, for the content of a file called `name`."""
+    if len(data) > MAX_FILE_BYTES:
+        yield _too_large(name)
+        return
+    items = _named_items(data, name)
+    opening = list(islice(items, 2))
+    if len(opening) == 1:
+        yield opening[0]
+        return
+    for number, item in enumerate(chain(opening, items), 1):
+        if isinstance(item, Piece) and item.warnings:  # "Bar 8" says little in a book of tunes.
+            which = f"piece {number} ({item.title})"
+            item = replace(item, warnings=tuple(f"{which}, {problem}" for problem in item.warnings))
+        yield item
+
+
+def _named_items(data: bytes, name: str) -> Iterator[Piece | ReadError]:
+    found = False
+    try:
+        for item in _parse(data, extension_of(name)):
+            found = True
+            yield _name(item, name) if isinstance(item, Piece) else ReadError(f"{name}: {item}")
+        if not found:
+            raise ReadError("the file holds no music")
+    except RitornelloError as error:
+        yield ReadError(f"{name}: {error}")
+    except Exception as error:  # A fault of ours must not cost the user the other files.
+        fault = ReadError(f"{name}: {cause_of(error)}")
+        fault.__cause__ = error
+        yield fault
+
+
+def _parse(data: bytes, extension: str) -> Iterator[Piece | ReadError]:
+    if not data:
+        raise ReadError("byte 0: the file is empty")
+    named = format_by_extension(extension)
+    if found := format_by_content(data, named) or named:
+        return found.parse(data)
+    if extension in fallback.MUSIC21_FORMATS:
+        return fallback.parse(data, extension)
+    if extension in _EXPORT_AS:
+        raise ReadError(f"byte 0: {extension} files are not read; export it as {_EXPORT_AS[extension]}")
+    raise ReadError(f"byte 0: not music in a known format ({', '.join(each.name for each in FORMATS)})")
+
+
+def _name(piece: Piece, name: str) -> Piece:
+    """Label a piece that nobody else has seen yet; a copy would cost a tenth of reading a small file."""
+    stem = os.path.splitext(os.path.basename(name))[0]  # noqa: PTH119, PTH122
+    vars(piece).update(file=name, title=piece.title or stem)
+    return piece
+
+
+def _too_large(name: str) -> ReadError:
+    return ReadError(f"{name}: byte {MAX_FILE_BYTES}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB")

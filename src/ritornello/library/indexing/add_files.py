@@ -1,0 +1,131 @@
+"""Adding files: which need reading, how they are shared among workers, and when to commit."""
+
+import os
+import stat
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from functools import lru_cache
+from pathlib import Path
+
+from ritornello.formats.read import find_files
+from ritornello.library.indexing import writer as writing
+from ritornello.library.indexing.worker import Prepared, Reading, Source, prepare
+from ritornello.library.storage.catalogue import Fingerprint, Place
+from ritornello.library.storage.paths import real_folder
+from ritornello.library.storage.symbols import Text
+from ritornello.library.summaries import Addition, FileReport
+from ritornello.runtime.parallel import in_batches, map_in_order, map_when_worthwhile, open_executor
+
+_BYTES_A_TASK = 256 << 10
+_BYTES_TO_OPEN = 1 << 10
+"""Any file costs about as much time as this many bytes of notes."""
+
+_LEAST_NOTES = 50
+"""And as much memory as this many notes."""
+
+_SECONDS_A_COMMIT = 15
+_SETTLED_NS = 2 * 10**9
+"""A file changed this lately could change again without its time showing it."""
+
+
+class Adder:
+    """One run of `Library.add`."""
+
+    def __init__(
+        self, writer: writing.Writer, melody_only: bool, on_file: Callable[[FileReport], object] | None
+    ) -> None:
+        self._writer, self._melody_only, self._on_file = writer, melody_only, on_file
+        self._counts = dict.fromkeys(("added", "unchanged", "failed", "pieces", "notes"), 0)
+        self._errors: list[str] = []
+        self._uncommitted: set[Place] = set()
+        self._real_folder = lru_cache(64)(real_folder)
+        self._library = real_folder(writer.catalogue.folder)
+
+    def run(self, paths: Sequence[Path], jobs: int, cluster: str | None) -> Addition:
+        self._writer.recover()
+        sources = filter(None, map(self._inspect, find_files(paths)))
+        tasks = in_batches(sources, lambda source: source.now.size + _BYTES_TO_OPEN, _BYTES_A_TASK)
+        suspects: list[Source] = []
+
+        def set_aside(sources: Sequence[Source]) -> Prepared:
+            suspects.extend(sources)
+            return prepare([])
+
+        with closing(
+            map_when_worthwhile(prepare, tasks, jobs=jobs, cluster=cluster, lost=set_aside)
+        ) as results:
+            self._commit(results)
+        if suspects:  # One of these kills workers. Singly, the others go in.
+            with open_executor(2, cluster) as executor:
+                self._commit(map_in_order(prepare, ([each] for each in suspects), executor, lost=_fatal))
+        return Addition(**self._counts, errors=tuple(self._errors))
+
+    def _commit(self, results: Iterator[Prepared]) -> None:
+        for batch in self._gather(results):
+            self._writer.commit(batch)
+            self._uncommitted -= {each.source.place for prepared in batch for each in prepared.readings}
+
+    def _inspect(self, path: Path) -> Source | None:
+        """The file as something to read, unless looking at it settles the matter."""
+        name = str(path)
+        folder, base = os.path.split(name)
+        place = Place(self._real_folder(folder), os.fsencode(base))
+        if place in self._uncommitted:
+            return None
+        try:
+            status = path.stat()
+            problem = None if stat.S_ISREG(status.st_mode) else "not an ordinary file, or not readable"
+            if place.folder.startswith(self._library):
+                problem = "this is inside the library's own folder"
+        except OSError as error:
+            problem = error.strerror
+        if problem:
+            self._report(FileReport(name, (f"{name}: {problem}",), ()))
+            return None
+        changed = max(status.st_mtime_ns, status.st_ctime_ns)
+        settled = time.time_ns() - changed > _SETTLED_NS
+        now = Fingerprint(status.st_size, changed if settled else None, b"", self._melody_only, 0)
+        before = self._writer.catalogue.fingerprint(place)
+        if settled and before and before._replace(digest=b"") == now:
+            self._counts["unchanged"] += 1
+            self._report(FileReport(name, (), ()))
+            return None
+        self._uncommitted.add(place)
+        return Source(name, os.fsdecode(place.folder + place.name), place, now, before)
+
+    def _gather(self, results: Iterator[Prepared]) -> Iterator[list[Prepared]]:
+        """Gather as much as is cheap to hold and to lose."""
+        batch: list[Prepared] = []
+        size, began = 0, time.monotonic()
+        for prepared in results:
+            batch.append(prepared)
+            notes = sum(max(self._count(reading), _LEAST_NOTES) for reading in prepared.readings)
+            size += max(len(prepared.arrays["interval"]), notes)
+            if size >= writing.POSITIONS_A_COMMIT or time.monotonic() - began > _SECONDS_A_COMMIT:
+                yield batch
+                batch, size, began = [], 0, time.monotonic()
+        if batch:
+            yield batch
+
+    def _count(self, reading: Reading) -> int:
+        """Report a file, and give the number of its notes."""
+        notes = sum(row.notes for row in reading.rows)
+        if reading.fingerprint:
+            self._counts["added" if reading.rows else "unchanged"] += 1
+        self._counts["pieces"] += len(reading.rows)
+        self._counts["notes"] += notes
+        self._report(FileReport(reading.source.name, tuple(reading.errors), tuple(reading.warnings)))
+        return notes
+
+    def _report(self, report: FileReport) -> None:
+        self._counts["failed"] += bool(report.errors)
+        self._errors += report.errors
+        if self._on_file:
+            self._on_file(report)
+
+
+def _fatal(sources: Sequence[Source]) -> Prepared:
+    """What stands for files that kill every worker that reads them."""
+    problem = "every worker that read this file died, perhaps out of memory"
+    return Prepared([Reading(each, errors=[f"{each.name}: {problem}"]) for each in sources], Text().arrays())

@@ -1,0 +1,110 @@
+"""Narrowing a search by what is known of the pieces. Text is text: no character is a wildcard."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
+
+from ritornello.arrays import Flags, Ints
+from ritornello.errors import InputError
+from ritornello.library.query.tokens import pitch_class
+from ritornello.library.storage.catalogue import Catalogue, Description
+from ritornello.library.storage.piece_codec import unpack_parts
+from ritornello.music.key import Key
+
+_KEY = re.compile(r"([A-Ga-g])[ -]?(#|♯|b|♭|sharp|flat)?[ -]?([A-Za-z]*)")
+_MODES = {"": "", "m": "minor", "ionian": "major", "aeolian": "minor"} | {
+    mode: mode for mode in ("major", "minor", "dorian", "phrygian", "lydian", "mixolydian", "locrian")
+}
+_METRE = re.compile(r"[1-9][0-9]*/[1-9][0-9]*")
+_PARTS = 1 << 16
+
+
+def fold(text: str) -> str:
+    """Text without letter case or accents.
+
+    >>> fold("DVOŘÁK’s  Straße")
+    "dvorak's strasse"
+    """
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text).replace("’", "'")
+        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(text.casefold().split())
+
+
+def _read_key(text: str) -> tuple[int, str]:
+    """A tonic's pitch class, and a mode or nothing."""
+    if match := _KEY.fullmatch(text.strip()):
+        sign, word = {"sharp": "#", "flat": "b", None: ""}.get(match[2], match[2]), match[3].lower()
+        word = "major" if match[3] == "M" else word
+        modes = [
+            mode for name, mode in _MODES.items() if name == word or (len(word) > 2 and name.startswith(word))
+        ]
+        if modes and (tonic := pitch_class(match[1] + sign)) is not None:
+            return tonic, modes[0]
+    raise InputError(f"key must be like G, Eb major, F#m or D dorian, got {text!r}")
+
+
+def _read_metre(text: str) -> str:
+    metre = {"C": "4/4", "C|": "2/2"}.get(text.strip().upper(), text.replace(" ", ""))
+    if not _METRE.fullmatch(metre):
+        raise InputError(f"metre must be like 3/4 or 6/8, got {text!r}")
+    return metre
+
+
+class Filters:
+    """The conditions on a hit's piece and part. None, or empty text, sets no condition."""
+
+    def __init__(
+        self,
+        title: str | None,
+        composer: str | None,
+        key: str | None,
+        metre: str | None,
+        instrument: str | None,
+    ) -> None:
+        given = title, composer, key, metre, instrument
+        if not all(text is None or isinstance(text, str) for text in given):
+            raise InputError("title, composer, key, metre and instrument must be text")
+        self.active = any(given)
+        self._title, self._composer = fold(title) if title else "", fold(composer) if composer else ""
+        self._key = _read_key(key) if key else None
+        self._metre = _read_metre(metre) if metre else ""
+        self.instrument = fold(instrument) if instrument else ""
+
+    def admit(self, catalogue: Catalogue, pieces: Ints, parts: Ints | None) -> Flags:
+        """Which matches pass, given their pieces and, if there is an instrument, their parts."""
+        passing = filter(self._passes, catalogue.describe(np.unique(pieces).tolist()))
+        if parts is None:
+            return np.isin(pieces, [piece.id for piece in passing])
+        playing = cache(self._playing)
+        wanted = [piece.id * _PARTS + part for piece in passing for part in playing(piece.parts)]
+        return np.isin(pieces * _PARTS + parts, wanted)
+
+    def _passes(self, piece: Description) -> bool:
+        if self._key is not None:
+            tonic, mode = self._key
+            if Key(piece.key_fifths, piece.key_mode).tonic_pitch_class != tonic or mode not in (
+                "",
+                piece.key_mode,
+            ):
+                return False
+        return (
+            (not self._title or self._title in fold(piece.title))
+            and (not self._composer or self._composer in fold(piece.composer))
+            and (not self._metre or self._metre in piece.metres.split())
+        )
+
+    def _playing(self, stored_parts: str) -> Iterable[int]:
+        """The parts whose name, or General MIDI instrument, holds the instrument's text."""
+        from ritornello.music.general_midi import INSTRUMENTS
+
+        names = dict(enumerate(INSTRUMENTS))
+        return [
+            number
+            for number, part in enumerate(unpack_parts(stored_parts))
+            if self.instrument in fold(part.name)
+            or (part.program is not None and self.instrument in fold(names.get(part.program, "")))
+        ]

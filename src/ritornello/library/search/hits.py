@@ -1,0 +1,177 @@
+"""The answer to a search. It holds its pieces, so it stays whole whatever becomes of the library."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ritornello.library.query.conditions import Query
+from ritornello.library.search.hit_order import Ranked
+from ritornello.library.storage.piece_codec import StoredPiece
+from ritornello.library.storage.symbols import symbols_of
+from ritornello.music.piece import Piece
+from ritornello.music.results import Json, Passage, Pattern, Records
+from ritornello.strings.edit_script import align_opening
+
+_KEYS = (
+    "file",
+    "title",
+    "composer",
+    "part",
+    "part_name",
+    "onset",
+    "bar",
+    "beat",
+    "errors",
+    "score",
+    "melody",
+    "piece_id",
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Hit:
+    """One place where a query occurs. The piece's notes are decoded only when they are needed.
+
+    Attributes
+    ----------
+    errors : int
+        The edit distance from the query.
+    """
+
+    errors: int
+    _stored: StoredPiece
+    _line: int
+    _note: int
+    _query: Query
+
+    def __repr__(self) -> str:
+        return f"<Hit in {self.title!r}, bar {self.bar}, beat {self.beat:g}: score {self.score:g}>"
+
+    @property
+    def file(self) -> str:
+        """The absolute path that the file had when it was indexed."""
+        return self._stored.file
+
+    @property
+    def title(self) -> str:
+        return self._stored.row.title
+
+    @property
+    def composer(self) -> str:
+        return self._stored.row.composer
+
+    @property
+    def piece_id(self) -> int:
+        """The piece's number in the library, which no other piece will ever have."""
+        return self._stored.id
+
+    @property
+    def piece(self) -> Piece:
+        """The whole piece, from the library's own copy."""
+        return self._stored.piece
+
+    @property
+    def score(self) -> float:
+        """One less the errors for each symbol of the query."""
+        return round(1 - self.errors / len(self._query), 4)
+
+    @property
+    def melody(self) -> bool:
+        """Whether it lies in the melody, rather than only in a part."""
+        return self._line == 0
+
+    @cached_property
+    def _place(self) -> tuple[int, float, int, float]:
+        return self._stored.locate(self._line, self._note)
+
+    @property
+    def part(self) -> int:
+        """The part of the first note."""
+        return self._place[0]
+
+    @property
+    def part_name(self) -> str:
+        return self._stored.parts[self.part].name or f"Part {self.part}"
+
+    @property
+    def onset(self) -> float:
+        """Where it begins, in quarter notes."""
+        return self._place[1]
+
+    @property
+    def bar(self) -> int:
+        """The printed number of the bar in which it begins."""
+        return self._place[2]
+
+    @property
+    def beat(self) -> float:
+        """The beat on which it begins, counted from 1."""
+        return self._place[3]
+
+    @cached_property
+    def passage(self) -> Passage:
+        """The notes that match, with those that depart from the query marked."""
+        line, first, query = self._stored.line(self._line), self._note, self._query
+        if not self.errors:
+            return Passage(line.piece, line.rows[first : first + query.note_count])
+        columns = {name: column[first:] for name, column in symbols_of(line).items()}
+        size = min(np.count_nonzero(columns[query.conditions[0].column]), len(query) + self.errors)
+        agrees = np.all([accepts[:, columns[column][:size]] for column, accepts in query.conditions], axis=0)
+        taken, edits = align_opening(agrees, self.errors)
+        rows = line.rows[first : first + taken + (not query.per_note)]
+        differing = rows[np.array(edits, np.int64) + (not query.per_note)]
+        return Passage(line.piece, rows, "varied", self.score, differing)
+
+    def to_dict(self) -> Json:
+        return {name: getattr(self, name) for name in _KEYS}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Hits(Records[Hit]):
+    """The best hits of a search, in order.
+
+    Attributes
+    ----------
+    query : str
+        The query's text, or its file.
+    warnings : tuple of str
+        What is wrong with the library, although the answer is right.
+    """
+
+    query: str
+    warnings: tuple[str, ...]
+    _query: Query
+    _ranked: Ranked
+    _pieces: Mapping[int, StoredPiece]
+
+    @property
+    def total(self) -> int:
+        """How many hits there are in the library, whatever the limit."""
+        return self._ranked.total
+
+    def __len__(self) -> int:
+        return len(self._ranked.pieces)
+
+    def _record(self, index: int) -> Hit:
+        ranked = self._ranked
+        stored = self._pieces[ranked.pieces[index]]
+        return Hit(ranked.distances[index], stored, ranked.lines[index], ranked.notes[index], self._query)
+
+    @property
+    def heading(self) -> str:
+        return f"Search for {self.query}"
+
+    @property
+    def source(self) -> None:
+        return None
+
+    def patterns(self) -> Iterator[Pattern]:
+        for hit in self:
+            closeness = f"{hit.errors} error{'s' * (hit.errors > 1)}" if hit.errors else "exact"
+            details = hit.composer, hit.part_name, f"bar {hit.bar}", closeness
+            yield Pattern(hit.title or "Untitled piece", ", ".join(filter(None, details)), (hit.passage,))
+
+    def to_dict(self) -> Json:
+        return {"query": self.query, "total": self.total, "hits": [hit.to_dict() for hit in self]}

@@ -1,0 +1,159 @@
+"""Pieces ranked by likeness to a melody or a recording. Like hits, they outlive the library."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from ritornello.library.storage.piece_codec import StoredPiece
+from ritornello.music.line import Line
+from ritornello.music.piece import Piece
+from ritornello.music.results import Json, Passage, Pattern, Records
+
+
+class Aligned(NamedTuple):
+    """The passages that match, and the semitones from the query's up to the piece's."""
+
+    passage: Passage
+    query_passage: Passage
+    transposition: int
+
+
+@dataclass(frozen=True, eq=False)
+class Likeness:
+    """One piece that resembles a query, and where.
+
+    Attributes
+    ----------
+    file : str
+        The absolute path that the file had when it was indexed.
+    score : float
+        From 0 to 1; what the ranking goes by.
+    passage, query_passage : Passage
+        The aligned notes of the piece and of the query, with those that differ marked.
+    transposition : int
+        The semitones that the piece lies above the query.
+    part, onset, bar, beat
+        Where `passage` begins, as for a `Hit`.
+    """
+
+    file: str
+    title: str
+    composer: str
+    score: float
+    passage: Passage
+    query_passage: Passage
+    transposition: int
+    piece_id: int
+
+    @property
+    def piece(self) -> Piece:
+        """The whole piece, from the library's own copy."""
+        return self.passage.piece
+
+    @property
+    def part(self) -> int:
+        return int(self.piece.part[self.passage.rows[0]])
+
+    @property
+    def part_name(self) -> str:
+        return self.piece.part_name(self.part)
+
+    @property
+    def onset(self) -> float:
+        return self.passage.onset
+
+    @property
+    def bar(self) -> int:
+        return self.passage.bar
+
+    @property
+    def beat(self) -> float:
+        return self.passage.beat
+
+    def to_dict(self) -> Json:
+        passage = _span(self.passage)
+        return {
+            "file": self.file,
+            "title": self.title,
+            "composer": self.composer,
+            "part": self.part,
+            "part_name": self.part_name,
+            **{name: passage[name] for name in ("onset", "bar", "beat")},
+            "score": self.score,
+            "similarity": self.passage.similarity,
+            "transposition": self.transposition,
+            "piece_id": self.piece_id,
+            "passage": passage,
+            "query_passage": _span(self.query_passage),
+        }
+
+
+def _span(passage: Passage) -> Json:
+    piece = passage.piece
+    bars, beats = piece.locate(piece.onset_ticks[passage.rows[[0, -1]]])
+    return {
+        "onset": passage.onset,
+        "end": passage.end_ticks / piece.ticks_per_quarter,
+        "bar": int(bars[0]),
+        "beat": round(float(beats[0]), 4),
+        "last_bar": int(bars[1]),
+        "length": len(passage),
+        "differing": (piece.onset_ticks[passage.differing] / piece.ticks_per_quarter).tolist(),
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Likenesses(Records[Likeness]):
+    """The pieces most like a query, in order.
+
+    Attributes
+    ----------
+    query : str
+        The query's file.
+    total : int
+        How many pieces were considered, whatever the limit.
+    warnings : tuple of str
+        Reasons to doubt the answer.
+    """
+
+    query: str
+    total: int
+    warnings: tuple[str, ...]
+    _heading: str
+    _pieces: Sequence[StoredPiece]
+    _scores: Sequence[float]
+    _align: Callable[[int, Line], Aligned]
+
+    def __len__(self) -> int:
+        return len(self._pieces)
+
+    @cached_property
+    def _made(self) -> dict[int, Likeness]:
+        return {}
+
+    def _record(self, index: int) -> Likeness:
+        if index not in self._made:
+            stored = self._pieces[index]
+            about = stored.file, stored.row.title, stored.row.composer, round(self._scores[index], 4)
+            self._made[index] = Likeness(*about, *self._align(index, stored.line(0)), stored.id)
+        return self._made[index]
+
+    @property
+    def heading(self) -> str:
+        return self._heading
+
+    @property
+    def source(self) -> None:
+        return None
+
+    def patterns(self) -> Iterator[Pattern]:
+        for hit in self:
+            size, differing = len(hit.passage), len(hit.passage.differing)
+            details = hit.composer, f"score {hit.score:.2f}", f"{size - differing} of {size} notes agree"
+            description = ", ".join(filter(None, details))
+            yield Pattern(hit.piece.heading, description, (hit.passage, hit.query_passage))
+
+    def to_dict(self) -> Json:
+        hits = [hit.to_dict() for hit in self]
+        return {"query": self.query, "total": self.total, "warnings": list(self.warnings), "hits": hits}

@@ -1,0 +1,298 @@
+"""The SQLite file that is a library's only truth: its schema, its creation and every statement run on it.
+
+It uses a rollback journal rather than a write-ahead log, because reading then needs no write: a library can
+be searched on a full disk and in a read-only folder.
+"""
+
+import json
+import os
+import sqlite3
+import threading
+import weakref
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ritornello.errors import LibraryError
+from ritornello.library.engines.protocol import Settings
+from ritornello.library.storage.piece_codec import PieceRow, StoredPiece
+from ritornello.runtime import atomic_files as disk
+
+FORMAT = 1
+CATALOGUE = "library.sqlite"
+LOCK = ".writer.lock"
+"""Hidden, so that no search for music opens it: closing a file drops a process's locks on it."""
+
+_DRAFT = "library.draft"
+_APPLICATION = int.from_bytes(b"Rito")
+_PATIENCE_SECONDS = 600
+_ROWS_AT_ONCE = 256
+
+_SCHEMA = f"""
+PRAGMA journal_mode = OFF;
+PRAGMA application_id = {_APPLICATION};
+PRAGMA user_version = {FORMAT};
+BEGIN;
+CREATE TABLE state (
+    version INTEGER NOT NULL, engine TEXT NOT NULL, settings TEXT NOT NULL, derived TEXT NOT NULL
+);
+CREATE TABLE folders (id INTEGER PRIMARY KEY, path BLOB NOT NULL UNIQUE);
+CREATE TABLE files (
+    id INTEGER PRIMARY KEY, folder INTEGER NOT NULL REFERENCES folders, name BLOB NOT NULL,
+    size INTEGER NOT NULL, changed_ns INTEGER, digest BLOB NOT NULL,
+    melody_only INTEGER NOT NULL, failures INTEGER NOT NULL,
+    UNIQUE (folder, name)
+);
+CREATE TABLE pieces (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, file INTEGER NOT NULL REFERENCES files,
+    title TEXT NOT NULL, composer TEXT NOT NULL, notes INTEGER NOT NULL,
+    key_fifths INTEGER NOT NULL, key_mode TEXT NOT NULL, metres TEXT NOT NULL,
+    parts TEXT NOT NULL, details TEXT NOT NULL
+);
+CREATE INDEX pieces_by_file ON pieces (file);
+CREATE TABLE notes (piece INTEGER PRIMARY KEY REFERENCES pieces, data BLOB NOT NULL);
+CREATE TABLE removed (piece INTEGER PRIMARY KEY);
+COMMIT;
+"""
+
+_PIECES = f"""
+SELECT pieces.id, folders.path, files.name, {", ".join(PieceRow._fields)} FROM pieces
+CROSS JOIN notes ON notes.piece = pieces.id CROSS JOIN files ON files.id = file
+CROSS JOIN folders ON folders.id = folder
+"""
+_LISTED = "IN (SELECT value FROM json_each(?))"
+_FILE_AT = "FROM folders CROSS JOIN files ON folders.id = folder WHERE path = ? AND name = ?"
+
+
+class State(NamedTuple):
+    """A number that each commit raises, the engine, and the record of the derived files."""
+
+    version: int
+    engine: str
+    settings: Settings
+    derived: dict[str, Any]
+
+
+class Place(NamedTuple):
+    """What identifies a source file: its real folder, ending in a separator, and its name."""
+
+    folder: bytes
+    name: bytes
+
+
+class Fingerprint(NamedTuple):
+    """How a source file was when it was read, and how many of its tunes could not be."""
+
+    size: int
+    changed_ns: int | None
+    digest: bytes
+    melody_only: bool
+    failures: int
+
+
+class Description(NamedTuple):
+    """The columns that filters look at."""
+
+    id: int
+    title: str
+    composer: str
+    key_fifths: int
+    key_mode: Any
+    metres: str
+    parts: str
+
+
+def check_vacant(folder: Path) -> None:
+    """Refuse to make a library anywhere but in a new or empty folder."""
+    if folder.exists() and not folder.is_dir():
+        raise LibraryError(f"{folder}: this is a file, and a library is a folder")
+    ours = {CATALOGUE, LOCK, _DRAFT, ".DS_Store"}
+    names = {path.name for path in folder.iterdir()} if folder.exists() else set()
+    if CATALOGUE not in names and names - ours:
+        raise LibraryError(f"{folder}: this folder is not a library and not empty; name a new folder")
+
+
+def create(folder: Path, engine: str, settings: Settings) -> None:
+    """Make an empty catalogue appear whole. The caller holds the writer's lock."""
+    draft = folder / _DRAFT
+    draft.unlink(missing_ok=True)
+    with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
+        connection.executescript(_SCHEMA)
+        connection.execute("INSERT INTO state VALUES (0, ?, ?, '{}')", (engine, json.dumps(settings)))
+    draft.replace(folder / CATALOGUE)
+    disk.sync_folder(folder)
+
+
+def explain(folder: Path, error: sqlite3.Error | OSError) -> LibraryError:
+    """A failure of the disk or of SQLite, as one line for a user."""
+    if isinstance(error, OSError):
+        return LibraryError(f"{folder}: {error.strerror or error}; nothing committed is lost")
+    if type(error) is sqlite3.DatabaseError:
+        return LibraryError(f"{folder / CATALOGUE}: {error}; restore it, or index into a new library")
+    return LibraryError(f"{folder}: {error}; nothing committed is lost")
+
+
+class Catalogue:
+    """One connection, which threads take in turns. Hold no transaction for long: it keeps the writer out."""
+
+    def __init__(self, folder: Path, *, mapped: bool = False) -> None:
+        """Mapping the file into memory makes scattered reads a third quicker."""
+        self.folder = folder
+        if not (folder / CATALOGUE).is_file():
+            raise LibraryError(f"{folder}: there is no library here; make one with `ritornello index`")
+        self._path = str(folder / CATALOGUE)
+        self._identity = self._identify()
+        self._turn = threading.RLock()
+        self._connection = sqlite3.connect(
+            f"{(folder / CATALOGUE).as_uri()}?mode=rw",
+            uri=True,
+            timeout=_PATIENCE_SECONDS,
+            isolation_level=None,
+            check_same_thread=False,
+        )
+        weakref.finalize(self, self._connection.close)
+        try:
+            self._check_format()
+            self.run("PRAGMA cache_spill = OFF")  # Readers are kept out only while a commit is written.
+            self.run(f"PRAGMA mmap_size = {mapped << 40}")
+        except BaseException:
+            self.close()
+            raise
+
+    def _check_format(self) -> None:
+        if self.value("PRAGMA application_id") != _APPLICATION:
+            raise LibraryError(
+                f"{self.folder / CATALOGUE}: this is not the catalogue of a Ritornello library"
+            )
+        if (found := self.value("PRAGMA user_version")) > FORMAT:
+            problem = f"the library has format {found}, and this Ritornello reads up to format {FORMAT}"
+            raise LibraryError(f"{self.folder}: {problem}; upgrade Ritornello")
+
+    def _identify(self) -> tuple[int, int] | None:
+        try:
+            return os.getpid(), os.stat(self._path).st_ino  # noqa: PTH116 - This runs in every search.
+        except FileNotFoundError:
+            return None
+
+    def is_stale(self) -> bool:
+        """Whether the library was deleted or replaced, or this process forked, since it was opened."""
+        return self._identify() != self._identity
+
+    def close(self) -> None:
+        with self._turn:
+            self._connection.close()
+
+    def run(self, statement: str, *values: object) -> list[Any]:
+        with self._turn:
+            return self._connection.execute(statement, values).fetchall()
+
+    def value(self, statement: str, *values: object) -> Any:
+        """The first value that a statement gives, or None."""
+        rows = self.run(statement, *values)
+        return rows[0][0] if rows else None
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """See one state throughout, and commit any changes together or not at all."""
+        with self._turn:
+            if self._connection.in_transaction:
+                yield
+                return
+            self.run("BEGIN")
+            try:
+                yield
+                self.run("COMMIT")
+            finally:
+                self._connection.rollback()
+
+    def version(self) -> int:
+        return int(self.value("SELECT version FROM state"))
+
+    def state(self) -> State:
+        version, engine, settings, derived = self.run("SELECT version, engine, settings, derived FROM state")[
+            0
+        ]
+        return State(version, engine, json.loads(settings), json.loads(derived))
+
+    def save_state(self, state: State) -> None:
+        statement = "UPDATE state SET version = version + 1, engine = ?, settings = ?, derived = ?"
+        self.run(statement, state.engine, json.dumps(state.settings), json.dumps(state.derived))
+
+    def fetch(self, ids: Iterable[int]) -> dict[int, StoredPiece]:
+        """Some pieces by id. Ids are never used twice, and a piece never changes."""
+        rows = self.run(f"{_PIECES} WHERE pieces.id {_LISTED}", str(list(ids)))
+        return {row[0]: StoredPiece(row) for row in rows}
+
+    def stream(self, after: int = 0) -> Iterator[StoredPiece]:
+        """Every piece with an id above some number, in order, a few at a time."""
+        while rows := self.run(f"{_PIECES} WHERE pieces.id > ? ORDER BY 1 LIMIT {_ROWS_AT_ONCE}", after):
+            yield from map(StoredPiece, rows)
+            after = rows[-1][0]
+
+    def describe(self, ids: Sequence[int]) -> Iterator[Description]:
+        statement = f"SELECT {', '.join(Description._fields)} FROM pieces WHERE id {_LISTED}"
+        for first in range(0, len(ids), 4096):
+            yield from map(Description._make, self.run(statement, str(list(ids[first : first + 4096]))))
+
+    def removed(self) -> list[int]:
+        """The ids, ascending, of pieces that are gone but still have lines in the derived files."""
+        return [row[0] for row in self.run("SELECT piece FROM removed ORDER BY piece")]
+
+    def sizes(self) -> tuple[int, int, int]:
+        """How many files, pieces and notes there are."""
+        statement = "SELECT (SELECT count(*) FROM files), count(*), coalesce(sum(notes), 0) FROM pieces"
+        files, pieces, notes = self.run(statement)[0]
+        return files, pieces, notes
+
+    def fingerprint(self, place: Place) -> Fingerprint | None:
+        rows = self.run(f"SELECT {', '.join(Fingerprint._fields)} {_FILE_AT}", *place)
+        return Fingerprint(*rows[0]) if rows else None
+
+    def save_file(self, place: Place, fingerprint: Fingerprint) -> int:
+        """Record a source file, and give its id."""
+        folder = self.value("SELECT id FROM folders WHERE path = ?", place.folder)
+        if folder is None:
+            folder = self._insert("INSERT INTO folders VALUES (NULL, ?)", place.folder)
+        known = self.value("SELECT id FROM files WHERE folder = ? AND name = ?", folder, place.name)
+        return self._insert(
+            "REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?)", known, folder, place.name, *fingerprint
+        )
+
+    def save_piece(self, file: int, row: PieceRow) -> int:
+        piece = self._insert("INSERT INTO pieces VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)", file, *row[:-1])
+        return self._insert("INSERT INTO notes VALUES (?, ?)", piece, row.data)
+
+    def _insert(self, statement: str, *values: object) -> int:
+        return self._connection.execute(statement, values).lastrowid or 0
+
+    def titles_of(self, file: int) -> dict[int, str]:
+        return dict(self.run("SELECT id, title FROM pieces WHERE file = ?", file))
+
+    def remove_pieces(self, ids: Iterable[int]) -> None:
+        for piece in ids:
+            self.run("INSERT INTO removed VALUES (?)", piece)
+            self.run("DELETE FROM notes WHERE piece = ?", piece)
+            self.run("DELETE FROM pieces WHERE id = ?", piece)
+
+    def remove_files(self, place: Place, folder: bytes) -> int:
+        """Remove the file at a place and all files under a folder, and give their number."""
+        beyond = folder[:-1] + bytes([ord(os.sep) + 1])
+        within = "FROM folders CROSS JOIN files ON folders.id = folder WHERE path >= ? AND path < ?"
+        files = self.run(f"SELECT files.id {_FILE_AT} UNION SELECT files.id {within}", *place, folder, beyond)
+        for (file,) in files:
+            self.remove_pieces(self.titles_of(file))
+            self.run("DELETE FROM files WHERE id = ?", file)
+        return len(files)
+
+    def forget_removed(self) -> None:
+        self.run("DELETE FROM removed")
+        self.run("DELETE FROM folders WHERE id NOT IN (SELECT folder FROM files)")
+
+    def shrink(self) -> None:
+        self.run("VACUUM")
+
+    def problems(self) -> list[str]:
+        """What SQLite finds wrong with its own file."""
+        found = [" ".join(row[0].split()) for row in self.run("PRAGMA integrity_check(5)")]
+        return [f"{self.folder / CATALOGUE}: {problem}" for problem in found if problem != "ok"]

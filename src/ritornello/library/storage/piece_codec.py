@@ -1,0 +1,228 @@
+"""A piece and its lines as a row of the catalogue, and back. This is the stored format: never change it.
+
+The notes are one zlib stream of tables of integers. A table is its number of rows (uint32) and of columns
+(uint8), the width of each column in bytes (0 if it is all zeros, else 1, 2, 4 or 8), and then each column in
+turn, signed and little-endian. docs/library.md lists the tables.
+"""
+
+import json
+import os
+import struct
+import zlib
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import chain, islice
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ritornello.arrays import Ints
+from ritornello.errors import LibraryError
+from ritornello.music.bars import Bars
+from ritornello.music.key import Key, KeySignature, Mode
+from ritornello.music.line import Line
+from ritornello.music.piece import Part, Piece, Tempo
+
+_HEAD = struct.Struct("<IB")
+_TYPES = {width: np.dtype(f"<i{width}") for width in (1, 2, 4, 8)}
+_WIDTHS = np.array([0, 1, 2, 4, 8])
+_LEAST_MAGNITUDES = np.array([1, 1 << 7, 1 << 15, 1 << 31], np.uint64)
+_SMALL_COLUMNS = ("pitch", "part", "voice", "velocity", "given_morphetic")
+_NOTE_COLUMNS = ("onset_ticks", "duration_ticks", *_SMALL_COLUMNS, "has_lyric")
+_BAR_COLUMNS = ("start_ticks", "number", "numerator", "denominator", "lead_ticks")
+_NOTES, _BARS, _TEMPOS, _FIRST_LINE = range(4)
+
+
+class PieceRow(NamedTuple):
+    """The columns of the catalogue that hold one piece."""
+
+    title: str
+    composer: str
+    notes: int
+    key_fifths: int
+    key_mode: Mode
+    metres: str
+    parts: str
+    details: str
+    data: bytes
+
+
+def pack(pieces: Sequence[Sequence[Line]]) -> list[PieceRow]:
+    """Pieces, each given as its lines with the melody first. Many at once cost little more than one."""
+    whole = [lines[0].piece for lines in pieces]
+    notes = _pack_tables(list(map(attrgetter(*_NOTE_COLUMNS), whole)), differenced=1)
+    bars = _pack_tables([attrgetter(*_BAR_COLUMNS)(piece.bars) for piece in whole], differenced=2)
+    tempos = _pack_tables([_tempo_columns(piece.tempos) for piece in whole], differenced=1)
+    cuts = [
+        (line.rows, line.piece.duration_ticks[line.rows] - line.duration_ticks) for line in chain(*pieces)
+    ]
+    line_tables = _pack_tables(cuts, differenced=1)
+    return [
+        _row(lines[0].piece, b"".join([*tables, *islice(line_tables, len(lines))]))
+        for lines, *tables in zip(pieces, notes, bars, tempos, strict=True)
+    ]
+
+
+def _tempo_columns(tempos: Sequence[Tempo]) -> tuple[Ints, Ints]:
+    speeds = np.array([tempo.quarters_per_minute for tempo in tempos], np.float64)
+    return np.array([tempo.tick for tempo in tempos], np.int64), speeds.view(np.int64)
+
+
+def _row(piece: Piece, tables: bytes) -> PieceRow:
+    bars = piece.bars
+    metres = dict.fromkeys(zip(bars.numerator.tolist(), bars.denominator.tolist(), strict=True))
+    signatures = [(each.tick, each.fifths, each.mode) for each in piece.key_signatures]
+    # Setting up zlib's full tables would take longer than compressing a tune.
+    compressor = zlib.compressobj(3, wbits=12, memLevel=5) if len(tables) < 4096 else zlib.compressobj(3)
+    return PieceRow(
+        title=piece.title.encode(errors="replace").decode(),
+        composer=piece.composer.encode(errors="replace").decode(),
+        notes=len(piece),
+        key_fifths=int(piece.key.fifths),
+        key_mode=piece.key.mode,
+        metres=" ".join(f"{top}/{bottom}" for top, bottom in metres) if bars.known else "",
+        parts=_json([(part.name, part.channel, part.program, part.drums) for part in piece.parts]),
+        details=_json([piece.ticks_per_quarter, bars.end_ticks, piece.notated, signatures, piece.warnings]),
+        data=compressor.compress(tables) + compressor.flush(),
+    )
+
+
+_json = json.JSONEncoder(separators=(",", ":"), default=lambda number: number.item()).encode
+
+
+def _pack_tables(tables: Sequence[Sequence[NDArray[Any]]], differenced: int) -> Iterator[bytes]:
+    """Tables of the same columns, of which the first few are stored as each value less the one before."""
+    sizes = np.array([len(table[0]) for table in tables], np.int64)
+    starts = np.cumsum(sizes) - sizes
+    widths, encoded = [], []
+    for at, portions in enumerate(zip(*tables, strict=True)):
+        values = np.concatenate([*portions, [0]], dtype=np.int64)
+        if at < differenced:
+            firsts = values[starts]
+            values[1:-1] = np.diff(values[:-1])
+            values[starts] = firsts
+        magnitudes = np.bitwise_or.reduceat(np.abs(values).view(np.uint64), starts) * (sizes > 0)
+        widths.append(_WIDTHS[_LEAST_MAGNITUDES.searchsorted(magnitudes, "right")])
+        encoded.append(
+            {width: values.astype(_TYPES[width]).tobytes() for width in set(widths[-1].tolist()) - {0}}
+        )
+    for start, size, row in zip(starts.tolist(), sizes.tolist(), np.transpose(widths).tolist(), strict=True):
+        pairs = zip(encoded, row, strict=True)
+        body = [column[width][width * start : width * (start + size)] for column, width in pairs if width]
+        yield b"".join([_HEAD.pack(size, len(row)), bytes(row), *body])
+
+
+def unpack_parts(text: str) -> tuple[Part, ...]:
+    return tuple(Part(*fields) for fields in json.loads(text))
+
+
+class StoredPiece:
+    """A piece as the catalogue gave it, decoded only as far as it is asked for. Line 0 is its melody."""
+
+    def __init__(self, columns: tuple[Any, ...]) -> None:
+        """The columns are the id, the folder, the file's name, and then those of a `PieceRow`."""
+        self._columns = columns
+
+    @property
+    def id(self) -> int:
+        return int(self._columns[0])
+
+    @property
+    def file(self) -> str:
+        return os.fsdecode(self._columns[1] + self._columns[2])
+
+    @property
+    def row(self) -> PieceRow:
+        return PieceRow._make(self._columns[3:])
+
+    @cached_property
+    def _tables(self) -> tuple[bytes, list[tuple[int, bytes, int]]]:
+        """The decompressed stream, and each table's number of rows, widths and offset in it."""
+        try:
+            data = zlib.decompress(self.row.data)
+        except (zlib.error, TypeError) as error:
+            problem = "the library's copy is damaged; remove the file from the library and index it again"
+            raise LibraryError(f"{self.file}: {problem}") from error
+        tables, offset = [], 0
+        while offset < len(data):
+            rows, columns = _HEAD.unpack_from(data, offset)
+            offset += _HEAD.size + columns
+            widths = data[offset - columns : offset]
+            tables.append((rows, widths, offset))
+            offset += rows * sum(widths)
+        return data, tables
+
+    def _column(self, table: int, column: int) -> NDArray[Any]:
+        data, tables = self._tables
+        rows, widths, offset = tables[table]
+        if not widths[column]:
+            return np.zeros(rows, np.int8)
+        return np.frombuffer(data, _TYPES[widths[column]], rows, offset + rows * sum(widths[:column]))
+
+    def _summed(self, table: int, column: int) -> Ints:
+        return np.add.accumulate(self._column(table, column), dtype=np.int64)
+
+    def check(self) -> None:
+        """Raise `LibraryError` if the notes fail their checksum."""
+        _ = self._tables
+
+    @cached_property
+    def parts(self) -> tuple[Part, ...]:
+        return unpack_parts(self.row.parts)
+
+    @cached_property
+    def _details(self) -> Any:
+        return json.loads(self.row.details)
+
+    @cached_property
+    def bars(self) -> Bars:
+        numerator, denominator, lead = (self._column(_BARS, at).astype(np.int64) for at in (2, 3, 4))
+        starts, numbers = self._summed(_BARS, 0), self._summed(_BARS, 1)
+        ticks_per_quarter, end = self._details[:2]
+        return Bars(
+            starts, numbers, numerator, denominator, lead, end, ticks_per_quarter, bool(self.row.metres)
+        )
+
+    @cached_property
+    def piece(self) -> Piece:
+        ticks_per_quarter, _, notated, signatures, warnings = self._details
+        columns: dict[str, Any] = {
+            "onset_ticks": self._summed(_NOTES, 0),
+            "duration_ticks": self._column(_NOTES, 1).astype(np.int64),
+            **{name: self._column(_NOTES, at).astype(np.int16) for at, name in enumerate(_SMALL_COLUMNS, 2)},
+            "has_lyric": self._column(_NOTES, 7).astype(np.bool_),
+        }
+        for column in columns.values():
+            column.setflags(write=False)
+        speeds = self._column(_TEMPOS, 1).astype(np.int64).view(np.float64)
+        piece = Piece(
+            **columns,
+            ticks_per_quarter=ticks_per_quarter,
+            parts=self.parts,
+            bars=self.bars,
+            key_signatures=tuple(KeySignature(*fields) for fields in signatures),
+            tempos=tuple(map(Tempo, self._summed(_TEMPOS, 0).tolist(), speeds.tolist())),
+            title=self.row.title,
+            composer=self.row.composer,
+            file=self.file,
+            notated=notated,
+            warnings=tuple(warnings),
+        )
+        vars(piece)["key"] = Key(self.row.key_fifths, self.row.key_mode)  # The key that filters go by.
+        return piece
+
+    def line(self, number: int) -> Line:
+        rows = self._summed(_FIRST_LINE + number, 0)
+        return Line(self.piece, rows, self.piece.duration_ticks[rows] - self._column(_FIRST_LINE + number, 1))
+
+    def lines(self) -> list[Line]:
+        return [self.line(number) for number in range(len(self._tables[1]) - _FIRST_LINE)]
+
+    def locate(self, line: int, note: int) -> tuple[int, float, int, float]:
+        """The part, onset, bar and beat of a line's note, without building the piece."""
+        row = self._summed(_FIRST_LINE + line, 0)[note]
+        tick = int(self._summed(_NOTES, 0)[row])
+        bar, beat = self.bars.locate(tick, played=not self._details[2])
+        return int(self._column(_NOTES, 3)[row]), tick / self._details[0], int(bar), round(float(beat), 4)

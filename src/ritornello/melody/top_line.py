@@ -1,0 +1,102 @@
+"""Lines that need no model: a piece that is one line already, a part's top line, and bare pitches."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ritornello.arrays import Ints, SmallInts
+from ritornello.errors import InputError
+from ritornello.melody.skylines import cut_short, last_of_runs, latest_end_above
+from ritornello.music.line import Line, line_of_pitches
+from ritornello.music.piece import Piece
+
+_CHORD_SPREAD = 1 / 12
+"""Played notes that begin within this many quarter notes of each other may be one chord."""
+
+_MOST_PARTS_LISTED = 12
+
+
+def is_one_line(piece: Piece, rows: Ints) -> bool:
+    """Whether notes come one at a time.
+
+    No two may begin together. Played legato is allowed for: a note may last into the first half of the next.
+    """
+    onsets, durations = piece.onset_ticks[rows], piece.duration_ticks[rows]
+    steps = onsets[1:] - onsets[:-1]
+    overlaps = durations[:-1] - steps
+    return bool(
+        steps.all()
+        and (2 * overlaps <= (0 if piece.notated else durations[1:])).all()
+        and (overlaps[:-1] <= steps[1:]).all()
+    )
+
+
+def chord_numbers(piece: Piece, rows: Ints) -> Ints:
+    """A number for each note, ascending from 0, that is shared by notes struck together."""
+    onsets = piece.onset_ticks[rows]
+    new = np.ones(len(rows), np.bool_)
+    new[1:] = onsets[1:] != onsets[:-1]
+    if not piece.notated and len(rows):
+        # A quick run has close onsets too, but its notes end as soon as the next begin.
+        starts = np.flatnonzero(new)
+        longest = np.maximum.reduceat(piece.duration_ticks[rows], starts)
+        steps = np.diff(onsets[starts])
+        spread = _CHORD_SPREAD * piece.ticks_per_quarter
+        new[starts[1:]] = (steps >= spread) | (2 * steps > longest[:-1])
+    return np.cumsum(new) - 1
+
+
+def top_line(piece: Piece, rows: Ints) -> Line:
+    """The top of each chord, unless a higher note is held over most of it. One line stays as it is."""
+    if is_one_line(piece, rows):
+        return Line(piece, rows, piece.duration_ticks[rows])
+    chords, durations, pitch = chord_numbers(piece, rows), piece.duration_ticks[rows], piece.pitch[rows]
+    tops = np.lexsort((durations, pitch, durations > 0, chords))[last_of_runs(chords)]
+    onsets, durations = piece.onset_ticks[rows[tops]], durations[tops]
+    held = latest_end_above(onsets + durations, pitch[tops], np.arange(len(tops))) - onsets
+    kept = rows[tops[held <= (0 if piece.notated else 3 * durations // 4)]]
+    return Line(piece, kept, cut_short(piece, kept))
+
+
+def part_line(piece: Piece, part: int) -> Line:
+    """The top line of a part; a monophonic part note for note. Onsets strictly ascend."""
+    return top_line(piece, np.flatnonzero(piece.part == part))
+
+
+def find_part(piece: Piece, name_or_number: str | int) -> int:
+    """The index of a part, from its number, its name in any letter case, or a piece of its name.
+
+    Raises
+    ------
+    InputError
+        If no part answers to it, or several do.
+    """
+    wanted = str(name_or_number).strip().casefold()
+    names = [piece.part_name(part).strip().casefold() for part in range(len(piece.parts))]
+    numbered = [part for part in range(len(names)) if str(part) == wanted]
+    named = [part for part, name in enumerate(names) if name == wanted]
+    if isinstance(name_or_number, str) and not wanted.lstrip("-").isdigit():
+        named = named or [part for part, name in enumerate(names) if wanted and wanted in name]
+    found = numbered or (named if isinstance(name_or_number, str) else [])
+    if len(found) == 1:
+        return found[0]
+    choices = found or range(len(names))
+    listed = ", ".join(f"{part} ({piece.part_name(part)})" for part in choices[:_MOST_PARTS_LISTED])
+    listed += ", …" if len(choices) > _MOST_PARTS_LISTED else ""
+    problem = "several parts match" if found else "there is no part"
+    raise InputError(f"{problem} {name_or_number!r}: choose from {listed or 'none'}")
+
+
+def as_line(music: Piece | Line | Sequence[int] | Ints | SmallInts, part: str | int | None = None) -> Line:
+    """The line to work on: a piece's melody or named part, a line as it is, or bare MIDI pitches.
+
+    >>> as_line([67, 67, 63]).intervals.tolist()
+    [0, -4]
+    """
+    if isinstance(music, Piece):
+        from ritornello.melody.extract import extract_melody
+
+        return extract_melody(music) if part is None else part_line(music, find_part(music, part))
+    if part is not None:
+        raise InputError("a part can be chosen only from a Piece")
+    return music if isinstance(music, Line) else line_of_pitches(music)

@@ -1,0 +1,181 @@
+"""Writing results to files, in the format that the extension names."""
+
+import json
+import os
+import secrets
+from collections.abc import Iterable, Sequence, Sized
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+from ritornello.errors import InputError, RitornelloError
+from ritornello.music.results import Result
+
+
+class Format(NamedTuple):
+    """A format's writer, as "module:function" so that only the one in use is imported.
+
+    The writer takes a sequence of results if the format `holds_several`, and else one result.
+    """
+
+    writer: str
+    media_type: str
+    holds_several: bool = False
+
+
+_REPORT = Format("views.report:to_report", "text/html", holds_several=True)
+_JSON = Format("output:to_json_lines", "application/json", holds_several=True)
+_MIDI = Format("export.midi:to_midi", "audio/midi")
+_MUSICXML = Format("export.musicxml:to_musicxml", "application/vnd.recordare.musicxml+xml")
+
+FORMATS = {
+    ".html": _REPORT,
+    ".htm": _REPORT,
+    ".svg": Format("views.figure:to_svg", "image/svg+xml"),
+    ".mid": _MIDI,
+    ".midi": _MIDI,
+    ".musicxml": _MUSICXML,
+    ".xml": _MUSICXML,
+    ".mxl": Format("export.musicxml:to_mxl", "application/vnd.recordare.musicxml"),
+    ".csv": Format("export.note_csv:to_csv", "text/csv", holds_several=True),
+    ".txt": Format("export.annotations:to_mirex", "text/plain"),
+    ".jams": Format("export.annotations:to_jams", "application/json"),
+    ".dez": Format("export.annotations:to_dezrann", "application/json"),
+    ".json": _JSON,
+    ".jsonl": _JSON,
+}
+
+
+def save(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a piece, a line or anything found in them to a file.
+
+    The file appears whole or not at all. It replaces an older one, but never the music that was analysed.
+
+    Parameters
+    ----------
+    result : Piece, Line, or what a finder or a search returned
+    path : path
+        Its extension chooses the format: ``.html`` (a report to see and hear), ``.svg`` (a figure),
+        ``.mid``, ``.musicxml``, ``.mxl``, ``.csv``, ``.txt`` (MIREX patterns), ``.jams``, ``.dez``
+        (Dezrann) or ``.json``.
+
+    Raises
+    ------
+    InputError
+        If the extension is unknown, the folder is missing, the file is the result's own source, or the
+        format cannot hold this kind of result.
+    RitornelloError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> from ritornello.music.line import line_of_pitches
+    >>> path = getfixture("tmp_path") / "fate.mid"
+    >>> save(line_of_pitches([67, 67, 67, 63]), path)
+    >>> path.read_bytes()[:4]
+    b'MThd'
+    """
+    if not isinstance(result, Result):
+        raise InputError(f"expected a Piece, a Line or a finder's result, not {type(result).__name__}")
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a path to write to, not {type(path).__name__}")
+    save_all([result], Path(path).expanduser())
+
+
+def check_target(path: Path) -> None:
+    """Refuse a path that cannot be written, before any work is done."""
+    if path.suffix.lower() not in FORMATS:
+        known = ", ".join({format_: suffix for suffix, format_ in reversed(FORMATS.items())}.values())
+        raise InputError(f"{path}: the extension names no format: use one of {known}")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}")
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder")
+    if not os.access(path.parent, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
+        raise InputError(f"{path}: no permission to write it")
+
+
+def save_all(results: Sequence[Result], path: Path, *, inputs: Iterable[Path] = ()) -> list[Path]:
+    """Write results, and give the files written. Neither `inputs` nor the results' sources are replaced.
+
+    Where a format holds only one result, several go to numbered files: tune-1.mid, tune-2.mid and so on.
+    """
+    check_target(path)
+    suffix = path.suffix.lower()
+    if FORMATS[suffix].holds_several or len(results) == 1:
+        files = {path: results}
+    else:
+        digits = len(str(len(results)))
+        files = {path.with_stem(f"{path.stem}-{at:0{digits}}"): [one] for at, one in enumerate(results, 1)}
+    _spare_inputs(files, results, inputs)
+    for target, own in files.items():
+        try:
+            _write_whole(target, encode(own, suffix))
+        except RitornelloError as error:
+            raise type(error)(f"{target}: {error}") from error
+        except OSError as error:
+            raise RitornelloError(f"{target}: {str(error.strerror or error).lower()}") from error
+    return list(files)
+
+
+def encode(results: Sequence[Result], suffix: str) -> bytes:
+    """The content of a file with this extension."""
+    format_ = FORMATS[suffix]
+    if format_ is not _JSON and any(map(_is_of_symbols, results)):
+        raise InputError("bare symbols have no notes to write: use .json")
+    module, _, function = format_.writer.partition(":")
+    write = getattr(import_module(f"ritornello.{module}"), function)
+    return bytes(write(results if format_.holds_several else results[0]))
+
+
+def to_json_lines(results: Sequence[Result]) -> bytes:
+    """What `--json` prints."""
+    return "".join(json.dumps(result.to_dict()) + "\n" for result in results).encode()
+
+
+def _is_of_symbols(result: Result) -> bool:
+    found = isinstance(result, Sized) and len(result) > 0
+    return result.source is None and found and next(result.patterns(), None) is None
+
+
+def _spare_inputs(targets: Iterable[Path], results: Sequence[Result], inputs: Iterable[Path]) -> None:
+    existing = {_identity(target): target for target in targets if target.exists()}
+    if not existing:
+        return
+    names = {os.fspath(path) for path in inputs}
+    for result in results:
+        if result.source is not None:
+            names.add(result.source.file)
+        else:
+            names.update(passage.piece.file for pattern in result.patterns() for passage in pattern.passages)
+    by_name = {target.name: target for target in existing.values()}
+    for source in map(Path, filter(None, names)):
+        identity = _identity(source)
+        # A relative name that leads nowhere was given in another working folder, so only the name can tell.
+        moved = identity is None and not source.is_absolute()
+        if target := by_name.get(source.name) if moved else existing.get(identity):
+            raise InputError(f"{target}: this is an input file, so it will not be overwritten")
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """What a file is, by whatever name or link it is reached."""
+    try:
+        status = path.expanduser().stat()
+    except (OSError, ValueError, RuntimeError):
+        return None
+    return status.st_dev, status.st_ino
+
+
+def _write_whole(path: Path, data: bytes) -> None:
+    path = path.resolve()
+    draft = path.with_name(f".{secrets.token_hex(8)}.draft")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            draft.chmod(path.stat().st_mode)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

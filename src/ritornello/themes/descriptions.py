@@ -1,0 +1,85 @@
+"""From patterns to the records that users see, each with its label and the reason for its rank."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from ritornello.arrays import Ints
+from ritornello.form.sections import Section
+from ritornello.music.piece import Piece
+from ritornello.music.results import Passage
+from ritornello.texture.voice_table import Texture
+from ritornello.themes.motifs.candidates import Entry
+from ritornello.themes.motifs.search import LinePattern, LineSearch
+from ritornello.themes.parameters import LineScale
+from ritornello.themes.results import Kind, Theme
+from ritornello.themes.transformations import label_entry, label_section
+
+
+def section_theme(texture: Texture, letter: str, family: list[Section]) -> Theme:
+    """A family of sections, scored by the share of the piece that its returns explain."""
+    piece, total = texture.piece, len(texture.sounding)
+    passages = tuple(label_section(piece, family[0], section) for section in family)
+    score = sum(len(passage) * passage.similarity**2 for passage in passages[1:]) / total
+    alike = float(np.mean([passage.similarity for passage in passages[1:]]))
+    reason = (
+        f"{_bar_count(piece, family[0])} bars, {_extent(passages, total)}; "
+        f"returns {'unchanged' if alike == 1 else f'{min(alike, 0.99):.0%} alike'}"
+    )
+    return Theme("section", f"Section {letter}", score, reason, passages, passages[0])
+
+
+def line_theme(
+    kind: Kind,
+    score: float,
+    search: LineSearch,
+    pattern: LinePattern,
+    scale: LineScale,
+    passage_of: Callable[[Entry, str, float, Ints], Passage],
+    total_notes: int,
+) -> Theme:
+    """A pattern with its entries labelled against the earliest that states it as it was found."""
+
+    def labels(model: Entry) -> list[tuple[str, float, Ints]]:
+        return [
+            label_entry(search.matcher, model, entry, scale.contour_credit, answers=pattern.is_subject)
+            for entry in pattern.entries
+        ]
+
+    found = labels(pattern.model)
+    pairs = zip(pattern.entries, found, strict=True)
+    model = next(entry for entry, label in pairs if entry.shape == pattern.model.shape and label[1] == 1)
+    if model != pattern.model:
+        found = labels(model)
+    passages = tuple(passage_of(entry, *label) for entry, label in zip(pattern.entries, found, strict=True))
+    own = passages[pattern.entries.index(model)]
+    bits = search.evidence.bits_before[model.last + 1] - search.evidence.bits_before[model.first + 1]
+    manner = "very distinctive" if bits >= 50 else "distinctive" if bits >= 20 else "a common figure"
+    reason = f"{len(own)} notes, {_extent(passages, total_notes)}; {manner} ({bits:.0f} bits)"
+    if pattern.is_subject:
+        reason = f"opens alone and is answered; {reason}"
+    return Theme(kind, "", float(score), reason, passages, own)
+
+
+def numbered(themes: Iterable[Theme]) -> list[Theme]:
+    """Label motifs and themes by their rank within their kind."""
+    listed: list[Theme] = []
+    for theme in themes:
+        rank = 1 + sum(other.kind == theme.kind for other in listed)
+        listed.append(replace(theme, label=theme.label or f"{theme.kind.capitalize()} {rank}"))
+    return listed
+
+
+def _extent(passages: tuple[Passage, ...], total_notes: int) -> str:
+    times = "twice" if len(passages) == 2 else f"{len(passages)} times"
+    return f"heard {times}; covers {max(sum(map(len, passages)) / total_notes, 0.01):.0%} of the notes"
+
+
+def _bar_count(piece: Piece, section: Section) -> int:
+    """A section's length in the bars that users are shown, which need not be those it was found in."""
+    if piece.notated and piece.bars.known:
+        return section.bars
+    quarters = (section.end_ticks - section.start_ticks) / piece.quantised.ticks_per_quarter
+    bar = int(piece.bars.index_at(piece.onset_ticks[section.rows[0]]))
+    return max(round(quarters * int(piece.bars.denominator[bar]) / int(piece.bars.numerator[bar]) / 4), 1)

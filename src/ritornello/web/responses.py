@@ -1,0 +1,93 @@
+"""How a route answers: away from the event loop, and in the format that was asked for."""
+
+import asyncio
+import json
+import re
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Annotated, Literal, TypeVar
+
+from fastapi import Depends, Query, Request, Response
+
+from ritornello.errors import LimitError
+from ritornello.music.results import Json, Result
+from ritornello.output import FORMATS, encode
+from ritornello.views.result_html import Depth, render
+from ritornello.web.workspace import Workspace
+
+MAX_UPLOAD_BYTES = 16 * 2**20
+
+_Answer = TypeVar("_Answer")
+
+Format = Annotated[
+    Literal["json", "html", "svg", "mid", "musicxml", "csv", "txt", "jams", "dez", "view"],
+    Query(alias="format", description="A file to download, by its extension. `view` is for the page alone."),
+]
+
+
+class Desk:
+    """What the routes share. Searches have their own threads, so that they never wait for an analysis."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
+        self.analysts = ThreadPoolExecutor(2, "analysis")
+        self.searchers = ThreadPoolExecutor(2, "search")
+
+    async def answer(
+        self, threads: ThreadPoolExecutor, find: Callable[[], Result], format_: str, depth: Depth
+    ) -> Response:
+        """Find a result and write it out. `depth` is for the page's view of it."""
+        return await run_in(threads, lambda: self._write(find(), format_, depth))
+
+    def _write(self, result: Result, format_: str, depth: Depth) -> Response:
+        if format_ == "view":
+            return Response(
+                render(result, depth, searchable=self.workspace.has_library), media_type="text/html"
+            )
+        suffix = f".{format_}"
+        name = "-".join(re.findall("[A-Za-z0-9]+", result.heading))[:80] or "result"
+        headers = (
+            {} if format_ == "json" else {"Content-Disposition": f'attachment; filename="{name}{suffix}"'}
+        )
+        return Response(encode([result], suffix), media_type=FORMATS[suffix].media_type, headers=headers)
+
+    def close(self) -> None:
+        for threads in (self.analysts, self.searchers):
+            threads.shutdown(wait=False, cancel_futures=True)
+
+
+async def _desk_of(request: Request) -> Desk:
+    desk: Desk = request.app.state.desk
+    return desk
+
+
+AtDesk = Annotated[Desk, Depends(_desk_of)]
+
+
+async def run_in(threads: ThreadPoolExecutor, work: Callable[[], _Answer]) -> _Answer:
+    return await asyncio.get_running_loop().run_in_executor(threads, work)
+
+
+class UploadTooLargeError(LimitError):
+    """A request's body is past the limit."""
+
+
+async def body_of(request: Request) -> bytes:
+    """An upload, refused as soon as it is known to be too large."""
+    refusal = UploadTooLargeError(
+        f"the page takes files up to {MAX_UPLOAD_BYTES >> 20} MiB; the command takes more"
+    )
+    declared = request.headers.get("content-length", "")
+    if declared.isdecimal() and int(declared) > MAX_UPLOAD_BYTES:
+        raise refusal
+    data = bytearray()
+    async for chunk in request.stream():
+        data += chunk
+        if len(data) > MAX_UPLOAD_BYTES:
+            raise refusal
+    return bytes(data)
+
+
+def ascii_json(value: Json, status: int = 200) -> Response:
+    """JSON that survives whatever characters a file's title holds."""
+    return Response(json.dumps(value), status, media_type="application/json")
