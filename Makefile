@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint benchmarks-setup
+.PHONY: demo test lint coverage benchmarks-setup
 
 demo: .venv/installed
 	$(BIN)/ritornello demo --output demo.html
@@ -15,6 +15,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Coverage cannot see into compiled kernels, so they run as plain Python here.
+coverage: .venv/installed-dev
+	NUMBA_DISABLE_JIT=1 $(BIN)/pytest --quiet --numprocesses 2 --dist loadfile --cov --cov-report term:skip-covered
 
 benchmarks-setup: .venv/installed-benchmarks
 

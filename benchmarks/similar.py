@@ -22,7 +22,7 @@ from benchmarks.synthesis import folk_library, vary
 from ritornello.formats.read import read, read_bytes
 from ritornello.library.library import Library
 from ritornello.melody.extract import extract_melody
-from ritornello.similarity.variants import rank as variants
+from ritornello.similarity.variants import rank
 
 SIZE = 100_000
 _QUERIES = 13
@@ -30,7 +30,7 @@ _QUERIES = 13
 
 def titles(library: Library, query: object, *, shortlist: bool) -> list[str]:
     """The first 20. Without a shortlist, every tune is aligned."""
-    with patch.object(variants, "FEWEST", variants.FEWEST if shortlist else 2 * SIZE):
+    with patch.object(rank, "FEWEST", rank.FEWEST if shortlist else 2 * SIZE):
         return [hit.title for hit in library.similar(query)]
 
 

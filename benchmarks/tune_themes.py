@@ -14,28 +14,29 @@ from typing import TypeVar
 
 from benchmarks.measuring import report
 from benchmarks.theme_sets import SETS, Labelled, load_set
+from ritornello.form.parameters import SECTION, SectionScale
 from ritornello.form.sections import find_sections
 from ritornello.texture.voice_table import texture_of
-from ritornello.themes import parameters as tuning
+from ritornello.themes import parameters
 from ritornello.themes.motifs.boundaries import prepare_search
 
-Scale = TypeVar("Scale", tuning.LineScale, tuning.SectionScale)
-SHIPPED = {"motif": tuning.MOTIF, "theme": tuning.THEME, "section": tuning.SECTION}
+Scale = TypeVar("Scale", parameters.LineScale, SectionScale)
+SHIPPED = {"motif": parameters.MOTIF, "theme": parameters.THEME, "section": SECTION}
 
 
-def section_scorer(work: Labelled) -> Callable[[tuning.SectionScale], float]:
+def section_scorer(work: Labelled) -> Callable[[SectionScale], float]:
     texture = texture_of(work.piece)
     return lambda scale: work.score(
         [[each.rows for each in family] for family in find_sections(texture, scale)]
     )
 
 
-def line_scorer(work: Labelled) -> Callable[[tuning.LineScale], float]:
+def line_scorer(work: Labelled) -> Callable[[parameters.LineScale], float]:
     texture = texture_of(work.piece)
-    search = prepare_search(texture, find_sections(texture, tuning.SECTION))
+    search = prepare_search(texture, find_sections(texture, SECTION))
     returns = cache(search.matcher.returns)
 
-    def score(scale: tuning.LineScale) -> float:
+    def score(scale: parameters.LineScale) -> float:
         found = search.patterns(
             scale, partial(returns, most_notes=scale.most_notes, credit=scale.contour_credit)
         )

@@ -8,54 +8,109 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ritornello.demo import example
     from ritornello.errors import InputError, LibraryError, LimitError, ReadError, RitornelloError
     from ritornello.formats.read import read, read_all
     from ritornello.library.library import Library
+    from ritornello.library.search.hits import Hit, Hits
+    from ritornello.library.search.similar_hits import SimilarHit, SimilarHits
+    from ritornello.library.summaries import AddSummary, FileReport, LibraryInfo
     from ritornello.melody.extract import Melody, extract_melody
+    from ritornello.music.bars import Bars
+    from ritornello.music.key import Key, KeySignature
     from ritornello.music.line import Line
-    from ritornello.music.piece import Piece
+    from ritornello.music.piece import Note, Part, Piece, Tempo
+    from ritornello.music.quantisation import Quantised
+    from ritornello.music.recording import Recording
+    from ritornello.music.results import Passage, Record, Result
     from ritornello.output import save
-    from ritornello.repeats.bars import repeated_bars
-    from ritornello.repeats.common_prototypes import find_common_prototypes
-    from ritornello.repeats.pairs import maximal_pairs
-    from ritornello.repeats.prototypes import PrototypeFinder, find_prototypes
+    from ritornello.repeats.bars import BarPattern, RepeatedBars, repeated_bars
+    from ritornello.repeats.common_prototypes import (
+        CommonPrototype,
+        CommonPrototypes,
+        Work,
+        find_common_prototypes,
+    )
+    from ritornello.repeats.occurrences import Occurrence
+    from ritornello.repeats.pairs import Pair, Pairs, maximal_pairs
+    from ritornello.repeats.prototypes import Prototype, PrototypeFinder, Prototypes, find_prototypes
     from ritornello.themes.find import find_themes
-    from ritornello.themes.shared import find_shared_themes
+    from ritornello.themes.results import Theme, Themes
+    from ritornello.themes.shared import SharedThemes, find_shared_themes
+
+__version__ = "0.1.0"
 
 _HOMES = {
-    "InputError": "errors",
-    "LibraryError": "errors",
-    "LimitError": "errors",
-    "ReadError": "errors",
-    "RitornelloError": "errors",
-    "Piece": "music.piece",
-    "Line": "music.line",
-    "read": "formats.read",
-    "read_all": "formats.read",
-    "extract_melody": "melody.extract",
-    "Melody": "melody.extract",
-    "maximal_pairs": "repeats.pairs",
-    "find_prototypes": "repeats.prototypes",
-    "find_common_prototypes": "repeats.common_prototypes",
-    "PrototypeFinder": "repeats.prototypes",
-    "repeated_bars": "repeats.bars",
-    "find_themes": "themes.find",
-    "find_shared_themes": "themes.shared",
-    "Library": "library.library",
-    "save": "output",
+    "demo": "example",
+    "errors": "InputError LibraryError LimitError ReadError RitornelloError",
+    "formats.read": "read read_all",
+    "library.library": "Library",
+    "library.search.hits": "Hit Hits",
+    "library.search.similar_hits": "SimilarHit SimilarHits",
+    "library.summaries": "AddSummary FileReport LibraryInfo",
+    "melody.extract": "Melody extract_melody",
+    "music.bars": "Bars",
+    "music.key": "Key KeySignature",
+    "music.line": "Line",
+    "music.piece": "Note Part Piece Tempo",
+    "music.quantisation": "Quantised",
+    "music.recording": "Recording",
+    "music.results": "Passage Record Result",
+    "output": "save",
+    "repeats.bars": "BarPattern RepeatedBars repeated_bars",
+    "repeats.common_prototypes": "CommonPrototype CommonPrototypes Work find_common_prototypes",
+    "repeats.occurrences": "Occurrence",
+    "repeats.pairs": "Pair Pairs maximal_pairs",
+    "repeats.prototypes": "Prototype PrototypeFinder Prototypes find_prototypes",
+    "themes.find": "find_themes",
+    "themes.results": "Theme Themes",
+    "themes.shared": "SharedThemes find_shared_themes",
 }
+"""The public names of each module. The tests check that the three lists here agree."""
 
 __all__ = [
+    "AddSummary",
+    "BarPattern",
+    "Bars",
+    "CommonPrototype",
+    "CommonPrototypes",
+    "FileReport",
+    "Hit",
+    "Hits",
     "InputError",
+    "Key",
+    "KeySignature",
     "Library",
     "LibraryError",
+    "LibraryInfo",
     "LimitError",
     "Line",
     "Melody",
+    "Note",
+    "Occurrence",
+    "Pair",
+    "Pairs",
+    "Part",
+    "Passage",
     "Piece",
+    "Prototype",
     "PrototypeFinder",
+    "Prototypes",
+    "Quantised",
     "ReadError",
+    "Record",
+    "Recording",
+    "RepeatedBars",
+    "Result",
     "RitornelloError",
+    "SharedThemes",
+    "SimilarHit",
+    "SimilarHits",
+    "Tempo",
+    "Theme",
+    "Themes",
+    "Work",
+    "example",
     "extract_melody",
     "find_common_prototypes",
     "find_prototypes",
@@ -68,13 +123,15 @@ __all__ = [
     "save",
 ]
 
+if not TYPE_CHECKING:  # Type checkers would take any misspelt name for one that this provides.
 
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                globals()[name] = getattr(import_module(f"{__name__}.{home}"), name)
+                return globals()[name]
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-    return value
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return [*__all__, "__version__"]

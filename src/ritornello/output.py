@@ -2,14 +2,14 @@
 
 import json
 import os
-import secrets
 from collections.abc import Iterable, Sequence, Sized
 from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ritornello.errors import InputError, RitornelloError
-from ritornello.music.results import Result
+from ritornello.music.results import Record, Result, Selection
+from ritornello.runtime.atomic_files import write_atomically
 
 
 class Format(NamedTuple):
@@ -46,14 +46,16 @@ FORMATS = {
 }
 
 
-def save(result: Result, path: str | os.PathLike[str]) -> None:
+def save(result: Result | Sequence[Result], path: str | os.PathLike[str]) -> None:
     """Write a piece, a line or anything found in them to a file.
 
     The file appears whole or not at all. It replaces an older one, but never the music that was analysed.
 
     Parameters
     ----------
-    result : Piece, Line, or what a finder or a search returned
+    result : Piece, Line, what a finder or a search returned, or a list of these
+        One record of a result, such as a theme or a hit, is saved by itself, and a list of records in one
+        file. Other lists go to numbered files if the format holds only one piece.
     path : path
         Its extension chooses the format: ``.html`` (a report to see and hear), ``.svg`` (a figure),
         ``.mid``, ``.musicxml``, ``.mxl``, ``.csv``, ``.txt`` (MIREX patterns), ``.jams``, ``.dez``
@@ -69,17 +71,25 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
 
     Examples
     --------
-    >>> from ritornello.music.line import line_of_pitches
-    >>> path = getfixture("tmp_path") / "fate.mid"
-    >>> save(line_of_pitches([67, 67, 67, 63]), path)
-    >>> path.read_bytes()[:4]
-    b'MThd'
+    >>> import ritornello as rt
+    >>> themes = rt.find_themes(rt.example())
+    >>> rt.save(themes[0], "theme.mid")
+    >>> rt.read("theme.mid").pitch[:4].tolist()
+    [60, 62, 64, 65]
     """
-    if not isinstance(result, Result):
-        raise InputError(f"expected a Piece, a Line or a finder's result, not {type(result).__name__}")
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a path to write to, not {type(path).__name__}")
-    save_all([result], Path(path).expanduser())
+    path = Path(path).expanduser()
+    results: list[Any] = list(result) if isinstance(result, list | tuple) else [result]
+    if not results:
+        raise InputError(f"{path}: the list is empty, so there is nothing to save")
+    for each in results:
+        if not isinstance(each, Result):
+            raise InputError(f"expected a Piece, a Line or what a finder returned, not {type(each).__name__}")
+    records = tuple(each for each in results if isinstance(each, Record))
+    if len(records) == len(results) > 1 and FORMATS.get(path.suffix.lower()) is not _JSON:
+        results = [Selection(records)]
+    save_all(results, path)
 
 
 def check_target(path: Path) -> None:
@@ -110,7 +120,7 @@ def save_all(results: Sequence[Result], path: Path, *, inputs: Iterable[Path] = 
     _spare_inputs(files, results, inputs)
     for target, own in files.items():
         try:
-            _write_whole(target, encode(own, suffix))
+            write_atomically(target.resolve(), [encode(own, suffix)])
         except RitornelloError as error:
             raise type(error)(f"{target}: {error}") from error
         except OSError as error:
@@ -134,7 +144,7 @@ def to_json_lines(results: Sequence[Result]) -> bytes:
 
 
 def _is_of_symbols(result: Result) -> bool:
-    found = isinstance(result, Sized) and len(result) > 0
+    found = not isinstance(result, Sized) or len(result) > 0
     return result.source is None and found and next(result.patterns(), None) is None
 
 
@@ -164,18 +174,3 @@ def _identity(path: Path) -> tuple[int, int] | None:
     except (OSError, ValueError, RuntimeError):
         return None
     return status.st_dev, status.st_ino
-
-
-def _write_whole(path: Path, data: bytes) -> None:
-    path = path.resolve()
-    draft = path.with_name(f".{secrets.token_hex(8)}.draft")
-    try:
-        with draft.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if path.exists():
-            draft.chmod(path.stat().st_mode)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

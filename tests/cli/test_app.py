@@ -19,11 +19,6 @@ def test_help_lists_every_command_and_imports_nothing_heavy():
     assert all(name in done.stdout for name in COMMANDS)
 
 
-def test_every_public_name_resolves():
-    assert sorted(rt.__all__) == sorted(rt._HOMES)
-    assert all(getattr(rt, name).__doc__ for name in rt.__all__)
-
-
 def test_a_bad_file_costs_one_line_and_stops_nothing(run, tmp_path):
     for name in "ac":
         write_csv(tmp_path / f"{name}.csv", tune("C4 D4 E4"))

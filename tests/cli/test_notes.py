@@ -28,5 +28,6 @@ def test_a_bad_file_costs_one_line(run, tmp_path):
 def test_an_ordinary_file_needs_nothing_heavy():
     command = [sys.executable, "-X", "importtime", "-m", "ritornello", "notes", CASES / "plain.mid"]
     imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imports = {line.rsplit("|", 1)[-1].strip() for line in imports.splitlines()}
     assert "numpy" in imports
     assert not any(name in imports for name in ("numba", "music21", "verovio", "pandas"))

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import ritornello as rt
-from ritornello.formats import read as reading
+from ritornello.formats import read
 from ritornello.formats.read import find_files, read_bytes, read_each
 
 CASES = Path(__file__).parent / "cases"
@@ -57,7 +57,7 @@ def test_refusals_name_the_file(tmp_path, reader, content, message):
 
 
 def test_an_oversized_file_is_refused(monkeypatch):
-    monkeypatch.setattr(reading, "MAX_FILE_BYTES", 20)
+    monkeypatch.setattr(read, "MAX_FILE_BYTES", 20)
     assert "larger than the limit" in str(next(read_each(CASES / "plain.mid")))
     assert "larger than the limit" in str(next(read_bytes(bytes(21), "x.mid")))
 

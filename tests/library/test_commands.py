@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from ritornello.cli.run_search import plain_search
+from ritornello.cli.quick_parse import quick_search
 from tests.library.tunes import FATE, write_abc, write_pitches
 
 
@@ -89,9 +89,9 @@ def test_an_exact_search_imports_nothing_heavy(run, tmp_path):
 def test_the_quick_reading_of_a_command_agrees_with_typer(run, folder, capsys):
     options = ["--as", "contour", "--rhythm", "8 8 8 2", "--limit", "1", "--errors", "1", "--metre", "2/4"]
     arguments = ["search", str(folder), *options, "RRD", "--title", "fate", "--json"]
-    assert plain_search(arguments)() == 0
+    quick_search(arguments)()
     quick = capsys.readouterr().out
     assert quick == run(*arguments, "--key=C").out
     assert '"total": 2' in quick
     for doubtful in (["--help"], ["--limit", "-1"], ["--limit"], ["-o", "hits.html"]):
-        assert plain_search([*arguments, *doubtful]) is None
+        assert quick_search([*arguments, *doubtful]) is None

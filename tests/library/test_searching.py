@@ -140,7 +140,7 @@ def test_typed_text_is_never_a_path(tunes):
         ("", {}, "at least two notes"),
         ("G4", {}, "at least two notes"),
         ("z4", {"syntax": "abc"}, "ABC|two notes"),
-        (FATE, {"syntax": "morse"}, "unknown syntax"),
+        (FATE, {"syntax": "morse"}, "syntax must be one of"),
         (FATE, {"errors": 3}, "errors must be"),
         (FATE, {"errors": 0.5}, "whole number"),
         (FATE, {"limit": -1}, "limit must"),
@@ -149,7 +149,7 @@ def test_typed_text_is_never_a_path(tunes):
         ("UD", {"syntax": "contour", "same_key": True}, "no key of its own"),
         (FATE, {"key": "H dur"}, "key must be"),
         (FATE, {"metre": "waltz"}, "metre must be"),
-        (None, {}, "expected a Piece"),
+        (None, {}, "expected a path, a Piece"),
     ],
 )
 def test_wrong_queries_are_explained(tunes, query, options, message):

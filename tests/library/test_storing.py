@@ -17,8 +17,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 from benchmarks.measuring import corpus
 from ritornello.errors import InputError, LibraryError
 from ritornello.formats.read import read
-from ritornello.library.indexing import add_files as adding
-from ritornello.library.indexing import worker as preparing
+from ritornello.library.indexing import add_files, worker
 from ritornello.library.library import Library
 from ritornello.library.storage.piece_codec import StoredPiece, pack
 from ritornello.melody.extract import extract_melody
@@ -143,12 +142,12 @@ def test_changes_agree_with_a_plain_model(engine, tmp_path):
 
 
 def test_unchanged_files_are_not_opened_and_touched_ones_not_replaced(library, tmp_path, monkeypatch):
-    monkeypatch.setattr(adding, "_SETTLED_NS", -(10**9))
+    monkeypatch.setattr(add_files, "_SETTLED_NS", -(10**9))
     files = write_collection(tmp_path / "tunes", 3)
     assert counts(library.add(files)) == (3, 0, 0)
     os.utime(files[0], ns=(0, files[0].stat().st_ctime_ns + 10**8))
     assert counts(library.add(files)) == (0, 3, 0)
-    monkeypatch.setattr(preparing, "_load", None)
+    monkeypatch.setattr(worker, "_load", None)
     assert counts(library.add(files)) == (0, 3, 0)
 
 
@@ -261,7 +260,7 @@ def test_the_engine_is_remembered_and_changed_only_by_rebuilding(library, engine
     assert (plain.info().engine, plain.search(FATE).total) == ("suffix-array", 1)
     with pytest.raises(InputError, match="colour"):
         Library(tmp_path / "other", engine=engine, settings={"colour": "red"}).add(path)
-    with pytest.raises(InputError, match="unknown engine"):
+    with pytest.raises(InputError, match="engine must be one of"):
         Library(tmp_path / "other", engine="steam")
 
 
@@ -275,7 +274,7 @@ def test_many_small_additions_leave_few_segments(tmp_path):
 def test_a_script_needs_no_main_guard(tmp_path):
     write_collection(tmp_path / "tunes", 4)
     (tmp_path / "script.py").write_text(
-        "import ritornello, ritornello.library.adding as adding\n"
+        "import ritornello, ritornello.library.indexing.add_files as adding\n"
         "adding._BYTES_A_TASK = 1\n"
         "print(ritornello.Library('library').add('tunes', jobs=2).added)\n"
     )

@@ -13,9 +13,9 @@ from pathlib import Path
 import pytest
 
 from ritornello.errors import LibraryError
-from ritornello.library.indexing import writer as writing
+from ritornello.library.indexing import writer
 from ritornello.library.library import Library
-from ritornello.runtime import atomic_files as disk
+from ritornello.runtime import atomic_files
 from tests.library.tunes import FATE, places, write_collection
 
 VERSION_1 = Path(__file__).parent / "version-1.library"
@@ -50,7 +50,7 @@ def test_real_kills_and_real_write_errors_lose_nothing(engine, tmp_path, trouble
 def test_a_disk_that_fills_at_any_write(library, tmp_path, monkeypatch, work):
     files = write_collection(tmp_path / "tunes", 4)
     library.add(files[:2])
-    write_at = disk.write_at
+    write_at = atomic_files.write_at
 
     def failing(path, offset, chunks):
         if next(writes) < failure:
@@ -58,7 +58,7 @@ def test_a_disk_that_fills_at_any_write(library, tmp_path, monkeypatch, work):
         write_at(path, offset, [b"torn"])
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
-    monkeypatch.setattr(disk, "write_at", failing)
+    monkeypatch.setattr(atomic_files, "write_at", failing)
     for failure in count():  # noqa: B007 - `failing` reads it.
         writes = count()
         try:
@@ -129,7 +129,7 @@ def test_damage_to_the_catalogue_is_reported(library, tmp_path):
 
 
 def test_a_second_writer_is_told_while_readers_go_on(library, tmp_path, monkeypatch):
-    monkeypatch.setattr(writing, "WAIT_SECONDS", 0.01)
+    monkeypatch.setattr(writer, "WAIT_SECONDS", 0.01)
     files = write_collection(tmp_path / "tunes", 2)
     library.add(files[0])
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from ritornello.formats.read import read
 from ritornello.library.library import Library
-from ritornello.library.search import lookup as matching
+from ritornello.library.search import lookup
 from ritornello.melody.extract import extract_melody
 from ritornello.melody.top_line import part_line
 from tests.library.tunes import write_abc
@@ -181,7 +181,7 @@ def test_search_equals_a_naive_scan(collection, kind, data):
         options = options | {"rhythm": typed(values)}
     expected = naive_hits(voices, tests, per_note, errors, at_start)
     for most in (0, 10**6):  # Scanned in many blocks, then looked up.
-        with patch.multiple(matching, SCAN_BLOCK=200, _MOST_CANDIDATES=most, _FEW_CANDIDATES=most):
+        with patch.multiple(lookup, SCAN_BLOCK=200, _MOST_CANDIDATES=most, _FEW_CANDIDATES=most):
             hits = library.search(text, errors=errors, at_start=at_start, limit=0, **options)
             best = library.search(text, errors=errors, at_start=at_start, limit=3, **options)
         found = [(Path(hit.file).stem, hit.part, hit.onset, hit.errors, hit.melody) for hit in hits]

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from ritornello.errors import InputError
-from ritornello.melody import auto as automatic
+from ritornello.melody import auto
 from ritornello.melody.extract import METHODS, extract_melody
 from ritornello.melody.lyrics_and_names import name_odds
 from ritornello.melody.top_line import part_line
@@ -112,7 +112,7 @@ def test_key_track_order_and_starting_time_change_nothing(seed):
 
 
 def test_a_long_piece_is_judged_in_sections(monkeypatch):
-    monkeypatch.setattr(automatic, "SECTION_NOTES", 350)
+    monkeypatch.setattr(auto, "SECTION_NOTES", 350)
     melody = extract_melody(tune(ODE * 3, f"{ALBERTI} " * 3, f"{BASS} " * 3))
     assert f1(melody, tune(ODE * 3)) > 0.95
 
@@ -137,10 +137,10 @@ def test_drums_are_never_the_melody(method):
 
 
 def test_wrong_arguments_are_refused():
-    with pytest.raises(InputError, match="choose from auto, skyline"):
+    with pytest.raises(InputError, match="one of auto, skyline"):
         extract_melody(band(), "best")
-    with pytest.raises(InputError, match="expected a Piece"):
-        extract_melody("song.mid")
+    with pytest.raises(InputError, match="expected a path, a Piece"):
+        extract_melody(None)
 
 
 def test_a_melody_passes_between_processes():

@@ -43,4 +43,4 @@ def test_it_says_when_there_is_no_clear_melody(run, tmp_path):
 def test_an_unknown_method_is_wrong_usage(run, song):
     result = run("melody", song, "--method", "best")
     assert result.status == 2
-    assert result.err.startswith("error: unknown method 'best'")
+    assert result.err.startswith("error: --method must be one of")

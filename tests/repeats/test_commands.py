@@ -72,7 +72,7 @@ def test_bars(run, song):
 
 def test_a_closing_chorus_is_part_of_the_verse_and_chorus(run, tmp_path):
     path = write_csv(tmp_path / "song.csv", tune(f"{VERSE} {CHORUS} E4:4 {VERSE} {CHORUS} {CHORUS}"))
-    assert "Shape: A (1 bar) A A′\n" in run("bars", path).out
+    assert "Shape: A (1 bar) A A'\n" in run("bars", path).out
 
 
 @pytest.mark.parametrize(

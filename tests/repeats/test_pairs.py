@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 from ritornello.errors import InputError, LimitError
 from ritornello.music.interval_categories import SCHEMES
 from ritornello.repeats.pairs import maximal_pairs
-from ritornello.strings.maximal_pairs import find as pairs
-from ritornello.strings.maximal_pairs import scan as pairs_scan
+from ritornello.strings.maximal_pairs import find, scan
 from tests.making import piece_of, tune
 from tests.repeats import naive
 
@@ -86,8 +85,8 @@ def test_any_sets_in_two_schemes_equal_the_definition(method, masks):
         {(bit, other) for bit in range(4) for other in range(3) if one >> bit & two >> other & 1}
         for one, two in masks
     ]
-    string = pairs.SetString.of(np.array(masks, np.int64).reshape(-1, 2).T)
-    found = pairs.find_pairs(string, 1, method=method)
+    string = find.SetString.of(np.array(masks, np.int64).reshape(-1, 2).T)
+    found = find.find_pairs(string, 1, method=method)
     assert sorted(map(tuple, found.T.tolist())) == sorted(naive.maximal_pairs(sets))
 
 
@@ -166,9 +165,9 @@ def test_one_note_repeated_50000_times(method):
 
 
 def test_too_many_pairs_are_refused(method, monkeypatch):
-    monkeypatch.setattr(pairs, "MAX_PAIRS", 23)
+    monkeypatch.setattr(find, "MAX_PAIRS", 23)
     assert len(maximal_pairs(EXAMPLE, method=method)) == 23
-    monkeypatch.setattr(pairs, "MAX_PAIRS", 22)
+    monkeypatch.setattr(find, "MAX_PAIRS", 22)
     with pytest.raises(LimitError, match="--min-length"):
         maximal_pairs(EXAMPLE, method=method)
 
@@ -176,7 +175,7 @@ def test_too_many_pairs_are_refused(method, monkeypatch):
 def test_runs_that_cross_from_tile_to_tile(method):
     rng = random.Random(0)
     words = rng.choices(["u", "s", "l", "-s", "-l"], k=17_000 if method == "scan" else 3_000)
-    edge = min(64 * pairs_scan._TILE, len(words) - 500)
+    edge = min(64 * scan._TILE, len(words) - 500)
     for first, second in (edge - 90, edge + 131), (edge - 7, edge + 300), (edge, edge + 400):
         words[second : second + 95] = words[first : first + 95]
     string, expected = np.unique(words, return_inverse=True)[1], set()

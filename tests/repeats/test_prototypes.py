@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 from ritornello.errors import InputError, LimitError
 from ritornello.repeats.common_prototypes import find_common_prototypes
 from ritornello.repeats.prototypes import PrototypeFinder, find_prototypes
-from ritornello.strings.approximate_repeats import common as common_patterns
-from ritornello.strings.approximate_repeats import single as pattern_search
+from ritornello.strings.approximate_repeats import common, single
 from ritornello.strings.approximate_repeats.rtree import histogram
 from ritornello.strings.approximate_repeats.rtree_search import box_distance, most_that_fit
 from tests.making import tune
@@ -76,7 +75,7 @@ def test_equals_the_definition(method, pitches, options):
 @pytest.mark.parametrize("overlap", ["0", "1/3", "9/10", "1"])
 @pytest.mark.parametrize(("count", "lengths"), [(257, (3, 14)), (321, (8, 20)), (290, (62, 68))])
 def test_methods_agree_across_words_and_threads(count, lengths, overlap, monkeypatch):
-    monkeypatch.setattr(pattern_search, "_STEPS_A_CHUNK", 1)
+    monkeypatch.setattr(single, "_STEPS_A_CHUNK", 1)
     pitches = wandering(count, seed=count, figure_length=lengths[1])
     options = {"min_length": lengths[0], "max_length": lengths[1], "overlap": overlap, "min_support": 2}
     scan, rtree = (find_prototypes(pitches, method=method, **options) for method in METHODS)
@@ -205,7 +204,7 @@ def test_wrong_options_are_refused(options):
 def test_common_prototypes_equal_the_definition(method, works, options, min_works):
     strings = [naive.intervals_of(work) for work in works]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(common_patterns, "_GROUP_SYMBOLS", 12)
+        patch.setattr(common, "_GROUP_SYMBOLS", 12)
         found = find_common_prototypes(works, min_works=min_works, method=method, **options)
     assert {
         prototype.intervals: {work.index: work.support for work in prototype.works} for prototype in found

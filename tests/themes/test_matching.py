@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ritornello.form import self_similarity as resemblance
+from ritornello.form import self_similarity
 from ritornello.texture.voice_table import Notes, texture_of
-from ritornello.themes.motifs import candidates as matching
+from ritornello.themes.motifs import candidates
 from ritornello.themes.motifs.candidates import SHAPES, Matcher
 from tests.making import piece_of
 
@@ -66,11 +66,11 @@ def naive_similarity(notes, start, length, first, contour_credit):
         if now == was or theirs == ours:
             total += 1
         elif now == earlier:
-            total += matching._RESUMED
+            total += candidates._RESUMED
         elif np.sign(theirs) == np.sign(ours):
-            total += contour_credit + matching._ONE_STEP_OFF * (abs(now - was) == 1)
+            total += contour_credit + candidates._ONE_STEP_OFF * (abs(now - was) == 1)
         else:
-            total += matching._ADJUSTED if abs(now - was) == 7 else matching._ON_TIME
+            total += candidates._ADJUSTED if abs(now - was) == 7 else candidates._ON_TIME
         earlier = earlier if now == was else was
     return 2 * total / (length + pairs[-1][1] + 1 - first)
 
@@ -97,15 +97,19 @@ def test_packed_likeness_equals_counting_shared_notes(bars, key):
     sizes = np.bitwise_count(layers).sum(axis=2).astype(float)
     one = {(slot, (note + key) % 12) for slot, chord in enumerate(bars[0]) for note in chord}
     other = {(slot, note) for slot, chord in enumerate(bars[1]) for note in chord}
-    expected = 2 * len(one & other) / (len(one) + len(other)) if one or other else resemblance._BOTH_SILENT
-    assert resemblance._likeness(resemblance._packed(layers), sizes, 0, 1, key) == pytest.approx(expected)
+    expected = (
+        2 * len(one & other) / (len(one) + len(other)) if one or other else self_similarity._BOTH_SILENT
+    )
+    assert self_similarity._likeness(self_similarity._packed(layers), sizes, 0, 1, key) == pytest.approx(
+        expected
+    )
 
 
 def test_a_passage_is_compared_in_one_key_throughout():
     phrase = [60, 64, 67, 62, 65, 71, 69, 60, 63, 66, 61, 70, 68, 60, 62, 59]
     pitches = phrase + [pitch + 5 for pitch in phrase]
     texture = texture_of(piece_of([(at, 1, pitch) for at, pitch in enumerate(pitches)], (4, 4), notated=True))
-    likeness, shift, silent = resemblance.compare_bars(texture, texture.pulse.lines)
+    likeness, shift, silent = self_similarity.compare_bars(texture, texture.pulse.lines)
     assert likeness[4, :4].tolist() == [1, 1, 1, 1]
     assert shift[4, :4].tolist() == [5, 5, 5, 5]
     assert not silent.any()

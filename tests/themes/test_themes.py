@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import ritornello as rt
 from benchmarks.measuring import corpus
-from ritornello.demo import demo_piece
+from ritornello.demo import example
 from ritornello.music.piece import Part
 from ritornello.texture.voice_separation import separate
 from ritornello.themes import find
@@ -80,7 +80,7 @@ def test_a_fugue_begins_with_its_subject_and_answers():
 
 
 def test_a_subject_is_found_within_one_keyboard_part():
-    piece = demo_piece()
+    piece = example()
     merged = piece_of([note[:3] for note in piece], (4, 4), notated=True)
     apart, together = (rt.find_themes(each)[0] for each in (piece, merged))
     assert together.model.notes[0].onset == 0.25
@@ -158,7 +158,7 @@ def outline(piece, semitones=0, quarters=0):
 
 @settings(max_examples=12)
 @given(
-    st.sampled_from([fugue, demo_piece, lambda: song("AABAC")]),
+    st.sampled_from([fugue, example, lambda: song("AABAC")]),
     st.integers(-7, 7),
     st.integers(0, 5),
     st.permutations(range(3)),
@@ -214,8 +214,8 @@ def test_drums_alone_have_no_themes():
 def test_wrong_arguments_and_oversized_pieces_are_refused(monkeypatch):
     with pytest.raises(rt.InputError, match="kind must be one of motif, theme, section"):
         rt.find_themes(song("A"), "chorus")
-    with pytest.raises(rt.InputError, match="expected a Piece"):
-        rt.find_themes("song.mid")
+    with pytest.raises(rt.InputError, match="expected a path, a Piece"):
+        rt.find_themes(None)
     monkeypatch.setattr(find, "MAX_NOTES", 10)
     with pytest.raises(rt.LimitError, match="at most 10 notes"):
         rt.find_themes(song("A"))

@@ -5,8 +5,7 @@ import pytest
 from fastapi.testclient import TestClient
 from lxml import html
 
-from ritornello.web import responses as answering
-from ritornello.web import workspace
+from ritornello.web import responses, workspace
 from ritornello.web.app import create_app
 from ritornello.web.server import listen
 
@@ -97,7 +96,7 @@ def test_uploads_are_limited(client, tunes, monkeypatch):
     monkeypatch.setattr(workspace, "MAX_NOTES", 15)
     answer = upload(client, tunes).json()
     assert (len(answer["pieces"]), len(answer["errors"])) == (1, 1)
-    monkeypatch.setattr(answering, "MAX_UPLOAD_BYTES", 100)
+    monkeypatch.setattr(responses, "MAX_UPLOAD_BYTES", 100)
     assert upload(client, tunes).status_code == 413
     assert client.post("/api/pieces", content=iter([b"x" * 60] * 2)).status_code == 413
 

@@ -4,7 +4,7 @@ import io
 import os
 import sys
 
-from ritornello.cli.run_search import plain_search
+from ritornello.cli.quick_parse import quick_search
 from ritornello.cli.terminal import complain
 from ritornello.errors import InputError, RitornelloError
 
@@ -31,8 +31,9 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _run(arguments: list[str]) -> None:
-    if search := plain_search(arguments):  # Importing Typer would take longer than the search itself.
-        sys.exit(search())
+    if search := quick_search(arguments):  # Importing Typer would take longer than the search itself.
+        search()
+        sys.exit(0)
     from ritornello.cli.typer_app import COMMANDS, build_app
 
     named = tuple(name for name in COMMANDS if arguments[:1] == [name])

@@ -1,16 +1,16 @@
 """Running one analysis over many files, so that a bad file costs one line and stops nothing."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-import typer
-
-from ritornello.cli.terminal import complain, print_json, progress, say
-from ritornello.errors import InputError, RitornelloError, cause_of
+from ritornello.cli.present import present
+from ritornello.cli.terminal import complain, progress
+from ritornello.errors import LibraryError, RitornelloError, cause_of
 from ritornello.formats.read import find_files, read_each
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
@@ -39,6 +39,8 @@ def _analyse_file(analyse: Callable[[Piece], _Answer], folder: Path, path: Path)
         where = path if piece.title == path.stem else f"{path}: {piece.heading}"
         try:
             outcome.answers.append(analyse(piece))
+        except LibraryError:
+            raise  # No fault of this file, and the next would fail alike.
         except Exception as error:  # Not even a fault of ours may cost the user the other files.
             outcome.errors.append(f"{where}: {cause_of(error)}")
     return outcome
@@ -79,37 +81,7 @@ class Batch:
     def finish(self) -> None:
         """Exit with status 1 if anything failed."""
         if self.failed:
-            raise typer.Exit(1)
-
-
-def present(
-    results: Iterable[_Shown],
-    show: Callable[[_Shown], None],
-    *,
-    as_json: bool,
-    output: Path | None,
-    inputs: Sequence[Path] = (),
-) -> None:
-    """Give results as the user asked: as JSON Lines, in a file, or else as the tables that `show` prints."""
-    if output is not None:
-        from ritornello.output import check_target, save_all
-
-        if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
-            raise InputError(f"{output}: this is an input file, so it will not be overwritten")
-        check_target(output)
-    kept = []
-    for count, result in enumerate(results):
-        if output is not None:
-            kept.append(result)
-        if as_json:
-            print_json(result.to_dict())
-        elif output is None:
-            if count:
-                say()
-            show(result)
-    if output is not None and kept:
-        written = save_all(kept, output, inputs=inputs)
-        complain(str(written[0]) if len(written) == 1 else f"{written[0]} to {written[-1]}", "wrote")
+            sys.exit(1)
 
 
 def run_batch(

@@ -3,26 +3,21 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
+from ritornello.cli.parameters import Argument, Option
 from ritornello.errors import InputError
 
 if TYPE_CHECKING:
     from ritornello.library.library import Library
 
-LibraryPath = Annotated[Path, typer.Argument(metavar="LIBRARY", help="The library's folder.", readable=False)]
-Limit = Annotated[int, typer.Option("--limit", min=0, metavar="N", help="Show the best N; 0 shows all.")]
+LibraryPath = Annotated[Path, Argument(metavar="LIBRARY", help="The library's folder.", readable=False)]
+Limit = Annotated[int, Option("--limit", min=0, metavar="N", help="Show the best N; 0 shows all.")]
 Engine = Annotated[
     str | None,
-    typer.Option(
-        "--engine", metavar="NAME", help="suffix-array (the default) or suffix-tree; it is remembered."
-    ),
+    Option("--engine", metavar="NAME", help="suffix-array (the default) or suffix-tree; it is remembered."),
 ]
 Settings = Annotated[
     list[str] | None,
-    typer.Option(
-        "--setting", metavar="NAME=VALUE", help="A setting of the engine; give one option for each."
-    ),
+    Option("--setting", metavar="NAME=VALUE", help="A setting of the engine; give one option for each."),
 ]
 
 

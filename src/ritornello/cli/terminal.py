@@ -1,13 +1,13 @@
 """Writing to the terminal. Text from files stays text: no markup, no control characters."""
 
 import json
-import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from ritornello.text.plural import counted
+from ritornello.text.sanitise import printable
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -15,27 +15,17 @@ if TYPE_CHECKING:
     from ritornello.music.piece import Piece
     from ritornello.music.results import Passage
 
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _PIPE_WIDTH = 120
-
-
-def plain(text: object) -> str:
-    r"""Text on one line, with nothing that a terminal would obey.
-
-    >>> plain("a\x1b[31m\nb")
-    'a [31m b'
-    """
-    return _UNPRINTABLE.sub(" ", str(text))
 
 
 def say(text: str = "") -> None:
     """Print one line on standard output."""
-    print(plain(text))
+    print(printable(text))
 
 
 def complain(message: str, level: str = "error") -> None:
     """Print one line on standard error."""
-    print(f"{level}: {plain(message)}", file=sys.stderr)
+    print(f"{level}: {printable(message)}", file=sys.stderr)
 
 
 def print_json(value: dict[str, Any]) -> None:
@@ -55,7 +45,7 @@ def print_heading(title: str, detail: str = "") -> None:
     """Print a title in bold, with details beside it."""
     from rich.text import Text
 
-    _console().print(Text.assemble((plain(title), "bold"), (plain(f"  {detail}".rstrip()), "dim")))
+    _console().print(Text.assemble((printable(title), "bold"), (printable(f"  {detail}".rstrip()), "dim")))
 
 
 def print_piece_heading(piece: "Piece") -> None:
@@ -74,7 +64,7 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     for name in columns:
         table.add_column(name.lstrip(">"), justify="right" if name[:1] == ">" else "left", overflow="fold")
     for row in rows:
-        table.add_row(*(Text(plain(cell)) for cell in row))
+        table.add_row(*(Text(printable(cell)) for cell in row))
     _console().print(table)
 
 

@@ -1,9 +1,14 @@
 """The Typer application: the list of subcommands, their help and their parsing."""
 
+from collections.abc import Callable
 from importlib import import_module
+from types import FunctionType
 from typing import Annotated
 
 import typer
+
+from ritornello import __version__
+from ritornello.cli.parameters import Option, declared
 
 COMMANDS = (
     "demo",
@@ -19,14 +24,12 @@ COMMANDS = (
     "library",
     "serve",
 )
-"""Each is a module of `cli.commands` whose `command` is a function or a group of subcommands."""
+"""Each is a module of `cli.commands` with a function `command`, or with `SUBCOMMANDS` and their `HELP`."""
 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"ritornello {version('ritornello')}")
+        print(f"ritornello {__version__}")
         raise typer.Exit
 
 
@@ -44,8 +47,20 @@ def build_app(names: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app.callback()(_root)
     for name in names:
         module = import_module(f"ritornello.cli.commands.{name}")
-        if isinstance(module.command, typer.Typer):
-            app.add_typer(module.command, name=name)
+        if hasattr(module, "SUBCOMMANDS"):
+            group = typer.Typer(help=module.HELP, no_args_is_help=True)
+            for subcommand in module.SUBCOMMANDS:
+                group.command()(_for_typer(subcommand))
+            app.add_typer(group, name=name)
         else:
-            app.command(name, context_settings=getattr(module, "CONTEXT", None))(module.command)
+            app.command(name, context_settings=getattr(module, "CONTEXT", None))(_for_typer(module.command))
     return app
+
+
+def _for_typer(command: Callable[..., None]) -> Callable[..., None]:
+    """A copy of a command, annotated with Typer's own options and arguments."""
+    copy = FunctionType(command.__code__, command.__globals__, argdefs=command.__defaults__)
+    for name, (kind, parameter) in declared(command).items():
+        declare: Callable[..., object] = typer.Option if isinstance(parameter, Option) else typer.Argument
+        copy.__annotations__[name] = Annotated[kind, declare(*parameter.names, **parameter.settings)]
+    return copy

@@ -9,8 +9,15 @@ from ritornello.music.piece import Piece
 _FILE = "invention.abc"
 
 
-def demo_piece() -> Piece:
-    """Bach's Invention in C major, BWV 772, whose first seven notes make nearly all the rest."""
+def example() -> Piece:
+    """Bach's Invention in C major, BWV 772, whose first seven notes make nearly all the rest.
+
+    Examples
+    --------
+    >>> import ritornello as rt
+    >>> len(rt.example().parts)
+    2
+    """
     (piece,) = read_bytes(files(__name__).joinpath(_FILE).read_bytes(), _FILE)
     if isinstance(piece, ReadError):
         raise piece

@@ -1,1 +1,1 @@
-"""Results as files that other programs read. Each writer gives bytes; `views.saving` puts them on disk."""
+"""Results as files that other programs read. Each writer gives bytes; `output` puts them on disk."""

@@ -7,7 +7,6 @@ from itertools import cycle, islice
 
 from ritornello.export.notation.xml_writer import Marks
 from ritornello.music.results import Passage, Result
-from ritornello.themes.results import Themes
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#AA4499", "#B58900", "#332288", "#882255", "#3FA0D0")
 """After the colour-blind palettes of Okabe and Ito and of Paul Tol, darkened where thin stems need it."""
@@ -29,13 +28,10 @@ class Finding:
 
 def findings_of(result: Result, most: int | None = None) -> list[Finding]:
     """The first patterns of a result."""
-    sections = (
-        {theme.label for theme in result if theme.kind == "section"} if isinstance(result, Themes) else set()
-    )
     colours = cycle(COLOURS)
     findings = []
     for rank, pattern in enumerate(islice(result.patterns(), most), 1):
-        is_section = pattern.label in sections
+        is_section = pattern.is_section
         is_hit = result.source is None and len(pattern.passages) == 1
         colour = SECTION_COLOUR if is_section else COLOURS[0] if is_hit else next(colours)
         mark = pattern.label.split()[-1] if is_section else _short_mark(pattern.label, rank)

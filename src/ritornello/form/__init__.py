@@ -1,0 +1,1 @@
+"""Sections and form: self-similarity, segmentation and lettering."""

@@ -1,18 +1,16 @@
 """Sections: long passages that return with all their voices, and the form that they make."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count, product
-from string import ascii_uppercase
 
 import numpy as np
 
 from ritornello.arrays import Floats, Ints
 from ritornello.errors import LimitError
+from ritornello.form.letters import PRIME, letters
+from ritornello.form.parameters import SectionScale
 from ritornello.form.segmentation import find_form
 from ritornello.form.self_similarity import compare_bars
 from ritornello.texture.voice_table import Texture
-from ritornello.themes.parameters import SectionScale
 
 MAX_BARS = 50_000
 _LONGEST_SILENCE = 16
@@ -117,7 +115,7 @@ def name_sections(texture: Texture, families: list[list[Section]]) -> tuple[list
     )
     onsets = np.unique(texture.piece.quantised.onset_ticks[texture.sounding])
     long_enough = min(section.end_ticks - section.start_ticks for section, _ in placed) / 2
-    letters, unused, form = [""] * len(families), _letters(), []
+    names, unused, form = [""] * len(families), letters(), []
 
     def pass_over(begin: int, end: int) -> None:
         between = onsets[(onsets >= begin) & (onsets < end)]
@@ -127,13 +125,8 @@ def name_sections(texture: Texture, families: list[list[Section]]) -> tuple[list
     reached = int(onsets[0])
     for section, index in placed:
         pass_over(reached, section.start_ticks)
-        letters[index] = letters[index] or next(unused)
-        form.append(letters[index] + "'" * (section.likeness < _UNCHANGED or section.semitones != 0))
+        names[index] = names[index] or next(unused)
+        form.append(names[index] + PRIME * (section.likeness < _UNCHANGED or section.semitones != 0))
         reached = section.end_ticks
     pass_over(reached, int(onsets[-1]) + 1)
-    return letters, " ".join(form)
-
-
-def _letters() -> Iterator[str]:
-    """A to Z, then AA, AB and so on."""
-    return ("".join(word) for size in count(1) for word in product(ascii_uppercase, repeat=size))
+    return names, " ".join(form)

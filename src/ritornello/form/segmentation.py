@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ritornello.arrays import Flags, Floats, Ints
+from ritornello.form.parameters import SectionScale
 from ritornello.form.self_similarity import Matrix
 from ritornello.runtime.jit import kernel
-from ritornello.themes.parameters import SectionScale
 
 _BEAM = 24
 _FEWEST_BARS, _MOST_BARS = 3, 256

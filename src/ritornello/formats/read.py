@@ -4,16 +4,20 @@ import os
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
-from io import BufferedReader
+from io import BufferedReader, IOBase, TextIOBase
 from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
-from ritornello.errors import ReadError, RitornelloError, cause_of
+from ritornello.errors import InputError, ReadError, RitornelloError, cause_of
+from ritornello.formats.arguments import as_piece
 from ritornello.formats.detection import FORMATS, format_by_content, format_by_extension
 from ritornello.formats.folders import extension_of, find_files
-from ritornello.formats.interop import music21_files as fallback
+from ritornello.formats.interop import music21_files
 from ritornello.formats.limits import MAX_FILE_BYTES
+from ritornello.music.line import Line
 from ritornello.music.piece import Piece
+from ritornello.music.results import Record
 
 __all__ = ["find_files", "read", "read_all", "read_bytes", "read_each"]
 
@@ -24,6 +28,8 @@ _EXPORT_AS = {
     **dict.fromkeys((".xlsx", ".xls", ".ods", ".numbers"), "CSV"),
 }
 """The way out of the editors and spreadsheets whose own files people try first."""
+_NAMELESS = "the data"
+_BLOCK_BYTES = 2**20
 
 
 def read(source: object) -> Piece:
@@ -31,9 +37,10 @@ def read(source: object) -> Piece:
 
     Parameters
     ----------
-    source : path or object
-        A MIDI, MusicXML, kern, ABC, MEI, CSV or TSV file, whatever its extension; or a music21 stream, a
-        partitura score or performance, a `pretty_midi.PrettyMIDI` or a `symusic.Score`.
+    source : path, bytes, binary file or object
+        A MIDI, MusicXML, kern, ABC, MEI, CSV or TSV file, whatever its extension, or such a file's content;
+        a pandas DataFrame with the columns onset, duration and pitch; or a music21 stream, a partitura
+        score or performance, a `pretty_midi.PrettyMIDI` or a `symusic.Score`.
 
     Returns
     -------
@@ -46,13 +53,12 @@ def read(source: object) -> Piece:
     ReadError
         If the file cannot be read as music. The message names the file, the place and the cause.
     InputError
-        If `source` is neither a path nor one of those objects.
+        If `source` is none of those things.
 
     Examples
     --------
-    >>> path = getfixture("tmp_path") / "fate.csv"
-    >>> _ = path.write_text("onset,duration,pitch\n0.5,0.5,G4\n1,0.5,G4\n1.5,0.5,G4\n2,2,Eb4\n")
-    >>> read(path).pitch.tolist()
+    >>> import ritornello as rt
+    >>> rt.read(b"X:1\nT:Fate\nM:2/4\nL:1/8\nK:Cm\nzGGG|E4|\n").pitch.tolist()
     [67, 67, 67, 63]
     """
     first, *more = islice(_pieces_in(source), 2)
@@ -83,9 +89,9 @@ def read_all(source: object) -> list[Piece]:
 
     Examples
     --------
-    >>> path = getfixture("tmp_path") / "tunes.abc"
-    >>> _ = path.write_text("X:1\nT:Up\nK:C\nCDE\n\nX:2\nT:Down\nK:C\nEDC\n")
-    >>> [piece.title for piece in read_all(path)]
+    >>> import ritornello as rt
+    >>> book = b"X:1\nT:Up\nK:C\nCDE\n\nX:2\nT:Down\nK:C\nEDC\n"
+    >>> [piece.title for piece in rt.read_all(book)]
     ['Up', 'Down']
     """
     sources: list[object] = [source]
@@ -109,9 +115,29 @@ def _pieces_in(source: object) -> Iterator[Piece | ReadError]:
         return read_each(os.path.expanduser(source), name=os.fspath(source))  # noqa: PTH111
     if isinstance(source, Piece):
         return iter([source])
+    if isinstance(source, Line | Record):
+        return iter([as_piece(source)])
+    if isinstance(source, bytes | bytearray | memoryview):
+        return read_bytes(bytes(source), "")
+    if isinstance(source, IOBase) or (hasattr(source, "read") and hasattr(source, "close")):
+        return _read_open_file(source)
     from ritornello.formats.interop.objects import pieces_of
 
     return pieces_of(source)
+
+
+def _read_open_file(file: Any) -> Iterator[Piece | ReadError]:
+    name = getattr(file, "name", "")
+    name = name if isinstance(name, str) else ""
+    if isinstance(file, TextIOBase):
+        raise InputError(f"{name or _NAMELESS}: the file is open as text; open it in binary mode, 'rb'")
+    data = bytearray()
+    try:
+        while len(data) <= MAX_FILE_BYTES and (block := file.read(_BLOCK_BYTES)):
+            data += block
+    except (OSError, ValueError, TypeError) as error:
+        raise ReadError(f"{name or _NAMELESS}: cannot be read: {error}") from error
+    return read_bytes(bytes(data), name)
 
 
 def read_each(path: str | os.PathLike[str], *, name: str | None = None) -> Iterator[Piece | ReadError]:
@@ -154,13 +180,13 @@ def _named_items(data: bytes, name: str) -> Iterator[Piece | ReadError]:
     try:
         for item in _parse(data, extension_of(name)):
             found = True
-            yield _name(item, name) if isinstance(item, Piece) else ReadError(f"{name}: {item}")
+            yield _name(item, name) if isinstance(item, Piece) else ReadError(f"{name or _NAMELESS}: {item}")
         if not found:
             raise ReadError("the file holds no music")
     except RitornelloError as error:
-        yield ReadError(f"{name}: {error}")
+        yield ReadError(f"{name or _NAMELESS}: {error}")
     except Exception as error:  # A fault of ours must not cost the user the other files.
-        fault = ReadError(f"{name}: {cause_of(error)}")
+        fault = ReadError(f"{name or _NAMELESS}: {cause_of(error)}")
         fault.__cause__ = error
         yield fault
 
@@ -171,8 +197,8 @@ def _parse(data: bytes, extension: str) -> Iterator[Piece | ReadError]:
     named = format_by_extension(extension)
     if found := format_by_content(data, named) or named:
         return found.parse(data)
-    if extension in fallback.MUSIC21_FORMATS:
-        return fallback.parse(data, extension)
+    if extension in music21_files.MUSIC21_FORMATS:
+        return music21_files.parse(data, extension)
     if extension in _EXPORT_AS:
         raise ReadError(f"byte 0: {extension} files are not read; export it as {_EXPORT_AS[extension]}")
     raise ReadError(f"byte 0: not music in a known format ({', '.join(each.name for each in FORMATS)})")
@@ -186,4 +212,6 @@ def _name(piece: Piece, name: str) -> Piece:
 
 
 def _too_large(name: str) -> ReadError:
-    return ReadError(f"{name}: byte {MAX_FILE_BYTES}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+    return ReadError(
+        f"{name or _NAMELESS}: byte {MAX_FILE_BYTES}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB"
+    )

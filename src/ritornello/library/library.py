@@ -3,16 +3,17 @@
 import os
 import sqlite3
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from functools import partial
-from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, TypeVar, cast
+from typing import TYPE_CHECKING, Self, TypeVar
 
 from ritornello.errors import InputError, LibraryError
+from ritornello.formats.arguments import Tune
 from ritornello.library.engines.protocol import DEFAULT_ENGINE, DamageError, Settings, engine_named
-from ritornello.library.query.parse import Music, make_query
+from ritornello.library.query.parse import make_query
+from ritornello.library.query.syntaxes import Syntax
 from ritornello.library.search.filters import Filters
 from ritornello.library.search.hit_order import Selection
 from ritornello.library.search.hits import Hits
@@ -20,14 +21,15 @@ from ritornello.library.search.run import find_hits, open_query
 from ritornello.library.storage.catalogue import CATALOGUE, FORMAT, Catalogue, explain
 from ritornello.library.storage.paths import PathLike, as_paths, place_of, real_folder
 from ritornello.library.storage.snapshot import Snapshot, remedy
-from ritornello.library.summaries import Addition, FileReport, Info
+from ritornello.library.summaries import AddSummary, FileReport, LibraryInfo
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.recording import Recording
+from ritornello.validation import true_or_false, whole_number
 
 if TYPE_CHECKING:
     from ritornello.library.indexing.writer import Writer
-    from ritornello.library.search.similar_hits import Likenesses
+    from ritornello.library.search.similar_hits import SimilarHits
 
 _Found = TypeVar("_Found")
 
@@ -49,10 +51,11 @@ class Library:
 
     Examples
     --------
-    >>> folder = getfixture("tmp_path")
-    >>> _ = (folder / "fate.abc").write_text("X:1\nT:Fate\nM:2/4\nL:1/8\nK:Cm\nzGGG|E4|zFFF|D4|\n")
-    >>> library = Library(folder / "tunes.library")
-    >>> library.add([folder / "fate.abc"]).added
+    >>> from pathlib import Path
+    >>> import ritornello as rt
+    >>> _ = Path("fate.abc").write_text("X:1\nT:Fate\nM:2/4\nL:1/8\nK:Cm\nzGGG|E4|zFFF|D4|\n")
+    >>> library = rt.Library("fate.library")
+    >>> library.add(["fate.abc"]).added
     1
     >>> [(hit.title, hit.bar, hit.beat) for hit in library.search("1 1 -3", syntax="diatonic")]
     [('Fate', 1, 1.5), ('Fate', 3, 1.5)]
@@ -62,6 +65,8 @@ class Library:
         self, path: PathLike, *, engine: str | None = None, settings: Settings | None = None
     ) -> None:
         self.path = as_paths([path])[0].absolute()
+        if not (settings is None or isinstance(settings, Mapping)):
+            raise InputError(f"settings must be a mapping from names to values, got {settings!r}")
         if engine is not None:
             engine_named(engine).settle(settings or {})
         self._engine, self._settings = engine, dict(settings or {})
@@ -94,7 +99,7 @@ class Library:
         jobs: int = 0,
         cluster: str | None = None,
         on_file: Callable[[FileReport], object] | None = None,
-    ) -> Addition:
+    ) -> AddSummary:
         """Index files. Unchanged ones are skipped, changed ones replaced, and bad ones reported.
 
         Parameters
@@ -112,7 +117,7 @@ class Library:
 
         Returns
         -------
-        addition : Addition
+        summary : AddSummary
             The numbers of files `added`, `unchanged` and `failed`, and the `errors`.
 
         Raises
@@ -121,10 +126,12 @@ class Library:
             If the library cannot be written. What was committed stays, and adding again finishes the job.
         """
         from ritornello.library.indexing.add_files import Adder
-        from ritornello.runtime.parallel import check_jobs
 
         sources = as_paths(paths)
-        check_jobs(jobs)
+        jobs = whole_number(jobs, "jobs", 0)
+        melody_only = true_or_false(melody_only, "melody_only")
+        if not (on_file is None or callable(on_file)):
+            raise InputError(f"on_file must be a function, got {on_file!r}")
         with self._writing(create=True) as writer:
             state = writer.catalogue.state()
             if self._chosen_engine(state.engine, state.settings) != (state.engine, state.settings):
@@ -132,13 +139,13 @@ class Library:
                     [state.engine, *(f"{name}={value}" for name, value in state.settings.items())]
                 )
                 raise InputError(f"{self.path}: the library's engine is {had}; rebuild it to change that")
-            return Adder(writer, bool(melody_only), on_file).run(sources, jobs, cluster)
+            return Adder(writer, melody_only, on_file).run(sources, jobs, cluster)
 
     def search(
         self,
-        query: PathLike | Music,
+        query: Tune,
         *,
-        syntax: str = "notes",
+        syntax: Syntax = "notes",
         errors: int = 0,
         limit: int = 20,
         same_key: bool = False,
@@ -149,12 +156,12 @@ class Library:
         key: str | None = None,
         metre: str | None = None,
         instrument: str | None = None,
-    ) -> "Hits | Likenesses":
+    ) -> "Hits | SimilarHits":
         """Find every passage that matches a melody: closer ones first, then melodies before other parts.
 
         Parameters
         ----------
-        query : str, path, Piece, Line or sequence of MIDI pitches
+        query : str, path, Piece, Line, Theme, Passage or sequence of MIDI pitches
             Text in some syntax, or music, whose whole melody is looked for. A recording of singing ranks the
             melodies by their best passage, and takes only `limit`, `at_start` and the filters.
         syntax : str
@@ -176,7 +183,7 @@ class Library:
 
         Returns
         -------
-        hits : Hits or Likenesses
+        hits : Hits or SimilarHits
             A sequence of `Hit`, with the `total` found; or for a recording, what `similar` gives.
 
         Raises
@@ -186,10 +193,11 @@ class Library:
         LibraryError
             If there is no library, or it is damaged.
         """
-        _check_counts(errors=errors, limit=limit)
+        errors, limit = whole_number(errors, "errors", 0), whole_number(limit, "limit", 0)
+        same_key, at_start = true_or_false(same_key, "same_key"), true_or_false(at_start, "at_start")
         label, given = open_query(query, syntax)
         filters = Filters(title, composer, key, metre, instrument)
-        wanted = Selection(int(errors), at_start, filters, int(limit))
+        wanted = Selection(errors, at_start, filters, limit)
         if isinstance(given, Recording):
             from ritornello.library.search.similar import find_sung
 
@@ -203,28 +211,28 @@ class Library:
             raise InputError(f"errors must be under {len(parsed)} for this query, or anything would match")
         return self._answer(partial(find_hits, label, parsed, wanted))
 
-    def similar(self, piece: PathLike | Music, *, limit: int = 20) -> "Likenesses":
+    def similar(self, piece: Tune, *, limit: int = 20) -> "SimilarHits":
         r"""Rank the pieces by how like a whole piece their melodies are, in any key.
 
         Parameters
         ----------
-        piece : path, Piece, Line or sequence of MIDI pitches
+        piece : path, Piece, Line, Theme, Passage or sequence of MIDI pitches
             Its melody needs five notes or more.
         limit : int
             The most pieces to return; 0 ranks them all.
 
         Returns
         -------
-        hits : Likenesses
-            A sequence of `Likeness`, each with a `score`, its `passage` and the `query_passage`.
+        hits : SimilarHits
+            A sequence of `SimilarHit`, each with a `score`, its `passage` and the `query_passage`.
 
         Examples
         --------
-        >>> folder = getfixture("tmp_path")
-        >>> tunes = "X:1\nT:Up\nK:C\nCDEFGABc\n\nX:2\nT:Lamb\nK:G\nBAGABBB2AAA2Bdd2\n"
-        >>> _ = (folder / "two.abc").write_text(tunes)
-        >>> library = Library(folder / "tunes.library")
-        >>> _ = library.add([folder])
+        >>> from pathlib import Path
+        >>> import ritornello as rt
+        >>> _ = Path("two.abc").write_text("X:1\nT:Up\nK:C\nCDEFGABc\n\nX:2\nT:Lamb\nK:G\nBAGABBB2AAA2Bdd2\n")
+        >>> library = rt.Library("two.library")
+        >>> _ = library.add(["two.abc"])
         >>> best = library.similar([64, 62, 60, 62, 64, 64, 64, 62, 62, 62, 64, 64, 67])[0]
         >>> best.title, best.transposition
         ('Lamb', 7)
@@ -232,9 +240,9 @@ class Library:
         from ritornello.library.search.similar import find_similar
         from ritornello.melody.top_line import as_line
 
-        _check_counts(limit=limit)
+        limit = whole_number(limit, "limit", 0)
         label, given = open_query(as_paths(piece)[0] if isinstance(piece, str) else piece, "notes")
-        return self._answer(partial(find_similar, label, as_line(cast(Music, given)), int(limit)))
+        return self._answer(partial(find_similar, label, as_line(given), limit))
 
     def _answer(self, find: Callable[[Snapshot, Catalogue], _Found | None]) -> _Found:
         """Run a search, which gives None if pieces that it depends on were removed meanwhile."""
@@ -248,15 +256,15 @@ class Library:
 
     def piece(self, piece_id: int) -> Piece:
         """The library's copy of a piece, by the number that a hit or `melodies` gave."""
-        if not isinstance(piece_id, Integral):
-            raise InputError(f"a piece's id is a whole number, got {piece_id!r}")
+        piece_id = whole_number(piece_id, "a piece's id", 0)
         with self._reading() as catalogue:
-            for stored in catalogue.fetch([int(piece_id)]).values():
+            for stored in catalogue.fetch([piece_id]).values():
                 return stored.piece
         raise InputError(f"{self.path}: there is no piece {piece_id}")
 
     def melodies(self, *, after: int = 0) -> Iterator[tuple[int, Line]]:
         """Each piece's id and melody, in the order of adding, from the first id above `after`."""
+        after = whole_number(after, "after", -1)
         with self._reading() as catalogue:
             for stored in catalogue.stream(after):
                 yield stored.id, stored.line(0)
@@ -267,7 +275,7 @@ class Library:
         with self._writing() as writer:
             return writer.remove(targets)
 
-    def info(self) -> Info:
+    def info(self) -> LibraryInfo:
         """The numbers of `files`, `pieces`, `notes` and `bytes`, the `format`, and the `engine`."""
         with self._reading() as catalogue, catalogue.transaction():
             state, sizes, removed = catalogue.state(), catalogue.sizes(), len(catalogue.removed())
@@ -276,7 +284,7 @@ class Library:
             for name in names:
                 with suppress(FileNotFoundError):
                     size += Path(folder, name).stat().st_size
-        return Info(*sizes, size, FORMAT, state.engine, state.settings, removed)
+        return LibraryInfo(*sizes, size, FORMAT, state.engine, state.settings, removed)
 
     def check(self) -> list[str]:
         """Read the whole library, and give one line for each thing that is damaged."""
@@ -345,9 +353,3 @@ class Library:
             new = self._chosen_engine() if create and not (self.path / CATALOGUE).exists() else None
             with open_writer(self.path, new) as writer:
                 yield writer
-
-
-def _check_counts(**counts: object) -> None:
-    for name, number in counts.items():
-        if not isinstance(number, int | Integral) or number < 0:
-            raise InputError(f"{name} must be a whole number, 0 or more, got {number!r}")

@@ -15,7 +15,7 @@ class FileReport(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Addition:
+class AddSummary:
     """What `Library.add` did.
 
     Attributes
@@ -37,7 +37,7 @@ class Addition:
 
 
 @dataclass(frozen=True)
-class Info:
+class LibraryInfo:
     """What a library holds.
 
     Attributes

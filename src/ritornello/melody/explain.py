@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ritornello.formats.arguments import Music
 from ritornello.melody.auto import part_chances
 from ritornello.melody.channel_selection import measure_channels
 from ritornello.melody.extract import Melody, extract_melody
-from ritornello.music.piece import Piece
+from ritornello.melody.methods import MelodyMethod
 from ritornello.music.results import Json
 
 
@@ -38,9 +39,10 @@ class ExplainedMelody(Melody):
         return super().to_dict() | {"parts": [part._asdict() for part in self.scores]}
 
 
-def explain_melody(piece: Piece, method: str = "auto") -> ExplainedMelody:
+def explain_melody(piece: Music, method: MelodyMethod = "auto") -> ExplainedMelody:
     """As `extract_melody`, with the scores of every pitched part that has notes."""
     melody = extract_melody(piece, method)
+    piece = melody.piece
     channels = measure_channels(piece)
     parts = channels.part
     measures = (

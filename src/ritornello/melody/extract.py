@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ritornello.errors import InputError
+from ritornello.formats.arguments import Music, as_piece
 from ritornello.melody.channel_selection import measure_channels
-from ritornello.melody.methods import METHODS, check_method
+from ritornello.melody.methods import METHODS, MelodyMethod
 from ritornello.melody.skylines import cut_short, revised_skyline, skyline
 from ritornello.melody.top_line import is_one_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Pattern
+from ritornello.validation import one_of
 
 __all__ = ["METHODS", "Melody", "extract_melody"]
 
@@ -53,13 +54,12 @@ class Melody(Line):
         return self.piece.identity() | about | super().to_dict()
 
 
-def extract_melody(piece: Piece, method: str = "auto") -> Melody:
+def extract_melody(piece: Music, method: MelodyMethod = "auto") -> Melody:
     """Find the tune of a piece. Drums never count.
 
     Parameters
     ----------
-    piece : Piece
-        From `ritornello.read`.
+    piece : path, Piece, Line or Passage
     method : str
         "auto", a learned model that suits bands, piano music and songs alike and returns a piece that is
         already one line untouched; or one of "skyline", "revised-skyline", "top-channel", "entropy-channel",
@@ -73,20 +73,17 @@ def extract_melody(piece: Piece, method: str = "auto") -> Melody:
     Raises
     ------
     InputError
-        If `piece` is not a Piece or the method is unknown.
+        If `piece` is not music or the method is unknown.
 
     Examples
     --------
-    >>> from ritornello.music.piece import build_piece
-    >>> piece = build_piece(
-    ...     onset_ticks=[0, 0, 1], duration_ticks=[2, 1, 1], pitch=[48, 64, 67], ticks_per_quarter=1
-    ... )
-    >>> extract_melody(piece, method="skyline").pitch.tolist()
-    [64, 67]
+    >>> import ritornello as rt
+    >>> melody = rt.extract_melody(rt.example(), method="skyline")
+    >>> melody.pitch[:7].tolist()
+    [60, 62, 64, 65, 62, 64, 60]
     """
-    if not isinstance(piece, Piece):
-        raise InputError(f"expected a Piece, as ritornello.read gives, not {type(piece).__name__}")
-    check_method(method)
+    one_of(method, "method", METHODS)
+    piece = as_piece(piece)
     rows = piece.pitched_rows
     if method == "auto":
         return _automatic(piece)

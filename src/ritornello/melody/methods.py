@@ -1,8 +1,8 @@
 """The names of the methods, apart from their code so that `--help` can list them at once."""
 
-from ritornello.errors import InputError
+from typing import Literal, get_args
 
-METHODS = (
+MelodyMethod = Literal[
     "auto",
     "skyline",
     "revised-skyline",
@@ -12,10 +12,5 @@ METHODS = (
     "combined",
     "top-rank",
     "partial-skyline",
-)
-
-
-def check_method(method: str) -> None:
-    """Raise InputError unless there is a method of this name."""
-    if method not in METHODS:
-        raise InputError(f"unknown method {method!r}: choose from {', '.join(METHODS)}")
+]
+METHODS: tuple[MelodyMethod, ...] = get_args(MelodyMethod)

@@ -1,13 +1,12 @@
 """Lines that need no model: a piece that is one line already, a part's top line, and bare pitches."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from ritornello.arrays import Ints, SmallInts
+from ritornello.arrays import Ints
 from ritornello.errors import InputError
+from ritornello.formats.arguments import Tune, open_music
 from ritornello.melody.skylines import cut_short, last_of_runs, latest_end_above
-from ritornello.music.line import Line, line_of_pitches
+from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 
 _CHORD_SPREAD = 1 / 12
@@ -87,16 +86,13 @@ def find_part(piece: Piece, name_or_number: str | int) -> int:
     raise InputError(f"{problem} {name_or_number!r}: choose from {listed or 'none'}")
 
 
-def as_line(music: Piece | Line | Sequence[int] | Ints | SmallInts, part: str | int | None = None) -> Line:
-    """The line to work on: a piece's melody or named part, a line as it is, or bare MIDI pitches.
-
-    >>> as_line([67, 67, 63]).intervals.tolist()
-    [0, -4]
-    """
+def as_line(music: Tune, part: str | int | None = None) -> Line:
+    """The line to work on: a piece's melody or named part, a line as it is, or bare MIDI pitches."""
+    music = open_music(music)
     if isinstance(music, Piece):
         from ritornello.melody.extract import extract_melody
 
         return extract_melody(music) if part is None else part_line(music, find_part(music, part))
     if part is not None:
         raise InputError("a part can be chosen only from a Piece")
-    return music if isinstance(music, Line) else line_of_pitches(music)
+    return music

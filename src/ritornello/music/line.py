@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from ritornello.arrays import Floats, Ints, SmallInts
 from ritornello.errors import InputError
 from ritornello.music.piece import Note, Piece, build_piece
 from ritornello.music.results import Json, Passage, Pattern, Result
+
+if TYPE_CHECKING:
+    import pandas
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,6 +79,14 @@ class Line(Result):
         if len(self):
             yield Pattern("Line", f"{len(self)} notes", (Passage(self.piece, self.rows),))
 
+    def to_piece(self) -> Piece:
+        """A piece of only these notes, with the parts, bars and onsets of the whole."""
+        return self.piece.take(self.rows, self.duration_ticks)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A pandas DataFrame with a row for each note. It needs pandas."""
+        return self.to_piece().to_dataframe()
+
     def to_dict(self) -> Json:
         return self.piece.identity() | {"notes": [note._asdict() for note in self]}
 
@@ -85,7 +97,7 @@ def line_of_pitches(pitches: Sequence[int] | Ints | SmallInts) -> Line:
     >>> line_of_pitches([67, 67, 63]).intervals.tolist()
     [0, -4]
     """
-    problem = "expected a Piece, a Line, or a flat sequence of MIDI pitches from 0 to 127"
+    problem = "expected a path, a Piece, a Line, a Passage, or a flat sequence of MIDI pitches from 0 to 127"
     try:
         values = np.asarray(pitches)
     except ValueError as error:

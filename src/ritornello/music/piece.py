@@ -1,7 +1,7 @@
 """A piece: a frozen table of notes in exact time, with its parts and bars."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,9 +16,22 @@ from ritornello.music.pitch import pitch_name
 from ritornello.music.results import Json, Pattern, Result
 
 if TYPE_CHECKING:
+    import music21
+    import pandas
+
     from ritornello.music.quantisation import Quantised
 
 DEFAULT_TEMPO = 120.0
+_NOTE_COLUMNS = (
+    "onset_ticks",
+    "duration_ticks",
+    "pitch",
+    "part",
+    "voice",
+    "velocity",
+    "given_morphetic",
+    "has_lyric",
+)
 
 
 class Note(NamedTuple):
@@ -31,6 +44,8 @@ class Note(NamedTuple):
 
 
 class Tempo(NamedTuple):
+    """A tempo mark, which holds from its tick until the next."""
+
     tick: int
     quarters_per_minute: float
 
@@ -169,13 +184,23 @@ class Piece(Result):
         times: Floats = elapsed[at] + (np.asarray(ticks) - starts[at]) * pace[at]
         return times
 
-    def to_dataframe(self) -> Any:
-        """The notes as a pandas DataFrame."""
+    def take(self, rows: Ints, duration_ticks: Ints | None = None) -> "Piece":
+        """A piece of just some rows, optionally with other durations. Parts, bars and onsets stay."""
+        changes = {name: getattr(self, name)[rows] for name in _NOTE_COLUMNS}
+        changes["given_morphetic"] = self.morphetic[rows]
+        if duration_ticks is not None:
+            changes["duration_ticks"] = duration_ticks.copy()
+        for column in changes.values():
+            column.setflags(write=False)
+        return Piece(**{each.name: getattr(self, each.name) for each in fields(Piece)} | changes)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """A pandas DataFrame with a row for each note. It needs pandas."""
         from ritornello.music.conversion import to_dataframe
 
         return to_dataframe(self)
 
-    def to_music21(self) -> Any:
+    def to_music21(self) -> "music21.stream.Score":
         """The piece as a music21 Score."""
         from ritornello.music.conversion import to_music21
 
@@ -225,12 +250,7 @@ def build_piece(
     notated: bool = False,
     warnings: Sequence[str] = (),
 ) -> Piece:
-    """Make a piece from columns in any order of rows. Columns left out are zero, and bars unknown.
-
-    >>> piece = build_piece(onset_ticks=[1, 0], duration_ticks=[1, 1], pitch=[62, 60], ticks_per_quarter=2)
-    >>> list(piece)[1]
-    Note(onset=0.5, duration=0.5, pitch=62, part=0)
-    """
+    """Make a piece from columns in any order of rows. Columns left out are zero, and bars unknown."""
     onsets = np.asarray(onset_ticks, np.int64)
     pitches = np.asarray(pitch, np.int64)
     if pitches.size and not 0 <= pitches.min() <= pitches.max() <= 127:

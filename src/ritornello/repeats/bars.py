@@ -4,22 +4,29 @@ After Shih, Narayanan and Kuo, "A Dictionary Approach to Repetitive Pattern Find
 docs/repeats.md for the definitions.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, get_args
 
+from ritornello.form.bar_shape import Repeat, Tile, shape_of, tile_repeats
+from ritornello.formats.arguments import Tune
 from ritornello.melody.top_line import as_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
-from ritornello.music.results import Json, Passage, Pattern, Records
+from ritornello.music.results import Json, Passage, Pattern, Record, Records
 from ritornello.repeats.bar_index import BarIndex, index_bars
-from ritornello.repeats.options import check_written, one_of, whole_number
+from ritornello.repeats.options import check_written
 from ritornello.strings.maximal_repeats import Run, exact_runs, lz78_runs
+from ritornello.text.plural import counted
+from ritornello.validation import one_of, true_or_false, whole_number
 
-METHODS = ("exact", "lz78")
+BarsMethod = Literal["exact", "lz78"]
+METHODS: tuple[BarsMethod, ...] = get_args(BarsMethod)
 
 
 @dataclass(frozen=True)
-class BarPattern:
+class BarPattern(Record):
     """A run of bars that is repeated.
 
     Attributes
@@ -37,6 +44,7 @@ class BarPattern:
     notes_before: int
     notes_after: int
     _found: "RepeatedBars" = field(repr=False, compare=False)
+    _place: int = field(repr=False, compare=False)
 
     @property
     def silent(self) -> bool:
@@ -56,6 +64,25 @@ class BarPattern:
         )
         return tuple(Passage(line.piece, line.rows[span]) for span in spans)
 
+    @property
+    def label(self) -> str:
+        """Its letter in `RepeatedBars.shape`, or nothing if the shape does not show it."""
+        return self._found._labels.get(self._place, "")
+
+    def to_pattern(self) -> Pattern:
+        description = f"{counted(len(self.bars), 'bar')}, heard {len(self.starts)} times"
+        return Pattern("Passage", description, self.passages)
+
+    def to_dict(self) -> Json:
+        return {
+            "label": self.label,
+            "bars": list(self.bars),
+            "starts": list(self.starts),
+            "notes_before": self.notes_before,
+            "notes_after": self.notes_after,
+            "silent": self.silent,
+        }
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RepeatedBars(Records[BarPattern]):
@@ -70,6 +97,22 @@ class RepeatedBars(Records[BarPattern]):
         """A number for each bar of the piece up to the line's last note; equal bars have equal numbers."""
         return self._index.sequence
 
+    @property
+    def shape(self) -> str:
+        """The song as lettered passages, such as "(4 bars) A A B A'", or nothing if no passage fits twice."""
+        return shape_of(self._tiles, len(self.sequence))
+
+    @cached_property
+    def _tiles(self) -> list[Tile]:
+        repeats = [
+            Repeat(len(run.bars), run.starts, 0 if run.silent else len(run.passages[0])) for run in self
+        ]
+        return tile_repeats(repeats, len(self.sequence))
+
+    @cached_property
+    def _labels(self) -> dict[int, str]:
+        return {tile.repeat: tile.label for tile in self._tiles}
+
     def __len__(self) -> int:
         return len(self._runs)
 
@@ -77,7 +120,7 @@ class RepeatedBars(Records[BarPattern]):
         length, starts = self._runs[index]
         before = self._index.shared_notes([start - 1 for start in starts], at_end=True)
         after = self._index.shared_notes([start + length for start in starts], at_end=False)
-        return BarPattern(self.sequence[starts[0] : starts[0] + length], starts, before, after, self)
+        return BarPattern(self.sequence[starts[0] : starts[0] + length], starts, before, after, self, index)
 
     @property
     def heading(self) -> str:
@@ -90,43 +133,34 @@ class RepeatedBars(Records[BarPattern]):
     def patterns(self) -> Iterator[Pattern]:
         notes = 0
         for number, run in enumerate((run for run in self if not run.silent), 1):
-            passages = run.passages
-            notes += sum(map(len, passages))
+            pattern = replace(run.to_pattern(), label=f"Passage {number}")
+            notes += sum(map(len, pattern.passages))
             check_written(notes, "notes", "raise --min-length")
-            size = f"{len(run.bars)} bar{'s' * (len(run.bars) > 1)}"
-            yield Pattern(f"Passage {number}", f"{size}, heard {len(run.starts)} times", passages)
+            yield pattern
 
     def to_dict(self) -> Json:
         return self.line.piece.identity() | {
             "sequence": list(self.sequence),
             "bar_numbers": self.line.piece.bars.number[: len(self.sequence)].tolist(),
-            "patterns": [
-                {
-                    "bars": list(run.bars),
-                    "starts": list(run.starts),
-                    "notes_before": run.notes_before,
-                    "notes_after": run.notes_after,
-                    "silent": run.silent,
-                }
-                for run in self
-            ],
+            "shape": self.shape,
+            "patterns": [run.to_dict() for run in self],
         }
 
 
 def repeated_bars(
-    music: Piece | Line | Sequence[int],
+    music: Tune,
     *,
     min_length: int = 3,
     ignore_rhythm: bool = False,
     part: str | int | None = None,
-    method: str = "exact",
+    method: BarsMethod = "exact",
 ) -> RepeatedBars:
     """Find the runs of bars that come back unchanged, each at its full length.
 
     Parameters
     ----------
-    music : Piece, Line or sequence of int
-        A piece, whose melody is used; a line; or MIDI pitches, which are taken four to a bar.
+    music : path, Piece, Line, Passage or sequence of int
+        A file or a piece, whose melody is used; some notes; or MIDI pitches, taken four to a bar.
     min_length : int
         The fewest bars.
     ignore_rhythm : bool
@@ -140,7 +174,7 @@ def repeated_bars(
     -------
     RepeatedBars
         A sequence of records with `bars`, `starts` and `passages`, longest first. Its `sequence` numbers
-        the bars.
+        the bars, and its `shape` letters them.
 
     Raises
     ------
@@ -151,12 +185,14 @@ def repeated_bars(
 
     Examples
     --------
-    >>> found = repeated_bars([60, 62, 64, 60] * 2 + [64, 65, 67, 67] * 2, min_length=1)
+    >>> import ritornello as rt
+    >>> found = rt.repeated_bars([60, 62, 64, 60] * 2 + [64, 65, 67, 67] * 2, min_length=1)
     >>> found.sequence, [(pattern.bars, pattern.starts) for pattern in found]
     ((0, 0, 1, 1), [((0,), (0, 1)), ((1,), (2, 3))])
     """
     find_runs = exact_runs if one_of(method, "method", METHODS) == "exact" else lz78_runs
     min_length = whole_number(min_length, "the minimum length")
+    ignore_rhythm = true_or_false(ignore_rhythm, "ignore_rhythm")
     line = as_line(music, part)
     index = index_bars(line, ignore_rhythm=ignore_rhythm)
     return RepeatedBars(line, index, tuple(find_runs(index.sequence, min_length)))

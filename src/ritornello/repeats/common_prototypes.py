@@ -1,32 +1,26 @@
 """Prototypes that many works have in common."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from ritornello.arrays import Ints
-from ritornello.errors import InputError
+from ritornello.formats.arguments import Tune, open_collection
 from ritornello.melody.top_line import as_line
 from ritornello.music.line import Line
-from ritornello.music.piece import Piece
-from ritornello.music.results import Json, Passage, Pattern, Records
+from ritornello.music.results import Json, Passage, Pattern, Record, Records
 from ritornello.repeats.occurrences import Occurrence, as_json, model_first, occurrences_in
-from ritornello.repeats.options import (
-    PrototypeOptions,
-    Share,
-    check_written,
-    one_of,
-    whole_number,
-    works_needed,
-)
-from ritornello.repeats.prototypes import METHODS, TOO_MANY
+from ritornello.repeats.options import PrototypeOptions, Share, check_written, works_needed
+from ritornello.repeats.prototypes import METHODS, TOO_MANY, PrototypeMethod
 from ritornello.strings.approximate_repeats.budget import Deadline
 from ritornello.strings.approximate_repeats.common import find_common
 from ritornello.strings.approximate_repeats.occurrences import Matches, occurrences
 from ritornello.strings.approximate_repeats.representatives import information, representatives
 from ritornello.strings.approximate_repeats.segments import Text, Thresholds
+from ritornello.validation import one_of, true_or_false, whole_number
 
 
 @dataclass(frozen=True)
@@ -44,7 +38,7 @@ class Work:
 
 
 @dataclass(frozen=True)
-class CommonPrototype:
+class CommonPrototype(Record):
     """A figure that recurs within each of several works.
 
     Attributes
@@ -81,6 +75,20 @@ class CommonPrototype:
             )
             for work, found in self._found._matches(self._index)
         )
+
+    def to_pattern(self) -> Pattern:
+        description = f"{len(self.intervals) + 1} notes, in {self.work_count} works"
+        passages = model_first([found for work in self.works for found in work.occurrences])
+        return Pattern("Prototype", description, passages)
+
+    def to_dict(self) -> Json:
+        works = []
+        for work, found in self._found._matches(self._index):
+            line = self._found.lines[work]
+            works.append(
+                line.piece.identity() | {"support": len(found.start), "occurrences": as_json(line, found)}
+            )
+        return {"intervals": list(self.intervals), "works": works}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -141,28 +149,16 @@ class CommonPrototypes(Records[CommonPrototype]):
         for number, prototype in enumerate(self, 1):
             notes += prototype.support * (len(prototype.intervals) + 1)
             check_written(notes, "notes", TOO_MANY)
-            description = f"{len(prototype.intervals) + 1} notes, in {prototype.work_count} works"
-            passages = model_first([found for work in prototype.works for found in work.occurrences])
-            yield Pattern(f"Prototype {number}", description, passages)
+            yield replace(prototype.to_pattern(), label=f"Prototype {number}")
 
     def to_dict(self) -> Json:
         check_written(int(self.support.sum()), "occurrences", TOO_MANY)
-        prototypes = [
-            {
-                "intervals": list(self[index].intervals),
-                "works": [
-                    self.lines[work].piece.identity()
-                    | {"support": len(found.start), "occurrences": as_json(self.lines[work], found)}
-                    for work, found in self._matches(index)
-                ],
-            }
-            for index in range(len(self))
-        ]
+        prototypes = [prototype.to_dict() for prototype in self]
         return {"min_works": self.min_works, "works_read": len(self.lines), "prototypes": prototypes}
 
 
 def find_common_prototypes(
-    works: Iterable[Piece | Line | Sequence[int]],
+    works: Iterable[Tune] | str | os.PathLike[str],
     *,
     min_works: int | Share = 2,
     min_length: int = 4,
@@ -171,7 +167,7 @@ def find_common_prototypes(
     overlap: Share = 0,
     min_support: int = 5,
     representative: bool = False,
-    method: str = "scan",
+    method: PrototypeMethod = "scan",
     jobs: int = 1,
     cluster: str | None = None,
 ) -> CommonPrototypes:
@@ -179,8 +175,8 @@ def find_common_prototypes(
 
     Parameters
     ----------
-    works : iterable of Piece, Line or sequence of int
-        Pieces, whose melodies are used; lines; or sequences of MIDI pitches.
+    works : iterable, or path
+        Each as the `music` of `find_prototypes`; or one folder or tune book, whose pieces are all used.
     min_works : int, float, Fraction or str
         A count of works, or a share of them such as 0.3 or "30%", rounded up.
     min_length, max_length, similarity, overlap, min_support, representative, method
@@ -199,18 +195,18 @@ def find_common_prototypes(
 
     Examples
     --------
+    >>> import ritornello as rt
     >>> tunes = [60, 62, 64, 60, 67], [55, 65, 67, 69, 65], [60, 59, 57, 55, 53]
-    >>> found = find_common_prototypes(tunes, min_works=2, min_length=3, similarity=1, min_support=1)
+    >>> found = rt.find_common_prototypes(tunes, min_works=2, min_length=3, similarity=1, min_support=1)
     >>> [(prototype.intervals, [work.index for work in prototype.works]) for prototype in found]
     [((2, 2, -4), [0, 1])]
     """
     options = PrototypeOptions.checked(min_length, max_length, similarity, overlap, min_support)
     one_of(method, "method", METHODS)
     jobs = whole_number(jobs, "jobs", 0)
+    representative = true_or_false(representative, "representative")
     works_needed(min_works, 0)
-    if isinstance(works, Piece | Line | str) or not isinstance(works, Iterable):
-        raise InputError("works must be a collection of pieces, lines or sequences of pitches")
-    lines = tuple(as_line(work) for work in works)
+    lines = tuple(as_line(work) for work in open_collection(works))
     needed = works_needed(min_works, len(lines))
     text = Text.of([line.intervals for line in lines])
     thresholds = Thresholds.fitting(

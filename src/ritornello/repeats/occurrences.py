@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ritornello.music.line import Line
-from ritornello.music.results import Json, Passage
+from ritornello.music.results import Json, Passage, Pattern, Record
 from ritornello.strings.approximate_repeats.occurrences import Matches
 
 
 @dataclass(frozen=True)
-class Occurrence:
+class Occurrence(Record):
     """A stretch of a line that is similar to a prototype.
 
     Attributes
@@ -40,6 +40,13 @@ class Occurrence:
         similarity = 1 - self.distance / max(self.length, len(model) - 1)
         differing = rows[1:][_edited(np.diff(pitches).tolist(), np.diff(model).tolist())]
         return Passage(piece, rows, "varied", similarity, differing)
+
+    def to_pattern(self) -> Pattern:
+        return Pattern("Occurrence", f"{self.length + 1} notes", (self.passage,))
+
+    def to_dict(self) -> Json:
+        place = {"bar": self.passage.bar, "beat": self.passage.beat}
+        return {"start": self.start, "length": self.length, "distance": self.distance, **place}
 
 
 def occurrences_in(line: Line, matches: Matches, model: Passage) -> tuple[Occurrence, ...]:

@@ -1,28 +1,16 @@
 """Checks of the options that the finders share. They import nothing heavy, so commands can run them first."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Integral
 
 from ritornello.errors import InputError, LimitError
+from ritornello.validation import whole_number
 
 Share = float | Fraction | str
 
 MAX_WRITTEN = 2_000_000
 """The most pairs or occurrences in one JSON object, and the most notes in the patterns of one result."""
-
-
-def whole_number(value: object, name: str, least: int = 1) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number from {least}, got {value!r}")
-    return min(int(value), 2**40)  # No count comes near this, and kernels need 64-bit numbers.
-
-
-def one_of(value: str, name: str, choices: Sequence[str]) -> str:
-    if value not in choices:
-        raise InputError(f"{name} must be {' or '.join(choices)}, got {value!r}")
-    return value
 
 
 def exact_share(value: Share, name: str) -> Fraction:

@@ -5,27 +5,31 @@ representation of melodic sequence". See docs/repeats.md for the definitions.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Literal, get_args
 
 import numpy as np
 
 from ritornello.arrays import Floats, Ints
 from ritornello.errors import InputError
+from ritornello.formats.arguments import Tune, is_path, open_music
 from ritornello.melody.top_line import as_line, part_line
 from ritornello.music.interval_categories import Classes, Scheme, find_schemes
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
-from ritornello.music.results import Json, Passage, Pattern, Records
-from ritornello.repeats.options import check_written, one_of, whole_number
+from ritornello.music.results import Json, Passage, Pattern, Record, Records, occurrence_row
+from ritornello.repeats.options import check_written
 from ritornello.strings.maximal_pairs.find import Positions, SetString, find_pairs
+from ritornello.validation import one_of, true_or_false, whole_number
 
-METHODS = ("scan", "jumps")
+PairsMethod = Literal["scan", "jumps"]
+METHODS: tuple[PairsMethod, ...] = get_args(PairsMethod)
 TOO_MANY = "raise --min-length"
 _USEFUL_LENGTH, _USEFUL_HOLE_LENGTH = 8, 4
 
 
 @dataclass(frozen=True)
-class Pair:
+class Pair(Record):
     """Two matching runs of `length` symbols, which in music are intervals.
 
     Attributes
@@ -57,6 +61,23 @@ class Pair:
             same = np.array_equal(piece.pitch[model], piece.pitch[rows])
             second = Passage(piece, rows, "exact" if same else "transposed")
         return Passage(piece, model), second
+
+    def to_pattern(self) -> Pattern:
+        return Pattern("Pair", f"{self.length + 1} notes", self.passages)
+
+    def to_dict(self) -> Json:
+        found: Json = {"length": self.length, "first": self.first, "second": self.second}
+        for side, passage in zip(("first", "second"), self.passages, strict=False):
+            part = int(passage.piece.part[passage.rows[0]])
+            found |= {f"{side}_part": part, f"{side}_bar": passage.bar, f"{side}_beat": passage.beat}
+        return found
+
+    def _table_rows(self, index: int = 0) -> Iterator[Json]:
+        passages = self.passages
+        for count, start in enumerate((self.first, self.second)):
+            about = {"pattern": index, "label": f"Pair {index + 1}", "occurrence": count}
+            row = occurrence_row(passages[count], **about) if passages else about
+            yield row | {"start": start, "length": self.length}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,7 +127,11 @@ class Pairs(Records[Pair]):
         for number, pair in enumerate(self if self.lines else (), 1):
             notes += 2 * (pair.length + 1)
             check_written(notes, "notes", TOO_MANY)
-            yield Pattern(f"Pair {number}", f"{pair.length + 1} notes", pair.passages)
+            yield replace(pair.to_pattern(), label=f"Pair {number}")
+
+    def _table_rows(self) -> Iterator[Json]:
+        check_written(len(self), "pairs", TOO_MANY)
+        return (row for index, pair in enumerate(self) for row in pair._table_rows(index))
 
     def to_dict(self) -> Json:
         check_written(len(self), "pairs", TOO_MANY)
@@ -131,20 +156,20 @@ class Pairs(Records[Pair]):
 
 
 def maximal_pairs(
-    music: Piece | Line | Sequence[int] | str,
+    music: Tune,
     *,
     min_length: int | None = None,
     holes: bool = False,
     classes: Classes = "step-leap",
     part: str | int | None = None,
-    method: str = "scan",
+    method: PairsMethod = "scan",
 ) -> Pairs:
     """Find every two passages that move alike and cannot be extended either way.
 
     Parameters
     ----------
-    music : Piece, Line, sequence of int, or str
-        A piece, whose melody is used; a line; MIDI pitches; or symbols separated by spaces.
+    music : path, Piece, Line, Passage, sequence of int, or str
+        A file or a piece, whose melody is used; some notes; MIDI pitches; or symbols separated by spaces.
     min_length : int, optional
         The fewest intervals. By default 8 in music (4 with `holes`) and 1 in symbols.
     holes : bool
@@ -171,13 +196,17 @@ def maximal_pairs(
 
     Examples
     --------
-    >>> maximal_pairs("s s # l l * -l s * -l l l s")[0]
+    >>> import ritornello as rt
+    >>> rt.maximal_pairs("s s # l l * -l s * -l l l s")[0]
     Pair(length=6, first=0, second=7)
-    >>> list(maximal_pairs([60, 62, 67, 65, 60, 64, 72, 71], min_length=3))
+    >>> list(rt.maximal_pairs([60, 62, 67, 65, 60, 64, 72, 71], min_length=3))
     [Pair(length=3, first=0, second=4)]
     """
     one_of(method, "method", METHODS)
+    holes = true_or_false(holes, "holes")
     schemes = find_schemes(classes)
+    if not _is_symbols(music, schemes):
+        music = open_music(music)
     if min_length is None:
         min_length = 1 if isinstance(music, str) else _USEFUL_HOLE_LENGTH if holes else _USEFUL_LENGTH
     min_length = whole_number(min_length, "the minimum length")
@@ -208,6 +237,19 @@ def maximal_pairs(
 def split_symbols(text: str) -> list[str]:
     """The words of a string of symbols, which may have commas and a typeset minus."""
     return text.replace("−", "-").replace(",", " ").split()
+
+
+def _is_symbols(music: object, schemes: Sequence[Scheme]) -> bool:
+    """Whether this is text and no path. A scheme of the user's may have dots or slashes in its names."""
+    if not isinstance(music, str):
+        return False
+    if not is_path(music):
+        return True
+    try:
+        _parse(music, schemes)
+    except InputError:
+        return False
+    return True
 
 
 def _parse(text: str, schemes: Sequence[Scheme]) -> SetString:

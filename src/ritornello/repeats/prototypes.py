@@ -4,35 +4,39 @@ After Liu, Wu and Chen, "Identifying Prototypical Melodies by Extracting Approxi
 Music Works". See docs/repeats.md for the definitions.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
 from threading import Lock
+from typing import Literal, get_args
 
 import numpy as np
 
 from ritornello.arrays import Ints
 from ritornello.errors import InputError
+from ritornello.formats.arguments import Tune
 from ritornello.melody.top_line import as_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
-from ritornello.music.results import Json, Passage, Pattern, Records
+from ritornello.music.results import Json, Passage, Pattern, Record, Records
 from ritornello.repeats.occurrences import Occurrence, as_json, model_first, occurrences_in
-from ritornello.repeats.options import PrototypeOptions, Share, check_written, one_of
+from ritornello.repeats.options import PrototypeOptions, Share, check_written
 from ritornello.strings.approximate_repeats.budget import Deadline
 from ritornello.strings.approximate_repeats.occurrences import Matches, occurrences
 from ritornello.strings.approximate_repeats.representatives import rank, representatives
 from ritornello.strings.approximate_repeats.segments import Text, Thresholds
 from ritornello.strings.approximate_repeats.single import PatternSearch
+from ritornello.validation import one_of, true_or_false
 
-METHODS = ("scan", "rtree")
+PrototypeMethod = Literal["scan", "rtree"]
+METHODS: tuple[PrototypeMethod, ...] = get_args(PrototypeMethod)
 TOO_MANY = "raise --min-support or --similarity, or lower --overlap"
 _LENGTHS_KEPT = 4
 
 
 @dataclass(frozen=True)
-class Prototype:
+class Prototype(Record):
     """A figure that recurs.
 
     Attributes
@@ -61,6 +65,14 @@ class Prototype:
         """`support` occurrences in order: of all such sets, one with the fewest edits."""
         matches = self._found._matches(self.start, len(self.intervals))
         return occurrences_in(self._found.line, matches, self.passage)
+
+    def to_pattern(self) -> Pattern:
+        description = f"{len(self.intervals) + 1} notes, heard {self.support} times"
+        return Pattern("Prototype", description, model_first(self.occurrences))
+
+    def to_dict(self) -> Json:
+        places = as_json(self._found.line, self._found._matches(self.start, len(self.intervals)))
+        return {"intervals": list(self.intervals), "support": self.support, "occurrences": places}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,23 +116,11 @@ class Prototypes(Records[Prototype]):
         for number, prototype in enumerate(self, 1):
             notes += prototype.support * (len(prototype.intervals) + 1)
             check_written(notes, "notes", TOO_MANY)
-            description = f"{len(prototype.intervals) + 1} notes, heard {prototype.support} times"
-            yield Pattern(f"Prototype {number}", description, model_first(prototype.occurrences))
+            yield replace(prototype.to_pattern(), label=f"Prototype {number}")
 
     def to_dict(self) -> Json:
         check_written(int(self.support.sum()), "occurrences", TOO_MANY)
-        return self.line.piece.identity() | {
-            "prototypes": [
-                {
-                    "intervals": list(prototype.intervals),
-                    "support": prototype.support,
-                    "occurrences": as_json(
-                        self.line, self._matches(prototype.start, len(prototype.intervals))
-                    ),
-                }
-                for prototype in self
-            ]
-        }
+        return self.line.piece.identity() | {"prototypes": [prototype.to_dict() for prototype in self]}
 
 
 class PrototypeFinder:
@@ -136,7 +136,8 @@ class PrototypeFinder:
 
     Examples
     --------
-    >>> finder = PrototypeFinder([67, 67, 67, 63, 65, 65, 65, 62, 67, 67, 67, 63])
+    >>> import ritornello as rt
+    >>> finder = rt.PrototypeFinder([67, 67, 67, 63, 65, 65, 65, 62, 67, 67, 67, 63])
     >>> len(finder.find(min_length=3, max_length=3, similarity="2/3", min_support=3))
     2
     >>> [found.intervals for found in finder.find(min_length=3, max_length=3, similarity=1, min_support=2)]
@@ -144,7 +145,7 @@ class PrototypeFinder:
     """
 
     def __init__(
-        self, music: Piece | Line | Sequence[int], *, part: str | int | None = None, method: str = "scan"
+        self, music: Tune, *, part: str | int | None = None, method: PrototypeMethod = "scan"
     ) -> None:
         self._method = one_of(method, "method", METHODS)
         self.line = as_line(music, part)
@@ -179,6 +180,7 @@ class PrototypeFinder:
     def _answer(
         self, options: PrototypeOptions, representative: bool, deadline: Deadline, *, thorough: bool
     ) -> Prototypes:
+        representative = true_or_false(representative, "representative")
         with self._lock:
             search = self._search(options.min_length, options.max_length)
             thresholds = search.thresholds(options.similarity, options.overlap)
@@ -206,7 +208,7 @@ class PrototypeFinder:
 
 
 def find_prototypes(
-    music: Piece | Line | Sequence[int],
+    music: Tune,
     *,
     min_length: int = 4,
     max_length: int = 30,
@@ -215,14 +217,14 @@ def find_prototypes(
     min_support: int = 5,
     representative: bool = False,
     part: str | int | None = None,
-    method: str = "scan",
+    method: PrototypeMethod = "scan",
 ) -> Prototypes:
     """Find the figures of a melody that recur approximately, in any key.
 
     Parameters
     ----------
-    music : Piece, Line or sequence of int
-        A piece, whose melody is used; a line; or MIDI pitches.
+    music : path, Piece, Line, Passage or sequence of int
+        A file or a piece, whose melody is used; some notes; or MIDI pitches.
     min_length, max_length : int
         The lengths of figures and of their occurrences, in intervals.
     similarity : float, Fraction or str
@@ -254,8 +256,9 @@ def find_prototypes(
 
     Examples
     --------
+    >>> import ritornello as rt
     >>> fate = [67, 67, 67, 63, 65, 65, 65, 62, 67, 67, 67, 63]
-    >>> best = find_prototypes(fate, min_length=3, max_length=3, similarity="2/3", min_support=3)[0]
+    >>> best = rt.find_prototypes(fate, min_length=3, max_length=3, similarity="2/3", min_support=3)[0]
     >>> best.intervals, [(found.start, found.distance) for found in best.occurrences]
     ((0, 0, -4), [(0, 0), (4, 1), (8, 0)])
     """

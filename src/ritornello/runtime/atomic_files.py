@@ -1,5 +1,6 @@
-"""Durable writes and mapped reads. Every derived file is written through here."""
+"""Durable writes and mapped reads. Every index file and every export is written through here."""
 
+import errno
 import mmap
 import os
 from collections.abc import Iterable
@@ -21,11 +22,13 @@ def write_at(path: Path, offset: int, chunks: Iterable[bytes | memoryview]) -> N
         os.fsync(file.fileno())
 
 
-def write_whole(path: Path, chunks: Iterable[bytes | memoryview]) -> None:
-    """Make a file appear complete or not at all."""
-    draft = path.with_suffix(".draft")
+def write_atomically(path: Path, chunks: Iterable[bytes | memoryview]) -> None:
+    """Make a file appear complete or not at all. One that it replaces hands on its permissions."""
+    draft = path.with_name(f".{os.urandom(8).hex()}.draft")
     try:
         write_at(draft, 0, chunks)
+        if path.exists():
+            draft.chmod(path.stat().st_mode)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
@@ -38,6 +41,9 @@ def sync_folder(folder: Path) -> None:
         descriptor = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(descriptor)
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # Network and shared folders cannot sync.
+                raise
         finally:
             os.close(descriptor)
 

@@ -10,6 +10,7 @@ from itertools import chain, islice
 from typing import TypeVar
 
 from ritornello.errors import InputError, RitornelloError, require
+from ritornello.validation import whole_number
 
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
@@ -23,22 +24,18 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def check_jobs(jobs: int) -> None:
-    if not isinstance(jobs, int) or jobs < 0:
-        raise InputError(f"jobs must be 0 (one for each core) or more, got {jobs!r}")
-
-
 @contextmanager
 def open_executor(jobs: int = 1, cluster: str | None = None) -> Iterator[Executor | None]:
     """Give `jobs` local processes (0: one a core) or a Dask scheduler's workers; None means work in place."""
     from multiprocessing import current_process
 
-    from ritornello.runtime.executors import Cluster, Pool
+    from ritornello.runtime.cluster import Cluster
+    from ritornello.runtime.pool import Pool
 
-    check_jobs(jobs)
+    jobs = whole_number(jobs, "jobs", 0)
     if cluster is not None:
         distributed = require("distributed", purpose="--cluster", extra="cluster")
-        if not cluster.strip():
+        if not isinstance(cluster, str) or not cluster.strip():
             raise InputError("--cluster needs the address of a Dask scheduler, such as tcp://127.0.0.1:8786")
         try:
             client = distributed.Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -80,14 +77,9 @@ def map_in_order(
 
     def next_answer() -> _Answer:
         item, future = pending.popleft()
+        if _died(future):
+            future = executor.submit(function, item)
         if not _died(future):
-            return future.result()
-        # A death breaks a whole pool. Trying this item alone shows whether it is the cause.
-        others = [(other, None if _died(theirs) else theirs) for other, theirs in pending]
-        fatal = _died(future := executor.submit(function, item))
-        pending.clear()
-        pending.extend((other, theirs or executor.submit(function, other)) for other, theirs in others)
-        if not fatal:
             return future.result()
         if lost is None:
             raise RitornelloError(f"{item!s:.200}: every worker that took this died, perhaps out of memory")

@@ -1,0 +1,1 @@
+"""Words for people: plurals, and making text from files safe to show."""

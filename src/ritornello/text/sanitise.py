@@ -1,4 +1,4 @@
-"""Text from users' files, made harmless for the formats that we write."""
+"""Text from users' files, made harmless for terminals and for the formats that we write."""
 
 import re
 
@@ -6,7 +6,7 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\
 
 
 def printable(text: object) -> str:
-    r"""Text on one line, with nothing that XML forbids or UTF-8 cannot encode.
+    r"""Text on one line, with nothing that a terminal would obey, XML forbids or UTF-8 cannot encode.
 
     >>> printable("a\x00b")
     'a b'

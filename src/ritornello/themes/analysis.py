@@ -5,11 +5,12 @@ from functools import cached_property, partial
 from itertools import islice
 
 from ritornello.arrays import Ints
+from ritornello.form.parameters import SECTION
 from ritornello.form.sections import find_sections, name_sections
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
 from ritornello.texture.voice_table import texture_of
-from ritornello.themes import parameters as tuning
+from ritornello.themes import parameters
 from ritornello.themes.descriptions import line_theme, numbered, section_theme
 from ritornello.themes.motifs.boundaries import prepare_search
 from ritornello.themes.motifs.candidates import Entry
@@ -33,7 +34,7 @@ class Analysis:
     def __init__(self, piece: Piece) -> None:
         self._piece = piece
         self._texture = texture_of(piece)
-        self._families = find_sections(self._texture, tuning.SECTION)
+        self._families = find_sections(self._texture, SECTION)
         self._letters, self.form = name_sections(self._texture, self._families)
 
     @cached_property
@@ -68,7 +69,7 @@ class Analysis:
 
     def _lines(self, kind: Kind, *, standing_alone: bool = False) -> Iterator[Theme]:
         texture, search = self._texture, self._search
-        scale = tuning.THEME if kind == "theme" else tuning.MOTIF
+        scale = parameters.THEME if kind == "theme" else parameters.MOTIF
         half = _HALF_SCORE[kind] * texture.bits.mean() * len(texture.sounding)
         score = 1.0
 

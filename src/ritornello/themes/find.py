@@ -2,29 +2,20 @@
 
 from typing import get_args
 
-from ritornello.errors import InputError, LimitError
-from ritornello.music.piece import Piece
+from ritornello.errors import LimitError
+from ritornello.formats.arguments import Music, as_piece
 from ritornello.themes.results import Kind, Themes
+from ritornello.validation import one_of, whole_number
 
 MAX_NOTES = 500_000
 
 
-def check_kind(kind: str | None) -> None:
-    if kind is not None and kind not in get_args(Kind):
-        raise InputError(f"kind must be one of {', '.join(get_args(Kind))}, got {kind!r}")
-
-
-def check_limit(limit: int) -> None:
-    if limit < 0:
-        raise InputError(f"limit must be 0 (for all) or more, got {limit}")
-
-
-def find_themes(piece: Piece, kind: Kind | None = None, *, limit: int = 0) -> Themes:
+def find_themes(piece: Music, kind: Kind | None = None, *, limit: int = 0) -> Themes:
     """Find what recurs in a piece, also when varied, most important first.
 
     Parameters
     ----------
-    piece : Piece
+    piece : path, Piece, Line or Passage
     kind : {"motif", "theme", "section"}, optional
         List all that is worth listing at one scale. By default, give the few that matter most over all three.
     limit : int
@@ -44,15 +35,15 @@ def find_themes(piece: Piece, kind: Kind | None = None, *, limit: int = 0) -> Th
 
     Examples
     --------
-    >>> from ritornello.demo import demo_piece
-    >>> theme = find_themes(demo_piece())[0]
+    >>> import ritornello as rt
+    >>> theme = rt.find_themes(rt.example())[0]
     >>> theme.kind, theme.occurrences[0].bar
     ('theme', 1)
     """
-    if not isinstance(piece, Piece):
-        raise InputError(f"expected a Piece, as ritornello.read gives, got {type(piece).__name__}")
-    check_kind(kind)
-    check_limit(limit)
+    if kind is not None:
+        one_of(kind, "kind", get_args(Kind))
+    limit = whole_number(limit, "limit", 0)
+    piece = as_piece(piece)
     if len(piece) > MAX_NOTES:
         raise LimitError(f"themes are sought in at most {MAX_NOTES:,} notes, and this has {len(piece):,}")
     if not len(piece.pitched_rows):

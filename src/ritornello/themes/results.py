@@ -1,17 +1,25 @@
 """What the theme finder returns."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from ritornello.music.piece import Piece
-from ritornello.music.results import Json, Passage, Pattern, Records
+from ritornello.music.results import (
+    OCCURRENCE_COLUMNS,
+    Json,
+    Passage,
+    Pattern,
+    Record,
+    Records,
+    occurrence_row,
+)
 
 Kind = Literal["motif", "theme", "section"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Theme:
+class Theme(Record):
     """Something that recurs.
 
     Attributes
@@ -41,7 +49,12 @@ class Theme:
 
     def to_pattern(self) -> Pattern:
         others = (passage for passage in self.occurrences if passage is not self.model)
-        return Pattern(self.label, self.reason, (self.model, *others))
+        return Pattern(self.label, self.reason, (self.model, *others), self.kind == "section")
+
+    def _table_rows(self, index: int = 0) -> Iterator[Json]:
+        for count, passage in enumerate(self.occurrences):
+            row = occurrence_row(passage, pattern=index, label=self.label, occurrence=count)
+            yield row | {"kind": self.kind, "score": round(self.score, 4), "is_model": passage is self.model}
 
     def to_dict(self) -> Json:
         return {
@@ -68,6 +81,12 @@ class RankedThemes(Records[Theme]):
 
     def patterns(self) -> Iterator[Pattern]:
         return (theme.to_pattern() for theme in self)
+
+    def _table_rows(self) -> Iterator[Json]:
+        return (row for index, theme in enumerate(self) for row in theme._table_rows(index))
+
+    def _table_columns(self) -> Sequence[str]:
+        return (*OCCURRENCE_COLUMNS, "kind", "score", "is_model")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,13 +1,20 @@
 """`find_shared_themes`: the themes that several works have in common."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 from ritornello.errors import InputError, LimitError
+from ritornello.formats.arguments import Music, as_piece, open_collection
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json
-from ritornello.themes.find import MAX_NOTES, check_kind, check_limit
-from ritornello.themes.results import Kind, RankedThemes
+from ritornello.themes.find import MAX_NOTES
+from ritornello.themes.results import RankedThemes
+from ritornello.validation import one_of, whole_number
+
+SharedKind = Literal["motif", "theme"]
+SHARED_KINDS: tuple[SharedKind, ...] = get_args(SharedKind)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,20 +39,17 @@ class SharedThemes(RankedThemes):
         return {"works": [piece.identity() for piece in self.pieces], "themes": themes}
 
 
-def check_shared_kind(kind: str | None) -> None:
-    check_kind(kind)
-    if kind == "section":
-        raise InputError("works are compared by motif or by theme, not by section")
-
-
-def find_shared_themes(pieces: Iterable[Piece], kind: Kind | None = None, *, limit: int = 0) -> SharedThemes:
+def find_shared_themes(
+    pieces: Iterable[Music] | str | os.PathLike[str], kind: SharedKind | None = None, *, limit: int = 0
+) -> SharedThemes:
     """Find the themes that works share, in any key and in halved or doubled note values.
 
     A theme need not recur within any one work: a single quotation is enough.
 
     Parameters
     ----------
-    pieces : iterable of Piece
+    pieces : iterable, or path
+        Each a path, Piece, Line or Passage; or one folder or tune book, whose pieces are all used.
     kind : {"theme", "motif"}, optional
         Themes by default.
     limit : int
@@ -62,13 +66,11 @@ def find_shared_themes(pieces: Iterable[Piece], kind: Kind | None = None, *, lim
     LimitError
         If the pieces have more than 500,000 notes between them.
     """
-    check_shared_kind(kind)
-    check_limit(limit)
+    kind = one_of("theme" if kind is None else kind, "kind", SHARED_KINDS)
+    limit = whole_number(limit, "limit", 0)
     works: list[Piece] = []
     notes = 0
-    for piece in pieces:
-        if not isinstance(piece, Piece):
-            raise InputError(f"expected pieces, as ritornello.read gives, got {type(piece).__name__}")
+    for piece in map(as_piece, open_collection(pieces)):
         works.append(piece)
         notes += len(piece)
         if notes > MAX_NOTES:
@@ -79,4 +81,4 @@ def find_shared_themes(pieces: Iterable[Piece], kind: Kind | None = None, *, lim
         raise InputError(f"comparing needs at least 2 works, got {len(works)}")
     from ritornello.themes.motifs.cross_work import shared_themes
 
-    return SharedThemes(tuple(shared_themes(works, kind or "theme")[: limit or None]), tuple(works))
+    return SharedThemes(tuple(shared_themes(works, kind)[: limit or None]), tuple(works))

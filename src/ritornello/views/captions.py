@@ -4,7 +4,7 @@ from collections.abc import Sized
 from pathlib import PurePath
 
 from ritornello.export.highlights import Finding
-from ritornello.library.search.similar_hits import Likenesses
+from ritornello.library.search.similar_hits import SimilarHits
 from ritornello.melody.extract import Melody
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage, Records, Result
@@ -17,7 +17,7 @@ _FRACTIONS = {"": "", "25": "¼", "33": "⅓", "5": "½", "67": "⅔", "75": "¾
 def facts(result: Result) -> list[str]:
     """What to say under the heading."""
     piece = result.source
-    if isinstance(result, Likenesses):
+    if isinstance(result, SimilarHits):
         return [f"{counted(result.total, 'piece')} compared", *result.warnings]
     if piece is None:
         total = getattr(result, "total", None)
@@ -103,6 +103,6 @@ def place(passage: Passage, *, titled: bool) -> str:
 def caption(result: Result, finding: Finding) -> str:
     """What goes under a pattern's model. A hit is named after its piece, so it gives its file instead."""
     model = finding.passages[0]
-    if result.source is None and (len(finding.passages) == 1 or isinstance(result, Likenesses)):
+    if result.source is None and (len(finding.passages) == 1 or isinstance(result, SimilarHits)):
         return " · ".join(filter(None, (PurePath(model.piece.file).name, bars_of(model))))
     return place(model, titled=result.source is None)

@@ -7,7 +7,7 @@ from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
 from ritornello.text.sanitise import shortened
-from ritornello.views import captions as wording
+from ritornello.views import captions
 from ritornello.views.engraving import Engraving
 from ritornello.views.excerpts import engrave_piece, parts_of
 from ritornello.views.result_html import FULL, TEMPLATES, engrave_model
@@ -28,7 +28,7 @@ def to_svg(result: Result) -> bytes:
     """A piece gives its score, a line its notes, and any other result its first patterns."""
     findings = findings_of(result, MAX_PATTERNS + 1)
     more, findings = len(findings) > MAX_PATTERNS, findings[:MAX_PATTERNS]
-    remark = wording.left_out(result, len(findings), more=more)
+    remark = captions.left_out(result, len(findings), more=more)
     panels = [_panel(result, finding, parts_of(findings)) for finding in findings]
     if isinstance(result, Piece) and result.pitched_rows.size:
         score, remark = engrave_piece(result, [], _SCORE_NOTES)
@@ -54,5 +54,5 @@ def _panel(result: Result, finding: Finding, favoured: list[int]) -> _Panel:
     model = finding.passages[0]
     engraving = engrave_model(result, finding, favoured, FULL.line_systems)
     count = f"{len(finding.passages):,} occurrences" if len(finding.passages) > 1 else ""
-    caption = wording.bars_of(model), wording.part_of(model), "" if engraving.whole else "opening", count
+    caption = captions.bars_of(model), captions.part_of(model), "" if engraving.whole else "opening", count
     return _Panel(finding, " · ".join(filter(None, caption)), engraving)

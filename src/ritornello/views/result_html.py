@@ -12,13 +12,13 @@ from markupsafe import Markup
 
 from ritornello.arrays import Ints
 from ritornello.export.highlights import Finding, findings_of
-from ritornello.library.search.similar_hits import Likenesses
+from ritornello.library.search.similar_hits import SimilarHits
 from ritornello.melody.top_line import top_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Records, Result
 from ritornello.text.sanitise import printable
-from ritornello.views import captions as wording
+from ritornello.views import captions
 from ritornello.views.engraving import Engraving
 from ritornello.views.excerpts import engrave_passage, engrave_piece, is_line, parts_of
 from ritornello.views.timeline import ROLL_WIDTH, Overview
@@ -87,7 +87,7 @@ def make_templates(package: str) -> Environment:
 
 
 TEMPLATES = make_templates(__package__)
-TEMPLATES.globals["wording"] = wording
+TEMPLATES.globals["wording"] = captions
 TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
@@ -123,10 +123,10 @@ def render(result: Result, depth: Depth, *, searchable: bool = False) -> Markup:
         context,
         result=result,
         is_piece=isinstance(result, Piece),
-        ranked=isinstance(result, Likenesses),
+        ranked=isinstance(result, SimilarHits),
         cards=cards,
         glyphs={name: glyph for each in drawn for name, glyph in each.glyphs.items()},
-        left_out=wording.left_out(result, len(findings), more=more),
+        left_out=captions.left_out(result, len(findings), more=more),
         sound=sound,
         names=_names,
         query=_query if searchable else None,
@@ -178,7 +178,7 @@ def _names(passage: Passage) -> list[tuple[str, bool]]:
     if not is_line(passage):
         return []
     rows = passage.rows[:_MOST_NAMES]
-    names = map(wording.with_signs, passage.piece.names_at(rows, octave=False))
+    names = map(captions.with_signs, passage.piece.names_at(rows, octave=False))
     listed = list(zip(names, np.isin(rows, passage.differing).tolist(), strict=True))
     return listed + [("…", False)] * (len(passage) > _MOST_NAMES)
 

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
-from ritornello.library.query.parse import SYNTAXES, Typed
+from ritornello.library.query.parse import Typed
+from ritornello.library.query.syntaxes import SYNTAXES
 from ritornello.melody.extract import METHODS
 from ritornello.music.recording import Recording
 from ritornello.music.results import Result

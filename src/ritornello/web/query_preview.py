@@ -16,7 +16,7 @@ from ritornello.export.notation.arranging import arrange
 from ritornello.export.notation.model import Score
 from ritornello.export.notation.xml_writer import Marks
 from ritornello.formats.read import read_bytes
-from ritornello.library.query import tokens as words
+from ritornello.library.query import tokens
 from ritornello.library.query.plaine_and_easie import read_incipit
 from ritornello.music.bars import Bars
 from ritornello.music.key import KeySignature
@@ -46,7 +46,7 @@ def sketch(text: str, syntax: str) -> Markup:
         pitches, lengths = read_incipit(text)
         notes: _Sketch = [(pitch, UNSPELLED) for pitch in pitches]
     elif syntax == "rhythm":
-        lengths = words.note_lengths(text)
+        lengths = tokens.note_lengths(text)
         notes = [None if length is None else _B4 for length in lengths]
     else:
         notes = _SKETCHERS[syntax](text)
@@ -121,39 +121,39 @@ def _walk(start: int, moves: Sequence[int | None], note_at: Callable[[int], _Spe
 
 
 def _of_notes(text: str) -> _Sketch:
-    if not words.has_octaves(text):
+    if not tokens.has_octaves(text):
         return _nearest(
-            words.read_words(text, lambda word: parse_pitch(f"{word}4"), "a note such as G or Eb")
+            tokens.read_words(text, lambda word: parse_pitch(f"{word}4"), "a note such as G or Eb")
         )
 
     def spelled(word: str) -> _Spelled | None:
-        pitch = words.pitch(word)
+        pitch = tokens.pitch(word)
         return None if pitch is None else parse_pitch(word) or (pitch, UNSPELLED)
 
-    return words.read_words(text, spelled, "a note such as G4, Eb4 or 67")
+    return tokens.read_words(text, spelled, "a note such as G4, Eb4 or 67")
 
 
 def _of_intervals(text: str) -> _Sketch:
-    moves = words.read_words(text, words.semitones, "semitones or an interval, such as -4 or -M3")
+    moves = tokens.read_words(text, tokens.semitones, "semitones or an interval, such as -4 or -M3")
     return _walk(_G4[0], moves, lambda pitch: (pitch, UNSPELLED))
 
 
 def _of_degrees(text: str) -> _Sketch:
-    degrees = words.read_words(text, words.degree, "a degree from 1 to 7", letters=text.strip().isdigit())
+    degrees = tokens.read_words(text, tokens.degree, "a degree from 1 to 7", letters=text.strip().isdigit())
     return _nearest([degree and _natural(59 + degree[0], degree[1] or 0) for degree in degrees])
 
 
 def _of_steps(
     text: str, read: Callable[[str], int | None], expected: str, *, letters: bool = False
 ) -> _Sketch:
-    return _walk(_G4[1], words.read_words(text, read, expected, letters=letters), _natural)
+    return _walk(_G4[1], tokens.read_words(text, read, expected, letters=letters), _natural)
 
 
 _SKETCHERS: dict[str, Callable[[str], _Sketch]] = {
     "notes": _of_notes,
     "intervals": _of_intervals,
     "degrees": _of_degrees,
-    "diatonic": lambda text: _of_steps(text, words.staff_steps, "an interval number such as 1, 2 or -3"),
+    "diatonic": lambda text: _of_steps(text, tokens.staff_steps, "an interval number such as 1, 2 or -3"),
     "contour": lambda text: _of_steps(text.upper().lstrip("* "), _CONTOUR.get, "R, U or D", letters=True),
     "step-leap": lambda text: _of_steps(text, _STEP_LEAP.get, f"one of {' '.join(_STEP_LEAP)}"),
 }

@@ -8,7 +8,7 @@ from threading import Thread
 
 import uvicorn
 
-from ritornello.demo import demo_piece
+from ritornello.demo import example
 from ritornello.errors import RitornelloError
 from ritornello.library.library import Library
 from ritornello.library.query.parse import Typed
@@ -60,7 +60,7 @@ def serve(listener: socket.socket, library: Library | None) -> None:
 
 def _warm_up(library: Library | None) -> None:
     """Load or compile the kernels while the user is still looking for a file."""
-    study = Study(demo_piece())
+    study = Study(example())
     study.themes(None)
     next(study.finder("auto", None).find(representative=True).patterns(), None)
     if library is not None:

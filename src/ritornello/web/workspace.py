@@ -6,11 +6,12 @@ from functools import cached_property
 from hashlib import sha256
 from threading import Lock
 
-from ritornello.demo import demo_piece
+from ritornello.demo import example
 from ritornello.errors import InputError, LimitError, ReadError, RitornelloError
 from ritornello.formats.read import read_bytes
 from ritornello.library.library import Library
 from ritornello.melody.extract import extract_melody
+from ritornello.melody.methods import METHODS
 from ritornello.melody.top_line import find_part, part_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
@@ -18,6 +19,7 @@ from ritornello.music.results import Json
 from ritornello.repeats.prototypes import PrototypeFinder
 from ritornello.themes.find import find_themes
 from ritornello.themes.results import Kind, Themes
+from ritornello.validation import one_of
 
 MAX_NOTES = 60_000
 """In one piece."""
@@ -51,7 +53,11 @@ class Study:
         """A part's top line if one is named, and else the melody."""
         if part is not None:
             return part_line(self.piece, find_part(self.piece, part))
-        return self._melody if method == "auto" else extract_melody(self.piece, method)
+        return (
+            self._melody
+            if method == "auto"
+            else extract_melody(self.piece, one_of(method, "method", METHODS))
+        )
 
     @cached_property
     def _melody(self) -> Line:
@@ -130,7 +136,7 @@ class Workspace:
 
     def _find(self, key: str) -> Piece:
         if key == "demo":
-            return demo_piece()
+            return example()
         if key in self._uploads:
             return self._uploads[key]
         if self._library is None or not (number := re.fullmatch(r"library-([0-9]{1,15})", key)):

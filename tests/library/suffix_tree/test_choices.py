@@ -211,7 +211,9 @@ def test_an_edit_to_any_module_outdates_the_compiled_code(tmp_path):
     source = Path(ritornello.__file__).parent
     copy = shutil.copytree(source, tmp_path / "ritornello", ignore=shutil.ignore_patterns("__pycache__"))
     script = (
-        "from ritornello.library.suffix_tree import compiled, design, policies, pool;"
+        "from ritornello.library.engines.suffix_tree import compiled;"
+        "from ritornello.library.engines.suffix_tree import settings as design, eviction as policies;"
+        "from ritornello.library.engines.suffix_tree import state as pool;"
         "print(compiled.run_compiled(policies.evict, pool.make_pool(design.Design(), 1, 0)))"
     )
 
@@ -219,6 +221,6 @@ def test_an_edit_to_any_module_outdates_the_compiled_code(tmp_path):
         return int(subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True).stdout)
 
     assert head_of_the_exit_queue() == QUEUES
-    edited = copy / "library" / "suffix_tree" / "design.py"
+    edited = copy / "library" / "engines" / "suffix_tree" / "settings.py"
     edited.write_text(edited.read_text().replace("MOST_TREES = 64", "MOST_TREES = 100"))
     assert head_of_the_exit_queue() == QUEUES + 36 * TREE_ROW

@@ -4,10 +4,9 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from ritornello.cli import options
 from ritornello.cli.library_options import Engine, LibraryPath, Settings, open_library
+from ritornello.cli.parameters import Option
 from ritornello.cli.terminal import complain, print_json, progress, say
 from ritornello.text.plural import counted
 
@@ -18,9 +17,7 @@ if TYPE_CHECKING:
 def command(
     library: LibraryPath,
     paths: options.Paths,
-    melody_only: Annotated[
-        bool, typer.Option("--melody-only", help="Store just each piece's melody.")
-    ] = False,
+    melody_only: Annotated[bool, Option("--melody-only", help="Store just each piece's melody.")] = False,
     engine: Engine = None,
     settings: Settings = None,
     as_json: options.AsJson = False,
@@ -49,7 +46,7 @@ def command(
         others = f"{done.unchanged:,} unchanged, {done.failed:,} failed"
         say(f"Added {counted(done.added, 'file')}{holding}; {others}.")
     if done.failed:
-        raise typer.Exit(1)
+        sys.exit(1)
 
 
 def _count_files(paths: list[Path]) -> int | None:

@@ -1,16 +1,15 @@
 """`ritornello library`: the upkeep of a library."""
 
-import typer
+import sys
 
 from ritornello.cli import options
 from ritornello.cli.library_options import Engine, LibraryPath, Settings, open_library
 from ritornello.cli.terminal import complain, print_json, say
 from ritornello.text.plural import counted
 
-command = typer.Typer(help="Look after a library.", no_args_is_help=True)
+HELP = "Look after a library."
 
 
-@command.command()
 def info(library: LibraryPath, as_json: options.AsJson = False) -> None:
     """Show what a library holds."""
     about = open_library(library).info()
@@ -28,7 +27,6 @@ def info(library: LibraryPath, as_json: options.AsJson = False) -> None:
         say(f"Compacting would free the space of {counted(about.removed, 'removed piece')}.")
 
 
-@command.command()
 def check(library: LibraryPath, as_json: options.AsJson = False) -> None:
     """Read the whole library, and report any damage."""
     problems = open_library(library).check()
@@ -39,10 +37,9 @@ def check(library: LibraryPath, as_json: options.AsJson = False) -> None:
     elif not problems:
         say("The library is sound.")
     if problems:
-        raise typer.Exit(1)
+        sys.exit(1)
 
 
-@command.command()
 def compact(library: LibraryPath, as_json: options.AsJson = False, jobs: options.Jobs = 0) -> None:
     """Give back the space of removed pieces, and rebuild the index."""
     opened = open_library(library)
@@ -55,7 +52,6 @@ def compact(library: LibraryPath, as_json: options.AsJson = False, jobs: options
         say(f"Compacted from {_size(before)} to {_size(after.bytes)}.")
 
 
-@command.command()
 def rebuild(
     library: LibraryPath,
     engine: Engine = None,
@@ -73,7 +69,6 @@ def rebuild(
         say(f"Rebuilt the index of {counted(after.pieces, 'piece')}.")
 
 
-@command.command()
 def remove(library: LibraryPath, paths: options.Paths, as_json: options.AsJson = False) -> None:
     """Take files, or all under folders, out of a library. The files themselves are not touched."""
     opened = open_library(library)
@@ -86,7 +81,10 @@ def remove(library: LibraryPath, paths: options.Paths, as_json: options.AsJson =
     else:
         say(f"Removed {counted(sum(counts), 'file')}.")
     if not all(counts):
-        raise typer.Exit(1)
+        sys.exit(1)
+
+
+SUBCOMMANDS = (info, check, compact, rebuild, remove)
 
 
 def _size(count: int) -> str:

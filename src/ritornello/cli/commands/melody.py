@@ -5,12 +5,13 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, Paths
+from ritornello.cli.parameters import Option
+from ritornello.cli.present import present
 from ritornello.cli.terminal import complain, opening, place, print_piece_heading, print_table, say
-from ritornello.melody.methods import METHODS, check_method
+from ritornello.melody.methods import METHODS
 from ritornello.text.plural import counted
+from ritornello.validation import one_of
 
 if TYPE_CHECKING:
     from ritornello.melody.explain import PartScores
@@ -23,10 +24,10 @@ _SHORTEST_STRETCH = 4
 
 def command(
     paths: Paths,
-    method: Annotated[str, typer.Option(metavar="M", help=f"One of {', '.join(METHODS)}.")] = "auto",
-    explain: Annotated[bool, typer.Option("--explain", help="Add each part's scores and cluster.")] = False,
+    method: Annotated[str, Option(metavar="M", help=f"One of {', '.join(METHODS)}.")] = "auto",
+    explain: Annotated[bool, Option("--explain", help="Add each part's scores and cluster.")] = False,
     limit: Annotated[
-        int, typer.Option(min=0, metavar="N", help="Stretches of the tune to list in the table; 0 lists all.")
+        int, Option(min=0, metavar="N", help="Stretches of the tune to list in the table; 0 lists all.")
     ] = 12,
     as_json: AsJson = False,
     output: Output = None,
@@ -34,8 +35,8 @@ def command(
     cluster: Cluster = None,
 ) -> None:
     """Find the tune, in a band file, a piano piece or a song."""
-    check_method(method)
-    from ritornello.cli.batch import Batch, present
+    chosen = one_of(method, "--method", METHODS)
+    from ritornello.cli.batch import Batch
     from ritornello.melody.extract import extract_melody
 
     find = extract_melody
@@ -44,7 +45,7 @@ def command(
 
         find = explain_melody
     batch = Batch(paths, jobs=jobs, cluster=cluster)
-    melodies = batch.map(partial(find, method=method))
+    melodies = batch.map(partial(find, method=chosen))
     if output is not None and not as_json:
         melodies = map(partial(_remark, explain=explain), melodies)
     present(melodies, partial(_show, limit=limit), as_json=as_json, output=output, inputs=batch.files)

@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, Paths
+from ritornello.cli.parameters import Option
 from ritornello.cli.terminal import print_piece_heading, print_table, say
 from ritornello.text.plural import counted
 
@@ -14,9 +13,7 @@ if TYPE_CHECKING:
 
 def command(
     paths: Paths,
-    limit: Annotated[
-        int, typer.Option(min=0, metavar="N", help="Notes to list in the table; 0 lists all.")
-    ] = 20,
+    limit: Annotated[int, Option(min=0, metavar="N", help="Notes to list in the table; 0 lists all.")] = 20,
     as_json: AsJson = False,
     output: Output = None,
     jobs: Jobs = 0,

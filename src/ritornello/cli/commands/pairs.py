@@ -6,9 +6,9 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output
+from ritornello.cli.parameters import Argument, Option
+from ritornello.cli.present import present
 from ritornello.cli.tables.repeats import TableRows, bar_range, print_nothing, print_rest
 from ritornello.cli.terminal import opening, print_piece_heading, print_table, say
 from ritornello.errors import InputError
@@ -25,33 +25,29 @@ _PAIRS_CONSIDERED = 20_000
 def command(
     paths: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="PATH...", help="Music files, or folders to search for them.", readable=False),
+        Argument(metavar="PATH...", help="Music files, or folders to search for them.", readable=False),
     ] = None,
     symbols: Annotated[
-        str | None, typer.Option(metavar="TEXT", help='Search these symbols in place of files: "s s # l".')
+        str | None, Option(metavar="TEXT", help='Search these symbols in place of files: "s s # l".')
     ] = None,
     holes: Annotated[
-        bool, typer.Option("--holes", help="Find passages repeated at once, after one free interval.")
+        bool, Option("--holes", help="Find passages repeated at once, after one free interval.")
     ] = False,
     min_length: Annotated[
         int | None,
-        typer.Option(
-            min=1, metavar="N", help="Fewest intervals: by default 8, 4 with --holes, 1 in symbols."
-        ),
+        Option(min=1, metavar="N", help="Fewest intervals: by default 8, 4 with --holes, 1 in symbols."),
     ] = None,
     classes: Annotated[
         str,
-        typer.Option(
+        Option(
             metavar="C",
             help="step-leap, sharp, contour, fine, rhythm or a JSON file; or two, as in fine+rhythm.",
         ),
     ] = "step-leap",
-    method: Annotated[str, typer.Option(metavar="scan|jumps", help="jumps is the papers' method.")] = "scan",
+    method: Annotated[str, Option(metavar="scan|jumps", help="jumps is the papers' method.")] = "scan",
     part: Annotated[
         str | None,
-        typer.Option(
-            "--part", metavar="PART", help="Work on this part (a name, or a number from 0), or on all."
-        ),
+        Option("--part", metavar="PART", help="Work on this part (a name, or a number from 0), or on all."),
     ] = None,
     limit: TableRows = 15,
     as_json: AsJson = False,
@@ -60,10 +56,10 @@ def command(
     cluster: Cluster = None,
 ) -> None:
     """Find pairs of passages that move alike, such as a fugue's subject and its answer."""
-    from ritornello.cli.batch import present, run_batch
+    from ritornello.cli.batch import run_batch
     from ritornello.music.interval_categories import find_schemes
-    from ritornello.repeats.options import one_of
     from ritornello.repeats.pairs import METHODS, maximal_pairs
+    from ritornello.validation import one_of
 
     if bool(paths) == (symbols is not None):
         raise InputError("give either music files or --symbols")

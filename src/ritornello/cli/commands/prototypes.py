@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, PartName, Paths
+from ritornello.cli.parameters import Option
+from ritornello.cli.present import present
 from ritornello.cli.tables.repeats import TableRows, listed, print_nothing, print_rest
 from ritornello.cli.terminal import (
     opening,
@@ -28,18 +28,18 @@ _PLACES_SHOWN, _WORKS_SHOWN = 5, 2
 
 def command(
     paths: Paths,
-    min_length: Annotated[int, typer.Option(min=1, metavar="N", help="Fewest intervals in a figure.")] = 4,
-    max_length: Annotated[int, typer.Option(min=1, metavar="N", help="Most intervals in a figure.")] = 30,
+    min_length: Annotated[int, Option(min=1, metavar="N", help="Fewest intervals in a figure.")] = 4,
+    max_length: Annotated[int, Option(min=1, metavar="N", help="Most intervals in a figure.")] = 30,
     similarity: Annotated[
-        str, typer.Option(metavar="SHARE", help="Least likeness of an occurrence, as in 0.8, 2/3 or 75%.")
+        str, Option(metavar="SHARE", help="Least likeness of an occurrence, as in 0.8, 2/3 or 75%.")
     ] = "0.75",
-    overlap: Annotated[str, typer.Option(metavar="SHARE", help="How far occurrences may overlap.")] = "0",
-    min_support: Annotated[int, typer.Option(min=1, metavar="N", help="Fewest occurrences in a work.")] = 5,
+    overlap: Annotated[str, Option(metavar="SHARE", help="How far occurrences may overlap.")] = "0",
+    min_support: Annotated[int, Option(min=1, metavar="N", help="Fewest occurrences in a work.")] = 5,
     min_works: Annotated[
-        str | None, typer.Option(metavar="N", help="Find figures common to this many works, or a share: 30%.")
+        str | None, Option(metavar="N", help="Find figures common to this many works, or a share: 30%.")
     ] = None,
-    every: Annotated[bool, typer.Option("--all", help="Keep the nested and shifted versions too.")] = False,
-    method: Annotated[str, typer.Option(metavar="scan|rtree", help="rtree is the paper's method.")] = "scan",
+    every: Annotated[bool, Option("--all", help="Keep the nested and shifted versions too.")] = False,
+    method: Annotated[str, Option(metavar="scan|rtree", help="rtree is the paper's method.")] = "scan",
     part: PartName = None,
     limit: TableRows = 15,
     as_json: AsJson = False,
@@ -48,11 +48,12 @@ def command(
     cluster: Cluster = None,
 ) -> None:
     """Find figures of the melody that recur approximately, in any key."""
-    from ritornello.cli.batch import Batch, present
+    from ritornello.cli.batch import Batch
     from ritornello.melody.top_line import as_line
     from ritornello.repeats.common_prototypes import find_common_prototypes
-    from ritornello.repeats.options import PrototypeOptions, one_of, works_needed
+    from ritornello.repeats.options import PrototypeOptions, works_needed
     from ritornello.repeats.prototypes import METHODS, find_prototypes
+    from ritornello.validation import one_of
 
     options: dict[str, Any] = vars(
         PrototypeOptions.checked(min_length, max_length, similarity, overlap, min_support)

@@ -1,44 +1,50 @@
 """`ritornello search`: find a melody in a library."""
 
-from typing import Annotated, Any
-
-import typer
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 from ritornello.cli import options
-from ritornello.cli.library_options import LibraryPath, Limit
-from ritornello.cli.run_search import run_search
+from ritornello.cli.library_options import LibraryPath, Limit, open_library
+from ritornello.cli.parameters import Argument, Option
+from ritornello.cli.present import present, with_warnings
+from ritornello.cli.tables.hits import show_hits
 from ritornello.errors import InputError
+from ritornello.library.query.syntaxes import SYNTAXES
+from ritornello.validation import one_of
+
+if TYPE_CHECKING:
+    from ritornello.cli.batch import Batch
+    from ritornello.library.search.hits import Hits
+    from ritornello.library.search.similar_hits import SimilarHits
 
 CONTEXT = {"ignore_unknown_options": True}
 """A query such as "-2 -2 1" begins like an option."""
 
-_SYNTAXES = "notes, intervals, diatonic, degrees, contour, step-leap, rhythm, abc or pae"
 
-
-def _filter(name: str, metavar: str, about: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=f"Only {about}.", rich_help_panel="Filters")
+def _filter(name: str, metavar: str, about: str) -> Option:
+    return Option(name, metavar=metavar, help=f"Only {about}.", rich_help_panel="Filters")
 
 
 def command(
     library: LibraryPath,
     queries: Annotated[
         list[str],
-        typer.Argument(metavar="QUERY...", help='Text such as "G4 G4 G4 Eb4", a music file or a recording.'),
+        Argument(metavar="QUERY...", help='Text such as "G4 G4 G4 Eb4", a music file or a recording.'),
     ],
-    syntax: Annotated[str, typer.Option("--as", metavar="SYNTAX", help=f"One of {_SYNTAXES}.")] = "notes",
+    syntax: Annotated[str, Option("--as", metavar="SYNTAX", help=f"One of {', '.join(SYNTAXES)}.")] = "notes",
     errors: Annotated[
-        int, typer.Option("--errors", min=0, metavar="K", help="Allow K wrong, missing or extra symbols.")
+        int, Option("--errors", min=0, metavar="K", help="Allow K wrong, missing or extra symbols.")
     ] = 0,
-    same_key: Annotated[bool, typer.Option("--same-key", help="Match these very pitches.")] = False,
+    same_key: Annotated[bool, Option("--same-key", help="Match these very pitches.")] = False,
     rhythm: Annotated[
-        str | None, typer.Option("--rhythm", metavar="VALUES", help='Match these note values too: "8 8 8 2".')
+        str | None, Option("--rhythm", metavar="VALUES", help='Match these note values too: "8 8 8 2".')
     ] = None,
     same_rhythm: Annotated[
-        bool, typer.Option("--same-rhythm", help="Match the rhythm of an abc, pae or file query too.")
+        bool, Option("--same-rhythm", help="Match the rhythm of an abc, pae or file query too.")
     ] = False,
-    at_start: Annotated[
-        bool, typer.Option("--at-start", help="Match only how a melody or part begins.")
-    ] = False,
+    at_start: Annotated[bool, Option("--at-start", help="Match only how a melody or part begins.")] = False,
     title: Annotated[str | None, _filter("--title", "TEXT", "titles that contain this")] = None,
     composer: Annotated[str | None, _filter("--composer", "TEXT", "composers that contain this")] = None,
     key: Annotated[
@@ -55,12 +61,15 @@ def command(
         raise InputError(f"no such option: {unknown[0]}")
     if rhythm is not None and same_rhythm:
         raise InputError("give --rhythm or --same-rhythm, not both")
-    status = run_search(
-        library,
-        queries,
-        syntax=syntax,
-        as_json=as_json,
-        output=output,
+    from ritornello.library.query.parse import names_file
+
+    chosen = one_of(syntax, "--as", SYNTAXES)
+    files = {query for query in queries if names_file(query, chosen)}
+    if not files and all(_is_one_symbol(query, chosen) for query in queries):
+        queries = [" ".join(queries)]  # One query, typed without quotes.
+    search = partial(
+        open_library(library).search,
+        syntax=chosen,
         errors=errors,
         limit=limit,
         same_key=same_key,
@@ -72,4 +81,27 @@ def command(
         metre=metre,
         instrument=instrument,
     )
-    raise typer.Exit(status)
+    batches: list[Batch] = []
+
+    def searches() -> Iterator["Hits | SimilarHits"]:
+        for query in queries:
+            if query in files:
+                from ritornello.cli.batch import Batch
+
+                batches.append(Batch([Path(query)], jobs=1))
+                yield from batches[-1].map(search)
+            else:
+                yield search(query)
+
+    inputs = [Path(name) for name in files]
+    present(with_warnings(searches()), show_hits, as_json=as_json, output=output, inputs=inputs)
+    for batch in batches:
+        batch.finish()
+
+
+def _is_one_symbol(query: str, syntax: str) -> bool:
+    if syntax in ("abc", "pae"):
+        return False
+    if syntax == "contour" or (syntax == "degrees" and query.isdigit()):
+        return len(query) == 1
+    return len(query.replace(",", " ").split()) == 1

@@ -4,22 +4,19 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
+from ritornello.cli.parameters import Argument, Option
 from ritornello.cli.terminal import say
 
 
 def command(
     library: Annotated[
-        Path | None, typer.Argument(metavar="[LIBRARY]", help="A library to search, made by index.")
+        Path | None, Argument(metavar="[LIBRARY]", help="A library to search, made by index.")
     ] = None,
     port: Annotated[
         int | None,
-        typer.Option(
-            min=0, max=65535, metavar="N", help="By default 8440, or any free port if that is taken."
-        ),
+        Option(min=0, max=65535, metavar="N", help="By default 8440, or any free port if that is taken."),
     ] = None,
-    open_browser: Annotated[bool, typer.Option("--open", help="Show the page in your browser.")] = False,
+    open_browser: Annotated[bool, Option("--open", help="Show the page in your browser.")] = False,
 ) -> None:
     """Serve a page, to this machine only, on which to analyse files and search a library."""
     import webbrowser

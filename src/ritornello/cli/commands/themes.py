@@ -6,9 +6,10 @@ from enum import StrEnum
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output, Paths
+from ritornello.cli.parameters import Option
+from ritornello.cli.present import present
+from ritornello.validation import one_of
 
 if TYPE_CHECKING:
     from ritornello.themes.results import Kind
@@ -23,31 +24,31 @@ class Scale(StrEnum):
 def command(
     paths: Paths,
     kind: Annotated[
-        Scale | None, typer.Option(help="List all that is found at one scale, not the best of all three.")
+        Scale | None, Option(help="List all that is found at one scale, not the best of all three.")
     ] = None,
-    limit: Annotated[int, typer.Option(min=0, metavar="N", help="The most to list; 0 for all.")] = 0,
-    across: Annotated[bool, typer.Option("--across", help="Find the themes that the works share.")] = False,
+    limit: Annotated[int, Option(min=0, metavar="N", help="The most to list; 0 for all.")] = 0,
+    across: Annotated[bool, Option("--across", help="Find the themes that the works share.")] = False,
     as_json: AsJson = False,
     output: Output = None,
     jobs: Jobs = 0,
     cluster: Cluster = None,
 ) -> None:
     """Find the motifs, themes and sections that recur, most important first."""
-    from ritornello.cli.batch import Batch, present
+    from ritornello.cli.batch import Batch
     from ritornello.cli.tables.themes import show_shared_themes, show_themes
     from ritornello.themes.find import find_themes
-    from ritornello.themes.shared import SharedThemes, check_shared_kind, find_shared_themes
+    from ritornello.themes.shared import SHARED_KINDS, SharedThemes, find_shared_themes
 
     scale: Kind | None = kind.value if kind else None
     batch = Batch(paths, jobs=jobs, cluster=cluster)
     give = partial(present, as_json=as_json, output=output, inputs=batch.files)
     if across:
-        check_shared_kind(scale)
+        shared_kind = one_of(scale or "theme", "with --across, --kind", SHARED_KINDS)
 
         def shared() -> Iterator[SharedThemes]:
             pieces = list(batch.map(copy))
             if len(pieces) > 1 or not batch.failed:
-                yield find_shared_themes(pieces, scale, limit=limit)
+                yield find_shared_themes(pieces, shared_kind, limit=limit)
 
         give(shared(), show_shared_themes)
     else:

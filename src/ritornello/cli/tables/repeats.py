@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
-import typer
-
+from ritornello.cli.parameters import Option
 from ritornello.cli.terminal import place, say
 
 if TYPE_CHECKING:
@@ -13,9 +12,7 @@ if TYPE_CHECKING:
 
 TableRows = Annotated[
     int,
-    typer.Option(
-        "--limit", min=0, metavar="N", help="Rows in the table; 0 means all. JSON always holds all."
-    ),
+    Option("--limit", min=0, metavar="N", help="Rows in the table; 0 means all. JSON always holds all."),
 ]
 
 

@@ -7,11 +7,11 @@ from ritornello.cli.terminal import opening, print_heading, print_table
 from ritornello.text.plural import counted
 
 if TYPE_CHECKING:
-    from ritornello.library.search.similar_hits import Likenesses
+    from ritornello.library.search.similar_hits import SimilarHits
     from ritornello.music.results import Passage
 
 
-def show_likenesses(hits: "Likenesses") -> None:
+def show_similar_hits(hits: "SimilarHits") -> None:
     from ritornello.music.recording import Recording
 
     detail = f"the best {len(hits):,} of {counted(hits.total, 'piece')}" if len(hits) else "nothing found"

@@ -1,0 +1,1 @@
+"""Pieces from the objects of other libraries."""

@@ -1,17 +1,19 @@
-"""Pieces from the objects of music21, partitura, pretty_midi and symusic, none of which is imported here."""
+"""Pieces from the objects of pandas, music21, partitura, pretty_midi and symusic, importing none of them."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from ritornello.errors import InputError
+from ritornello.errors import InputError, ReadError
 from ritornello.formats.interop.music21_objects import from_music21
 from ritornello.formats.interop.piece_builder import NoteRows
 from ritornello.music.general_midi import DRUM_CHANNEL, instrument_name
 from ritornello.music.key import KeySignature
 from ritornello.music.piece import Part, Piece
 from ritornello.music.pitch import LETTERS, morphetic_of
+
+_FIRST_ROW_LINE = 2
 
 
 def pieces_of(source: Any) -> Iterator[Piece]:
@@ -21,6 +23,8 @@ def pieces_of(source: Any) -> Iterator[Piece]:
         yield from map(from_music21, source.scores)
     elif ("music21", "Stream") in kinds:
         yield from_music21(source)
+    elif ("pandas", "DataFrame") in kinds:
+        yield _from_dataframe(source)
     elif ("pretty_midi", "PrettyMIDI") in kinds:
         yield _from_pretty_midi(source)
     elif any(package == "symusic" and name.startswith("Score") for package, name in kinds):
@@ -34,8 +38,27 @@ def pieces_of(source: Any) -> Iterator[Piece]:
     elif ("partitura", "PerformedPart") in kinds:
         yield _from_performance([source])
     else:
-        expected = "a path, or a music21, partitura, pretty_midi or symusic score"
+        expected = (
+            "a path, bytes, a binary file, a DataFrame, or a music21, partitura, pretty_midi or symusic score"
+        )
         raise InputError(f"expected {expected}, got {type(source).__name__}")
+
+
+def _from_dataframe(frame: Any) -> Piece:
+    """A table of notes, read by the rules of a note list."""
+    from ritornello.formats import notelist
+
+    try:
+        (piece,) = notelist.parse(frame.to_csv(index=False).encode(errors="replace"))
+        if isinstance(piece, ReadError):
+            raise piece
+    except ReadError as error:
+        line, problem = (
+            str(error).removeprefix("line ").split(": ", 1) if ": " in str(error) else ("1", error)
+        )
+        where = "" if line == "1" else f", row {int(line) - _FIRST_ROW_LINE}"
+        raise InputError(f"the DataFrame{where}: {problem}") from error
+    return piece
 
 
 def _midi_part(name: str, program: int, drums: bool) -> Part:

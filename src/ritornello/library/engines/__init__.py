@@ -1,0 +1,1 @@
+"""The two indexes of exact interval sequences: a suffix array and a suffix tree."""

@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import Protocol
 
 from ritornello.arrays import Ints
-from ritornello.errors import InputError, LibraryError
+from ritornello.errors import LibraryError
+from ritornello.validation import one_of
 
 UNISON = 128
 """The symbol of a repeated note."""
@@ -77,8 +78,6 @@ class Engine(Protocol):
 
 def engine_named(name: str) -> type[Engine]:
     """The class of an engine, imported only now."""
-    if name not in ENGINES:
-        raise InputError(f"unknown engine {name!r}: choose from {', '.join(ENGINES)}")
-    module, attribute = ENGINES[name]
+    module, attribute = ENGINES[one_of(name, "engine", ENGINES)]
     engine: type[Engine] = getattr(import_module(module), attribute)
     return engine

@@ -17,7 +17,7 @@ import numpy as np
 from ritornello.arrays import Ints
 from ritornello.errors import InputError
 from ritornello.library.engines.protocol import FOLD, DamageError, Settings
-from ritornello.runtime import atomic_files as disk
+from ritornello.runtime import atomic_files
 
 LARGEST_MERGE = 32 << 20
 """Symbols. Sorting takes five bytes of memory for each."""
@@ -37,7 +37,7 @@ class _Segment:
         self.bytes = offset + 4 * self.size + 4
         if self.path.stat().st_size != self.bytes:
             raise DamageError(f"{self.path}: the file has the wrong length")
-        self._data = disk.map_file(self.path, self.bytes)
+        self._data = atomic_files.map_file(self.path, self.bytes)
         self.suffixes = np.frombuffer(self._data, "<i4", self.size, offset)
         self._offsets = self.suffixes.astype(np.int32, copy=False).data.cast("B").cast("i")
 
@@ -56,7 +56,7 @@ class _Segment:
         return first, last if last < near else bisect_right(self._offsets, symbols, near, key=opening)
 
     def check(self) -> None:
-        if disk.checksum(self.path, self.bytes - 4) != int.from_bytes(self._data[-4:], "little"):
+        if atomic_files.checksum(self.path, self.bytes - 4) != int.from_bytes(self._data[-4:], "little"):
             raise DamageError(f"{self.path}: the checksum is wrong")
 
     def text(self) -> bytes:
@@ -80,7 +80,7 @@ class SuffixArray:
         with suppress(FileNotFoundError):  # Merged away just now; the library scans what is not covered.
             while stops.get(self.covered, 0) > self.covered:
                 segment = _Segment(folder, self.covered, stops[self.covered])
-                if not writing and segment.bytes <= disk.CHECKED_ON_OPENING:
+                if not writing and segment.bytes <= atomic_files.CHECKED_ON_OPENING:
                     segment.check()
                 self._segments.append(segment)
                 self.covered += segment.size
@@ -121,7 +121,9 @@ class SuffixArray:
         total = 0
         for chunk in chunks:
             total = crc32(chunk, total)
-        disk.write_whole(self._folder / f"{start}-{stop}.segment", [*chunks, total.to_bytes(4, "little")])
+        atomic_files.write_atomically(
+            self._folder / f"{start}-{stop}.segment", [*chunks, total.to_bytes(4, "little")]
+        )
         self._segments[kept:] = [_Segment(self._folder, start, stop)]
         self.covered = stop
         self._sweep()

@@ -1,0 +1,1 @@
+"""Adding files to a library, and committing them."""

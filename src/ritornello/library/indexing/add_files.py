@@ -14,7 +14,7 @@ from ritornello.library.indexing.worker import Prepared, Reading, Source, prepar
 from ritornello.library.storage.catalogue import Fingerprint, Place
 from ritornello.library.storage.paths import real_folder
 from ritornello.library.storage.symbols import Text
-from ritornello.library.summaries import Addition, FileReport
+from ritornello.library.summaries import AddSummary, FileReport
 from ritornello.runtime.parallel import in_batches, map_in_order, map_when_worthwhile, open_executor
 
 _BYTES_A_TASK = 256 << 10
@@ -42,7 +42,7 @@ class Adder:
         self._real_folder = lru_cache(64)(real_folder)
         self._library = real_folder(writer.catalogue.folder)
 
-    def run(self, paths: Sequence[Path], jobs: int, cluster: str | None) -> Addition:
+    def run(self, paths: Sequence[Path], jobs: int, cluster: str | None) -> AddSummary:
         self._writer.recover()
         sources = filter(None, map(self._inspect, find_files(paths)))
         tasks = in_batches(sources, lambda source: source.now.size + _BYTES_TO_OPEN, _BYTES_A_TASK)
@@ -59,7 +59,7 @@ class Adder:
         if suspects:  # One of these kills workers. Singly, the others go in.
             with open_executor(2, cluster) as executor:
                 self._commit(map_in_order(prepare, ([each] for each in suspects), executor, lost=_fatal))
-        return Addition(**self._counts, errors=tuple(self._errors))
+        return AddSummary(**self._counts, errors=tuple(self._errors))
 
     def _commit(self, results: Iterator[Prepared]) -> None:
         for batch in self._gather(results):

@@ -5,19 +5,18 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ritornello.errors import InputError, LimitError, ReadError
-from ritornello.library.query import conditions as queries
-from ritornello.library.query import tokens as words
+from ritornello.library.query import conditions, tokens
 from ritornello.library.query.conditions import Query
+from ritornello.library.query.syntaxes import SYNTAXES
 from ritornello.library.storage.symbols import SHORTEST, timing_of
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
+from ritornello.validation import one_of
 
-SYNTAXES = ("notes", "intervals", "diatonic", "degrees", "contour", "step-leap", "rhythm", "abc", "pae")
 MOST_NOTES = 20_000
 
 _WITH_PITCHES = ("notes", "abc", "pae")
@@ -28,7 +27,6 @@ _ABC_SIGN = re.compile(
     re.MULTILINE | re.VERBOSE,
 )
 
-Music = Piece | Line | Sequence[int] | np.ndarray[Any, Any]
 Tune = tuple[list[int], list[float]]
 
 
@@ -43,14 +41,9 @@ def names_file(text: str, syntax: str = "notes") -> bool:
     return os.path.isfile(text) or (syntax not in ("abc", "pae") and bool(_FILE_NAME.fullmatch(text)))  # noqa: PTH113
 
 
-def check_syntax(syntax: str) -> None:
-    if syntax not in SYNTAXES:
-        raise InputError(f"unknown syntax {syntax!r}: choose from {', '.join(SYNTAXES)}")
-
-
-def make_query(given: str | Music, syntax: str, *, same_key: bool, rhythm: str | bool) -> Query:
+def make_query(given: str | Piece | Line, syntax: str, *, same_key: bool, rhythm: str | bool) -> Query:
     """`rhythm` is note values to match as well, or True for those of the query itself."""
-    check_syntax(syntax)
+    one_of(syntax, "syntax", SYNTAXES)
     if same_key and syntax not in _WITH_PITCHES:
         raise InputError(f"a query in {syntax} has no key of its own, so the same key cannot be asked for")
     if not isinstance(rhythm, str | bool):
@@ -62,7 +55,7 @@ def make_query(given: str | Music, syntax: str, *, same_key: bool, rhythm: str |
         query = _TYPED[syntax](given) if syntax != "notes" else _of_notes(given, same_key)
     elif isinstance(given, str):
         pitches, lengths = _read_abc(given) if syntax == "abc" else _read_pae(given)
-        query = queries.of_pitches(pitches, same_key=same_key)
+        query = conditions.of_pitches(pitches, same_key=same_key)
     else:
         from ritornello.melody.top_line import as_line
 
@@ -70,46 +63,48 @@ def make_query(given: str | Music, syntax: str, *, same_key: bool, rhythm: str |
         if len(line) > MOST_NOTES:
             raise LimitError(f"a query can have up to {MOST_NOTES:,} notes, and this has {len(line):,}")
         lengths = _lengths_of(line) if rhythm is True or syntax == "rhythm" else None
-        query = queries.of_rhythm(lengths or []) if syntax == "rhythm" else _of_line(line, syntax, same_key)
+        query = (
+            conditions.of_rhythm(lengths or []) if syntax == "rhythm" else _of_line(line, syntax, same_key)
+        )
     if query.note_count < 2:
         raise InputError("a query needs at least two notes, such as 'G4 Eb4'")
     if query.note_count > MOST_NOTES:
         raise LimitError(f"a query can have up to {MOST_NOTES:,} notes")
     if isinstance(rhythm, str):
-        return query.with_rhythm(words.note_lengths(rhythm))
+        return query.with_rhythm(tokens.note_lengths(rhythm))
     if rhythm and lengths is None:
         raise InputError(f"a query typed as {syntax} has no rhythm of its own: give its note values")
     return query.with_rhythm(lengths) if rhythm and lengths else query
 
 
 def _of_notes(text: str, same_key: bool) -> Query:
-    if words.has_octaves(text):
-        pitches = words.read_words(
-            text, words.pitch, "a note such as G4, Eb4 or 67 (name any other syntax with --as)"
+    if tokens.has_octaves(text):
+        pitches = tokens.read_words(
+            text, tokens.pitch, "a note such as G4, Eb4 or 67 (name any other syntax with --as)"
         )
-        return queries.of_pitches(pitches, same_key=same_key)
+        return conditions.of_pitches(pitches, same_key=same_key)
     expected = "a note without an octave, such as G or Eb (name any other syntax with --as)"
-    return queries.of_pitches(
-        words.read_words(text, words.pitch_class, expected), any_octave=True, same_key=same_key
+    return conditions.of_pitches(
+        tokens.read_words(text, tokens.pitch_class, expected), any_octave=True, same_key=same_key
     )
 
 
 def _of_intervals(text: str) -> Query:
-    return queries.of_intervals(
-        words.read_words(text, words.semitones, "semitones or an interval, such as -4 or -M3")
+    return conditions.of_intervals(
+        tokens.read_words(text, tokens.semitones, "semitones or an interval, such as -4 or -M3")
     )
 
 
 def _of_diatonic(text: str) -> Query:
-    return queries.of_steps(
-        words.read_words(text, words.staff_steps, "an interval number such as 1, 2 or -3")
+    return conditions.of_steps(
+        tokens.read_words(text, tokens.staff_steps, "an interval number such as 1, 2 or -3")
     )
 
 
 def _of_degrees(text: str) -> Query:
     letters = text.strip().isdigit()
-    return queries.of_degrees(
-        words.read_words(text, words.degree, "a degree from 1 to 7, or one like #4", letters=letters)
+    return conditions.of_degrees(
+        tokens.read_words(text, tokens.degree, "a degree from 1 to 7, or one like #4", letters=letters)
     )
 
 
@@ -125,7 +120,7 @@ def _of_classes(name: str, text: str) -> Query:
 
     text = re.sub(r"^(\s*)\*", r"\1 ", text) if contour else text  # Parsons marks the first note.
     expected = f"one of {' '.join([*scheme.classes, *scheme.symbols])}"
-    return queries.of_classes(name, words.read_words(text, symbol, expected, letters=contour))
+    return conditions.of_classes(name, tokens.read_words(text, symbol, expected, letters=contour))
 
 
 _TYPED: dict[str, Callable[[str], Query]] = {
@@ -134,23 +129,23 @@ _TYPED: dict[str, Callable[[str], Query]] = {
     "degrees": _of_degrees,
     "contour": partial(_of_classes, "contour"),
     "step-leap": partial(_of_classes, "step-leap"),
-    "rhythm": lambda text: queries.of_rhythm(words.note_lengths(text)),
+    "rhythm": lambda text: conditions.of_rhythm(tokens.note_lengths(text)),
 }
 
 
 def _of_line(line: Line, syntax: str, same_key: bool) -> Query:
     """A line as one of the syntaxes of pitch sees it."""
     if syntax in (*_WITH_PITCHES, "intervals") or len(line) < 2:
-        return queries.of_pitches(line.pitch.tolist(), same_key=same_key)
+        return conditions.of_pitches(line.pitch.tolist(), same_key=same_key)
     if syntax == "diatonic":
-        return queries.of_steps(np.diff(line.morphetic).tolist())
+        return conditions.of_steps(np.diff(line.morphetic).tolist())
     if syntax == "degrees":
         degrees = (line.morphetic - 60 - line.piece.key.tonic_letter) % 7 + 1
-        return queries.of_degrees([(degree, None) for degree in degrees.tolist()])
+        return conditions.of_degrees([(degree, None) for degree in degrees.tolist()])
     from ritornello.music.interval_categories import SCHEMES
 
     moves = line.intervals if syntax == "contour" else np.diff(line.morphetic)
-    return queries.of_classes(syntax, SCHEMES[syntax].classify(moves).tolist())
+    return conditions.of_classes(syntax, SCHEMES[syntax].classify(moves).tolist())
 
 
 def _lengths_of(line: Line) -> list[float]:
@@ -170,7 +165,7 @@ def _read_abc(text: str) -> Tune:
 
     for sign in _ABC_SIGN.finditer(text):  # The reader passes over what it does not know.
         if sign["wrong"]:
-            raise words.fault(text, *sign.span(), "a sign of ABC")
+            raise tokens.fault(text, *sign.span(), "a sign of ABC")
     head = "" if text.lstrip().startswith("X:") else "X:1\nL:1/8\nK:C\n"
     piece = next(read_bytes(f"{head}{text.strip()}\n".encode(errors="replace"), "query.abc"))
     if isinstance(piece, ReadError):

@@ -1,6 +1,6 @@
 """The answer to a search. It holds its pieces, so it stays whole whatever becomes of the library."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,8 +11,15 @@ from ritornello.library.search.hit_order import Ranked
 from ritornello.library.storage.piece_codec import StoredPiece
 from ritornello.library.storage.symbols import symbols_of
 from ritornello.music.piece import Piece
-from ritornello.music.results import Json, Passage, Pattern, Records
+from ritornello.music.results import (
+    Json,
+    Passage,
+    Pattern,
+    Record,
+    Records,
+)
 from ritornello.strings.edit_script import align_opening
+from ritornello.text.plural import counted
 
 _KEYS = (
     "file",
@@ -31,7 +38,7 @@ _KEYS = (
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Hit:
+class Hit(Record):
     """One place where a query occurs. The piece's notes are decoded only when they are needed.
 
     Attributes
@@ -124,6 +131,18 @@ class Hit:
         differing = rows[np.array(edits, np.int64) + (not query.per_note)]
         return Passage(line.piece, rows, "varied", self.score, differing)
 
+    @property
+    def source(self) -> None:
+        return None
+
+    def to_pattern(self) -> Pattern:
+        closeness = counted(self.errors, "error") if self.errors else "exact"
+        details = self.composer, self.part_name, f"bar {self.bar}", closeness
+        return Pattern(self.title or "Untitled piece", ", ".join(filter(None, details)), (self.passage,))
+
+    def _table_rows(self) -> Iterator[Json]:
+        yield self.to_dict()
+
     def to_dict(self) -> Json:
         return {name: getattr(self, name) for name in _KEYS}
 
@@ -168,10 +187,13 @@ class Hits(Records[Hit]):
         return None
 
     def patterns(self) -> Iterator[Pattern]:
-        for hit in self:
-            closeness = f"{hit.errors} error{'s' * (hit.errors > 1)}" if hit.errors else "exact"
-            details = hit.composer, hit.part_name, f"bar {hit.bar}", closeness
-            yield Pattern(hit.title or "Untitled piece", ", ".join(filter(None, details)), (hit.passage,))
+        return (hit.to_pattern() for hit in self)
+
+    def _table_rows(self) -> Iterator[Json]:
+        return (hit.to_dict() for hit in self)
+
+    def _table_columns(self) -> Sequence[str]:
+        return _KEYS
 
     def to_dict(self) -> Json:
         return {"query": self.query, "total": self.total, "hits": [hit.to_dict() for hit in self]}

@@ -2,33 +2,32 @@
 
 import os
 
+from ritornello.formats.arguments import Tune, open_music
 from ritornello.library.engines.protocol import DamageError
 from ritornello.library.query.conditions import Query
-from ritornello.library.query.parse import Music, names_file
+from ritornello.library.query.parse import names_file
 from ritornello.library.search.hit_order import Selection, rank
 from ritornello.library.search.hits import Hits
 from ritornello.library.search.lookup import find_matches
 from ritornello.library.storage.catalogue import Catalogue
-from ritornello.library.storage.paths import PathLike
 from ritornello.library.storage.snapshot import Snapshot, remedy
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
+from ritornello.music.results import Record
 
 
-def open_query(query: PathLike | Music, syntax: str) -> tuple[str, str | Music]:
+def open_query(query: Tune, syntax: str) -> tuple[str, str | Piece | Line]:
     """What to call a query, and the query itself with any file read."""
-    if isinstance(query, os.PathLike) or (isinstance(query, str) and names_file(query, syntax)):
-        from ritornello.formats.read import read
-
-        return os.fspath(query), read(query)
-    if isinstance(query, str):
+    if isinstance(query, str) and not names_file(query, syntax):
         return query, query
+    music = open_music(query)
+    if isinstance(query, str | os.PathLike):
+        return os.fspath(query), music
+    if isinstance(query, Record):
+        return query.heading, music
     if isinstance(query, Piece | Line):
-        return query.source.file or query.heading, query
-    from ritornello.music.line import line_of_pitches
-
-    line = line_of_pitches(query)
-    return " ".join(map(str, line.pitch.tolist())), line
+        return query.source.file or query.heading, music
+    return " ".join(map(str, music.pitch.tolist())), music
 
 
 def find_hits(

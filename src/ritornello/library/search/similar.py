@@ -10,7 +10,7 @@ from ritornello.errors import InputError
 from ritornello.library.engines.protocol import DamageError
 from ritornello.library.search.filters import Filters
 from ritornello.library.search.hit_order import Selection
-from ritornello.library.search.similar_hits import Aligned, Likenesses
+from ritornello.library.search.similar_hits import Aligned, SimilarHits
 from ritornello.library.storage.catalogue import Catalogue
 from ritornello.library.storage.piece_codec import StoredPiece
 from ritornello.library.storage.snapshot import Snapshot
@@ -34,7 +34,7 @@ _DOUBT = "no tune stands out, so the right one may be missing; try a longer pass
 
 def find_similar(
     label: str, melody: Line, limit: int, snapshot: Snapshot, catalogue: Catalogue
-) -> Likenesses | None:
+) -> SimilarHits | None:
     """The ranking, or None if pieces in it were removed meanwhile."""
     if len(melody) < FEWEST_NOTES:
         raise InputError(f"a melody needs {FEWEST_NOTES} notes to be compared, and this has {len(melody)}")
@@ -45,7 +45,7 @@ def find_similar(
     if (pieces := _fetch(catalogue, ids[best])) is None:
         return None
     cut = f"{label}: only the first {MOST_NOTES:,} of the melody's {len(melody):,} notes were compared"
-    return Likenesses(
+    return SimilarHits(
         label,
         len(shelf),
         (cut,) * (len(melody) > MOST_NOTES),
@@ -58,7 +58,7 @@ def find_similar(
 
 def find_sung(
     label: str, recording: Recording, wanted: Selection, snapshot: Snapshot, catalogue: Catalogue
-) -> Likenesses | None:
+) -> SimilarHits | None:
     """As `find_similar`."""
     hum = Hum.of(recording.curve)
     if len(recording) < FEWEST_NOTES:
@@ -72,7 +72,7 @@ def find_sung(
         return None
     warnings = (f"{label}: {_DOUBT}",) * is_doubtful(fits, len(recording))
     passages = _SungPassages(recording, hum, shelf.take(best.tune), best)
-    return Likenesses(
+    return SimilarHits(
         label, len(shelf), warnings, f"Search for {label}", pieces, best.score.tolist(), passages
     )
 

@@ -1,4 +1,4 @@
-"""Pieces ranked by likeness to a melody or a recording. Like hits, they outlive the library."""
+"""Pieces ranked by similarity to a melody or a recording. Like hits, they outlive the library."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -8,7 +8,21 @@ from typing import NamedTuple
 from ritornello.library.storage.piece_codec import StoredPiece
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
-from ritornello.music.results import Json, Passage, Pattern, Records
+from ritornello.music.results import Json, Passage, Pattern, Record, Records
+
+_KEYS = (
+    "file",
+    "title",
+    "composer",
+    "part",
+    "part_name",
+    "onset",
+    "bar",
+    "beat",
+    "score",
+    "transposition",
+    "piece_id",
+)
 
 
 class Aligned(NamedTuple):
@@ -20,7 +34,7 @@ class Aligned(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Likeness:
+class SimilarHit(Record):
     """One piece that resembles a query, and where.
 
     Attributes
@@ -71,6 +85,24 @@ class Likeness:
     def beat(self) -> float:
         return self.passage.beat
 
+    @property
+    def source(self) -> None:
+        return None
+
+    def to_pattern(self) -> Pattern:
+        size, differing = len(self.passage), len(self.passage.differing)
+        details = self.composer, f"score {self.score:.2f}", f"{size - differing} of {size} notes agree"
+        description = ", ".join(filter(None, details))
+        return Pattern(self.piece.heading, description, (self.passage, self.query_passage))
+
+    def _table_rows(self) -> Iterator[Json]:
+        yield {name: getattr(self, name) for name in _KEYS} | {
+            "similarity": self.passage.similarity,
+            "last_bar": self.passage.last_bar,
+            "query_bar": self.query_passage.bar,
+            "query_last_bar": self.query_passage.last_bar,
+        }
+
     def to_dict(self) -> Json:
         passage = _span(self.passage)
         return {
@@ -94,7 +126,7 @@ def _span(passage: Passage) -> Json:
     bars, beats = piece.locate(piece.onset_ticks[passage.rows[[0, -1]]])
     return {
         "onset": passage.onset,
-        "end": passage.end_ticks / piece.ticks_per_quarter,
+        "end": passage.end,
         "bar": int(bars[0]),
         "beat": round(float(beats[0]), 4),
         "last_bar": int(bars[1]),
@@ -104,7 +136,7 @@ def _span(passage: Passage) -> Json:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Likenesses(Records[Likeness]):
+class SimilarHits(Records[SimilarHit]):
     """The pieces most like a query, in order.
 
     Attributes
@@ -129,14 +161,14 @@ class Likenesses(Records[Likeness]):
         return len(self._pieces)
 
     @cached_property
-    def _made(self) -> dict[int, Likeness]:
+    def _made(self) -> dict[int, SimilarHit]:
         return {}
 
-    def _record(self, index: int) -> Likeness:
+    def _record(self, index: int) -> SimilarHit:
         if index not in self._made:
             stored = self._pieces[index]
             about = stored.file, stored.row.title, stored.row.composer, round(self._scores[index], 4)
-            self._made[index] = Likeness(*about, *self._align(index, stored.line(0)), stored.id)
+            self._made[index] = SimilarHit(*about, *self._align(index, stored.line(0)), stored.id)
         return self._made[index]
 
     @property
@@ -148,11 +180,13 @@ class Likenesses(Records[Likeness]):
         return None
 
     def patterns(self) -> Iterator[Pattern]:
-        for hit in self:
-            size, differing = len(hit.passage), len(hit.passage.differing)
-            details = hit.composer, f"score {hit.score:.2f}", f"{size - differing} of {size} notes agree"
-            description = ", ".join(filter(None, details))
-            yield Pattern(hit.piece.heading, description, (hit.passage, hit.query_passage))
+        return (hit.to_pattern() for hit in self)
+
+    def _table_rows(self) -> Iterator[Json]:
+        return (row for hit in self for row in hit._table_rows())
+
+    def _table_columns(self) -> Sequence[str]:
+        return (*_KEYS, "similarity", "last_bar", "query_bar", "query_last_bar")
 
     def to_dict(self) -> Json:
         hits = [hit.to_dict() for hit in self]

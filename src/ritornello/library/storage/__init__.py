@@ -1,0 +1,1 @@
+"""What a library keeps on disk: the SQLite catalogue, and the columns derived from it."""

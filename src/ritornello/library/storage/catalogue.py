@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from ritornello.errors import LibraryError
 from ritornello.library.engines.protocol import Settings
 from ritornello.library.storage.piece_codec import PieceRow, StoredPiece
-from ritornello.runtime import atomic_files as disk
+from ritornello.runtime import atomic_files
 
 FORMAT = 1
 CATALOGUE = "library.sqlite"
@@ -121,7 +121,7 @@ def create(folder: Path, engine: str, settings: Settings) -> None:
         connection.executescript(_SCHEMA)
         connection.execute("INSERT INTO state VALUES (0, ?, ?, '{}')", (engine, json.dumps(settings)))
     draft.replace(folder / CATALOGUE)
-    disk.sync_folder(folder)
+    atomic_files.sync_folder(folder)
 
 
 def explain(folder: Path, error: sqlite3.Error | OSError) -> LibraryError:

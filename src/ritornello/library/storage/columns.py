@@ -17,7 +17,7 @@ import numpy as np
 
 from ritornello.library.engines.protocol import DamageError
 from ritornello.library.storage.symbols import SYMBOLS, Arrays
-from ritornello.runtime import atomic_files as disk
+from ritornello.runtime import atomic_files
 
 LAYOUT = 1
 """The version of everything derived. Raising it makes each library rebuild its index on the next write."""
@@ -56,7 +56,7 @@ class Derived:
     def create(cls, library: Path) -> Self:
         derived = cls(f"index-{os.urandom(4).hex()}")
         derived.engine_folder(library).mkdir(parents=True)
-        disk.sync_folder(library)
+        atomic_files.sync_folder(library)
         return derived
 
     @classmethod
@@ -94,16 +94,16 @@ class Derived:
         files = {}
         for name, (length, total) in self.files.items():
             data = np.concatenate([arrays[name] for arrays in placed]).astype(_TYPES[name]).tobytes()
-            disk.write_at(library / self.name / name, length, [data])
+            atomic_files.write_at(library / self.name / name, length, [data])
             files[name] = length + len(data), crc32(data, total)
-        disk.sync_folder(library / self.name)
+        atomic_files.sync_folder(library / self.name)
         return replace(self, files=files)
 
     def check(self, library: Path, largest: float = np.inf) -> None:
         """Verify the checksum of each file up to some size."""
         for name, (size, total) in self.files.items():
             path = library / self.name / name
-            if 0 < size <= largest and disk.checksum(path, size) != total:
+            if 0 < size <= largest and atomic_files.checksum(path, size) != total:
                 raise DamageError(f"{path}: the checksum is wrong")
 
     def sweep(self, library: Path) -> None:
@@ -126,7 +126,7 @@ class Columns:
     def __init__(self, library: Path, derived: Derived) -> None:
         self.size = derived.size
         self.arrays: Arrays = {
-            name: np.frombuffer(disk.map_file(library / derived.name / name, size), _TYPES[name])
+            name: np.frombuffer(atomic_files.map_file(library / derived.name / name, size), _TYPES[name])
             for name, (size, _) in derived.files.items()
         }
         self.line_start = self.arrays["line_start"]

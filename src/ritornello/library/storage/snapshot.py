@@ -7,7 +7,7 @@ import numpy as np
 from ritornello.library.engines.protocol import DamageError, Engine, engine_named
 from ritornello.library.storage.catalogue import Catalogue, State
 from ritornello.library.storage.columns import Columns, Derived
-from ritornello.runtime import atomic_files as disk
+from ritornello.runtime import atomic_files
 
 _ATTEMPTS = 3
 
@@ -47,7 +47,7 @@ class Snapshot:
             self.version = state.version
             self.removed = np.array(catalogue.removed(), np.int64)
             self.derived = Derived.recorded(library, state.derived) if state.derived else Derived("")
-            self.derived.check(library, disk.CHECKED_ON_OPENING)
+            self.derived.check(library, atomic_files.CHECKED_ON_OPENING)
             self.columns = Columns(library, self.derived)
             try:
                 if self.derived.size:

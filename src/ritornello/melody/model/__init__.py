@@ -1,0 +1,1 @@
+"""The learned melody model: its features, its network and its decoding."""

@@ -1,0 +1,1 @@
+"""Query by humming: linear scaling, then dynamic time warping."""

@@ -1,0 +1,1 @@
+"""Variants of a tune: a prefilter, then Smith-Waterman alignment."""

@@ -1,0 +1,1 @@
+"""Maximal pairs in a string whose symbols are sets of classes."""

@@ -9,7 +9,7 @@ from ritornello.arrays import Floats, Ints
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
 from ritornello.texture.voice_table import Notes, Texture, texture_of
-from ritornello.themes import parameters as tuning
+from ritornello.themes import parameters
 from ritornello.themes.descriptions import line_theme, numbered
 from ritornello.themes.motifs.boundaries import gather_evidence, likely_starts
 from ritornello.themes.motifs.candidates import SHAPES, Entry, Matcher, Returns, merged
@@ -34,7 +34,7 @@ def shared_themes(pieces: list[Piece], kind: Kind) -> list[Theme]:
     search = _joined(textures)
     work = np.repeat(np.arange(len(textures)), [len(texture) for texture in textures])
     rows = np.concatenate([texture.rows for texture in textures])
-    scale = tuning.THEME if kind == "theme" else tuning.MOTIF
+    scale = parameters.THEME if kind == "theme" else parameters.MOTIF
     scale = scale._replace(least_similarity=_LEAST_SIMILARITY, companion_reward=0.0, sequel_reward=0.0)
 
     @lru_cache(256)

@@ -15,6 +15,7 @@ from numba.extending import intrinsic, overload, register_jitable
 from ritornello.library.engines.suffix_tree import (
     SOURCE_DIGEST,
     construction,
+    eviction,
     layouts,
     pager,
     records,
@@ -22,12 +23,11 @@ from ritornello.library.engines.suffix_tree import (
     searching,
     system,
 )
-from ritornello.library.engines.suffix_tree import eviction as policies
 from ritornello.library.engines.suffix_tree.state import ADDRESS, DESCRIPTOR, PAGE_WORDS, READ, WRITE, Pool
 from ritornello.library.engines.suffix_tree.system import CHECKSUM_MASK, MIXER, STRIDE
 from ritornello.runtime.jit import kernel
 
-_MODULES = (policies, pager, records, layouts, construction, regrouping, searching)
+_MODULES = (eviction, pager, records, layouts, construction, regrouping, searching)
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 """Nothing is allocated, so no references need counting."""
 

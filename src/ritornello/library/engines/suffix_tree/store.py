@@ -34,7 +34,7 @@ from ritornello.library.engines.suffix_tree.pager import (
 from ritornello.library.engines.suffix_tree.settings import Design
 from ritornello.library.engines.suffix_tree.state import FILES, JOURNAL, KINDS, TREE_ROW, Pool, make_pool
 from ritornello.library.engines.suffix_tree.system import read_at, write_at
-from ritornello.runtime import atomic_files as disk
+from ritornello.runtime import atomic_files
 
 MANIFEST = "tree.json"
 FORMAT = 1
@@ -79,7 +79,9 @@ class Manifest:
         return cls(**fields)
 
     def save(self, path: Path) -> None:
-        disk.write_whole(path, [json.dumps(vars(self) | {"checksum": _checksum(vars(self))}).encode()])
+        atomic_files.write_atomically(
+            path, [json.dumps(vars(self) | {"checksum": _checksum(vars(self))}).encode()]
+        )
 
 
 def _checksum(fields: object) -> int:
@@ -183,6 +185,8 @@ class Store:
 
     def _tidy(self) -> None:
         """Copy a committed journal into place, and cut off whatever is not committed."""
+        for draft in self._folder.glob("*.draft"):
+            draft.unlink()
         size = self._design.page_size
         if self.manifest.journal:
             buffer = memoryview(bytearray(size))
@@ -200,7 +204,7 @@ class Store:
         for descriptor in self._descriptors:
             os.fsync(descriptor)
         if not self.manifest.generation:
-            disk.sync_folder(self._folder)
+            atomic_files.sync_folder(self._folder)
 
     def _publish(self, manifest: Manifest) -> None:
         manifest.save(self._folder / MANIFEST)

@@ -1,4 +1,4 @@
-"""Local pools and a real Dask cluster on loopback, with workers killed in mid-run."""
+"""A real Dask cluster on loopback, with workers killed in mid-run."""
 
 import json
 import os
@@ -13,37 +13,16 @@ from pathlib import Path
 import pytest
 
 from ritornello.errors import RitornelloError
-from ritornello.library.indexing import add_files as adding
+from ritornello.library.indexing import add_files
 from ritornello.library.library import Library
 from ritornello.runtime import parallel
-from ritornello.runtime.parallel import map_in_order, map_when_worthwhile, open_executor
-from tests.library import dying
+from ritornello.runtime.parallel import map_in_order, open_executor
 from tests.library.tunes import FATE, places, write_collection, write_pitches
+from tests.runtime import dying
 
 ROOT = Path(__file__).parents[2]
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
-
-
-def test_a_pool_does_a_dead_workers_work_again_and_names_what_always_kills(tmp_path):
-    items = ["a", tmp_path / "once", "b", "fatal", "c"]
-    with open_executor(2) as pool:
-        assert list(map_in_order(dying.echo, items, pool, lost=str.upper)) == [*items[:3], "FATAL", "c"]
-        with pytest.raises(RitornelloError, match="fatal: every worker that took this died"):
-            list(map_in_order(dying.echo, ["fatal"], pool))
-
-
-def test_short_work_starts_no_processes():
-    assert set(map_when_worthwhile(lambda _: os.getpid(), range(5))) == {os.getpid()}
-
-
-def test_a_file_that_kills_workers_costs_only_itself(tmp_path, monkeypatch):
-    files = write_collection(tmp_path / "tunes", 4)
-    files.append(write_pitches(tmp_path / "tunes" / "fatal.csv", FATE))
-    monkeypatch.setattr(adding, "prepare", dying.prepare)
-    monkeypatch.setattr(adding, "_BYTES_A_TASK", 3 * adding._BYTES_TO_OPEN)
-    done = Library(tmp_path / "library").add(files, jobs=2)
-    assert (done.added, done.failed, "fatal.csv: every worker" in done.errors[0]) == (4, 1, True)
 
 
 class Cluster:
@@ -80,8 +59,8 @@ def cluster(tmp_path_factory):
 def test_indexing_on_a_cluster_survives_a_killed_worker(cluster, run, tmp_path, monkeypatch):
     files = write_collection(tmp_path / "tunes", 8)
     files[3] = files[3].rename(files[3].with_name("0003-once.csv"))
-    monkeypatch.setattr(adding, "prepare", dying.prepare)
-    monkeypatch.setattr(adding, "_BYTES_A_TASK", 1)
+    monkeypatch.setattr(add_files, "prepare", dying.prepare)
+    monkeypatch.setattr(add_files, "_BYTES_A_TASK", 1)
     monkeypatch.chdir(tmp_path)
     done = run("index", "library", "tunes", "--cluster", cluster.address, "--json")
     assert (done.status, done.json[0]["added"]) == (0, 8)

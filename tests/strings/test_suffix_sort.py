@@ -7,7 +7,7 @@ import pytest
 SORT_THEN_FORK = """
 import os, signal
 import numpy as np
-from ritornello.strings.suffix_order import sort_suffixes
+from ritornello.strings.suffix_sort import sort_suffixes
 
 string = np.arange(5000) ** 2 % 17
 sort_suffixes(string)

@@ -12,10 +12,10 @@ import ritornello as rt
 from benchmarks.folk_files import TICKS, midi_bytes
 from benchmarks.synthesis import RATE, hum, library_of, sing, vary, write_wav
 from ritornello.library.storage.catalogue import Catalogue
-from ritornello.similarity.humming import rank as sung
+from ritornello.similarity.humming import rank
 from ritornello.similarity.variants import rank as variants
 from tests.making import piece_of, write_csv
-from tests.matching.tunes import compose
+from tests.similarity.tunes import compose
 
 SIZE = 150
 VERSION_1 = Path(__file__).parents[1] / "library" / "version-1.library"
@@ -116,7 +116,7 @@ def test_only_so_much_of_a_long_melody_is_compared(library):
 
 
 def test_hums_from_the_middle_are_found_and_placed(library, tmp_path, chance, monkeypatch):
-    monkeypatch.setattr(sung, "SHORTLIST", 10)
+    monkeypatch.setattr(rank, "SHORTLIST", 10)
     for number in range(12):
         sound, notes = hum(compose(number), chance)
         hits = library.search(write_wav(tmp_path / "hum.wav", sound))

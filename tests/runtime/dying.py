@@ -24,6 +24,6 @@ def echo(item):
 def prepare(sources):
     for source in sources:
         _die_if_told(source.path)
-    from ritornello.library.indexing import worker as preparing
+    from ritornello.library.indexing import worker
 
-    return preparing.prepare(sources)
+    return worker.prepare(sources)

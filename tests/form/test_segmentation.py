@@ -6,8 +6,8 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ritornello.form.parameters import SectionScale
 from ritornello.form.segmentation import find_form
-from ritornello.themes.parameters import SectionScale
 
 # With nothing but a cost for each section, the best form is the shortest description.
 PLAIN = SectionScale(0.9, 0.0, 0.25, 0.0, 0.0, 0.0)

@@ -81,7 +81,7 @@ def test_pairs_of_symbols_go_only_to_json(tmp_path):
 
 
 def test_save_checks_its_arguments(tmp_path):
-    with pytest.raises(rt.InputError, match="not list"):
+    with pytest.raises(rt.InputError, match="not int"):
         rt.save([60, 62], tmp_path / "a.mid")
     with pytest.raises(rt.InputError, match="a path"):
         rt.save(fate(), None)
