@@ -1,4 +1,4 @@
-"""Cross-validate the numbers in `themes/tuning.py`: `python -m benchmarks.tune_themes DATA`.
+"""Cross-validate the numbers in the two `parameters.py`: `python -m benchmarks.tune_themes DATA`.
 
 Each set is halved. Starting from the shipped values with every one disturbed at random, a coordinate search
 fits one half and is scored on the other. A score near the shipped one shows that it does not hang on them.
@@ -14,29 +14,29 @@ from typing import TypeVar
 
 from benchmarks.measuring import report
 from benchmarks.theme_sets import SETS, Labelled, load_set
-from ritornello.form.parameters import SECTION, SectionScale
+from ritornello.form.parameters import SECTION, SectionParameters
 from ritornello.form.sections import find_sections
 from ritornello.texture.voice_table import texture_of
 from ritornello.themes import parameters
 from ritornello.themes.motifs.boundaries import prepare_search
 
-Scale = TypeVar("Scale", parameters.LineScale, SectionScale)
+Scale = TypeVar("Scale", parameters.PatternParameters, SectionParameters)
 SHIPPED = {"motif": parameters.MOTIF, "theme": parameters.THEME, "section": SECTION}
 
 
-def section_scorer(work: Labelled) -> Callable[[SectionScale], float]:
+def section_scorer(work: Labelled) -> Callable[[SectionParameters], float]:
     texture = texture_of(work.piece)
     return lambda scale: work.score(
         [[each.rows for each in family] for family in find_sections(texture, scale)]
     )
 
 
-def line_scorer(work: Labelled) -> Callable[[parameters.LineScale], float]:
+def line_scorer(work: Labelled) -> Callable[[parameters.PatternParameters], float]:
     texture = texture_of(work.piece)
     search = prepare_search(texture, find_sections(texture, SECTION))
     returns = cache(search.matcher.returns)
 
-    def score(scale: parameters.LineScale) -> float:
+    def score(scale: parameters.PatternParameters) -> float:
         found = search.patterns(
             scale, partial(returns, most_notes=scale.most_notes, credit=scale.contour_credit)
         )

@@ -6,18 +6,18 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ritornello.form.parameters import SectionScale
+from ritornello.form.parameters import SectionParameters
 from ritornello.form.segmentation import find_form
 
 # With nothing but a cost for each section, the best form is the shortest description.
-PLAIN = SectionScale(0.9, 0.0, 0.25, 0.0, 0.0, 0.0)
+IDENTITY = SectionParameters(0.9, 0.0, 0.25, 0.0, 0.0, 0.0)
 
 
 def form_of(bars):
-    likeness = np.zeros((len(bars), len(bars)), np.float32)
+    similarity = np.zeros((len(bars), len(bars)), np.float32)
     for one, other in combinations(range(len(bars)), 2):
-        likeness[other - one, one] = bars[one] == bars[other]
-    return find_form(likeness, np.zeros(len(bars) + 1), np.zeros(len(bars), bool), PLAIN)
+        similarity[other - one, one] = bars[one] == bars[other]
+    return find_form(similarity, np.zeros(len(bars) + 1), np.zeros(len(bars), bool), IDENTITY)
 
 
 def naive_best_saving(bars, at=0, heard=()):

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 
-class SectionScale(NamedTuple):
+class SectionParameters(NamedTuple):
     """What counts as a section. Values are in bars explained, for a section of the usual length."""
 
     least_similarity: float
-    """A bar less alike than this counts against its passage."""
+    """A bar less similar than this counts against its passage."""
     usual_share: float
     """The usual length of a section, as a share of the piece."""
     entry_cost: float
@@ -20,7 +20,7 @@ class SectionScale(NamedTuple):
     """For beginning and ending after rests and long notes."""
 
 
-SECTION = SectionScale(
+SECTION = SectionParameters(
     least_similarity=0.45,
     usual_share=0.12,
     entry_cost=0.18,

@@ -7,7 +7,7 @@ import numpy as np
 from ritornello.arrays import Floats, Ints
 from ritornello.errors import LimitError
 from ritornello.form.letters import PRIME, letters
-from ritornello.form.parameters import SectionScale
+from ritornello.form.parameters import SectionParameters
 from ritornello.form.segmentation import find_form
 from ritornello.form.self_similarity import compare_bars
 from ritornello.texture.voice_table import Texture
@@ -20,7 +20,7 @@ _FEWEST_NOTES = 6
 _LONGEST_BREATH = 1.25
 """A silence or held note of this many bars is as strong a boundary as any."""
 _UNCHANGED = 0.9
-"""A return less alike than this takes a prime in the form."""
+"""A return less similar than this takes a prime in the form."""
 
 
 @dataclass(frozen=True)
@@ -32,11 +32,11 @@ class Section:
     start_ticks: int
     end_ticks: int
     bars: int
-    likeness: float
+    similarity: float
     semitones: int
 
 
-def find_sections(texture: Texture, scale: SectionScale) -> list[list[Section]]:
+def find_sections(texture: Texture, scale: SectionParameters) -> list[list[Section]]:
     """Each family of sections, in order of first appearance."""
     onsets = texture.piece.quantised.onset_ticks[texture.sounding]
     all_lines = _without_long_silences(phrase_lines(texture), onsets)
@@ -45,8 +45,8 @@ def find_sections(texture: Texture, scale: SectionScale) -> list[list[Section]]:
     found = []
     for first in range(0, len(all_lines) - 1, _MOST_BARS):
         lines = all_lines[first : first + _MOST_BARS + 1]
-        likeness, shift, silent = compare_bars(texture, lines)
-        for length, starts in find_form(likeness, boundaries(texture, lines), silent, scale):
+        similarity, shift, silent = compare_bars(texture, lines)
+        for length, starts in find_form(similarity, boundaries(texture, lines), silent, scale):
             model = slice(starts[0], starts[0] + length)
             found.append(
                 [
@@ -55,7 +55,7 @@ def find_sections(texture: Texture, scale: SectionScale) -> list[list[Section]]:
                         start_ticks=int(lines[start]),
                         end_ticks=int(lines[start + length]),
                         bars=length,
-                        likeness=float(likeness[start - model.start, model].mean())
+                        similarity=float(similarity[start - model.start, model].mean())
                         if start > model.start
                         else 1.0,
                         semitones=int(np.bincount(shift[start - model.start, model]).argmax()),
@@ -68,7 +68,7 @@ def find_sections(texture: Texture, scale: SectionScale) -> list[list[Section]]:
 
 def phrase_lines(texture: Texture) -> Ints:
     """The bar lines, moved back by the upbeat with which the piece's phrases usually begin."""
-    lines, onset = texture.pulse.lines, texture.notes.onset
+    lines, onset = texture.metre.lines, texture.notes.onset
     shortest = int(np.diff(lines).min())
     upbeat = lines[np.minimum(np.searchsorted(lines, onset), len(lines) - 1)] - onset
     fits = (upbeat >= 0) & (2 * upbeat <= np.median(np.diff(lines))) & (texture.in_melody > 0)
@@ -126,7 +126,7 @@ def name_sections(texture: Texture, families: list[list[Section]]) -> tuple[list
     for section, index in placed:
         pass_over(reached, section.start_ticks)
         names[index] = names[index] or next(unused)
-        form.append(names[index] + PRIME * (section.likeness < _UNCHANGED or section.semitones != 0))
+        form.append(names[index] + PRIME * (section.similarity < _UNCHANGED or section.semitones != 0))
         reached = section.end_ticks
     pass_over(reached, int(onsets[-1]) + 1)
     return names, " ".join(form)

@@ -1,4 +1,4 @@
-"""The shortest description of a piece as sections that return, found by a beam search from left to right."""
+"""Segmentation by minimum description length (MDL): a beam search for the sections that return."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ritornello.arrays import Flags, Floats, Ints
-from ritornello.form.parameters import SectionScale
+from ritornello.form.parameters import SectionParameters
 from ritornello.form.self_similarity import Matrix
 from ritornello.runtime.jit import kernel
 
@@ -16,8 +16,11 @@ _USUAL_BARS = 4.0, 32.0
 """Bounds on the usual length of a section, however short or long the piece."""
 _NOTE_FOR_NOTE = 0.97
 _WEAKER = 0.75
-_MOST_RETURNS = 64
+"""A return that gains less than this share of the one before it may be left out."""
+_MOST_MATCHES = 64
 _LENGTHS_TRIED = 24
+_BOUND_SHARE = 0.8
+"""The share of its best gain that an unclaimed bar is expected to earn: the search's heuristic."""
 
 
 class Family(NamedTuple):
@@ -28,34 +31,34 @@ class Family(NamedTuple):
 
 
 class _Bars(NamedTuple):
-    likeness_before: Matrix
-    """Running totals of the likeness along each lag."""
+    similarity_before: Matrix
+    """Running totals of the similarity along each lag."""
     boundary: Floats
     silent: Flags
     usual: float
 
 
-def find_form(likeness: Matrix, boundary: Floats, silent: Flags, scale: SectionScale) -> list[Family]:
+def find_form(similarity: Matrix, boundary: Floats, silent: Flags, scale: SectionParameters) -> list[Family]:
     """The families of sections, in order of first appearance. No two sections overlap.
 
-    `likeness` is indexed by lag and bar, and `boundary` gives the strength of each bar line from 0 to 1.
+    `similarity` is indexed by lag and bar, and `boundary` gives the strength of each bar line from 0 to 1.
     """
     count = len(silent)
     totals = np.zeros((count, count + 1), np.float32)
-    np.cumsum(likeness, axis=1, out=totals[:, 1:])
+    np.cumsum(similarity, axis=1, out=totals[:, 1:])
     bars = _Bars(totals, boundary, silent, float(np.clip(scale.usual_share * (~silent).sum(), *_USUAL_BARS)))
     options = [_options(bars, scale, start) for start in range(count)]
     # What each bar could earn at best, so that states which have claimed different bars compare fairly.
-    hope = np.zeros(count)
+    bound = np.zeros(count)
     for start, (lengths, gains, places, sizes) in enumerate(options):
-        _raise_hope(hope, start, lengths, gains, places, sizes)
-    hope_before = np.concatenate([[0.0], np.cumsum(hope)])
+        _raise_bound(bound, start, lengths, gains, places, sizes)
+    bound_before = np.concatenate([[0.0], np.cumsum(bound)])
 
     score = np.full((count + 1, _BEAM), -np.inf)
     score[0, 0] = 0.0
     owner = np.zeros((count + 1, _BEAM, count), np.int16)
     for start, option in enumerate(options):
-        _advance(score, owner, hope_before, start, *option)
+        _advance(score, owner, bound_before, start, *option)
     return _families(owner[count, np.argmax(score[count])])
 
 
@@ -68,11 +71,11 @@ def _families(owner: NDArray[np.int16]) -> list[Family]:
     return list(families.values())
 
 
-def _options(bars: _Bars, scale: SectionScale, start: int) -> tuple[Ints, Floats, Ints, Ints]:
+def _options(bars: _Bars, scale: SectionParameters, start: int) -> tuple[Ints, Floats, Ints, Ints]:
     """The likeliest lengths for a model at `start`, each with its statements' gains, places and count."""
     lengths = np.arange(_FEWEST_BARS, min(_MOST_BARS, (len(bars.silent) - start) // 2) + 1)
     lengths = lengths[:0] if bars.silent[start] else lengths
-    gains, places = np.zeros((len(lengths), _MOST_RETURNS)), np.zeros((len(lengths), _MOST_RETURNS), np.int64)
+    gains, places = np.zeros((len(lengths), _MOST_MATCHES)), np.zeros((len(lengths), _MOST_MATCHES), np.int64)
     sizes = np.zeros(len(lengths), np.int64)
     _list_returns(bars, scale, start, lengths, gains, places, sizes)
     promise = np.where(sizes > 1, gains.sum(axis=1), 0.0)
@@ -82,7 +85,7 @@ def _options(bars: _Bars, scale: SectionScale, start: int) -> tuple[Ints, Floats
 
 @kernel
 def _list_returns(
-    bars: _Bars, scale: SectionScale, start: int, lengths: Ints, gains: Floats, places: Ints, sizes: Ints
+    bars: _Bars, scale: SectionParameters, start: int, lengths: Ints, gains: Floats, places: Ints, sizes: Ints
 ) -> None:
     totals, boundary, silent, usual = bars
     count = len(silent)
@@ -96,14 +99,14 @@ def _list_returns(
             cost += scale.length_cost * np.log2(length / usual) ** 2
         for place in range(start, count - length + 1):
             edges = scale.boundary_reward * (boundary[place] + boundary[place + length] - 1)
-            alike = (totals[place - start, start + length] - totals[place - start, start]) / length
-            explained = (alike - scale.least_similarity) / (1 - scale.least_similarity)
+            mean_similarity = (totals[place - start, start + length] - totals[place - start, start]) / length
+            explained = (mean_similarity - scale.least_similarity) / (1 - scale.least_similarity)
             gain_at[place] = length * explained * (place > start) + usual * (edges - cost)
             if place > start and (place < start + length or silent[place] or explained <= 0):
                 gain_at[place] = 0.0
         gains[row, 0], places[row, 0], sizes[row] = gain_at[start], start, 1
         gain_at[start] = 0.0
-        while sizes[row] < _MOST_RETURNS:
+        while sizes[row] < _MOST_MATCHES:
             best = start
             for place in range(start + length, count - length + 1):
                 best = place if gain_at[place] > gain_at[best] + 1e-4 else best
@@ -116,14 +119,14 @@ def _list_returns(
 
 
 @kernel
-def _raise_hope(hope: Floats, start: int, lengths: Ints, gains: Floats, places: Ints, sizes: Ints) -> None:
+def _raise_bound(bound: Floats, start: int, lengths: Ints, gains: Floats, places: Ints, sizes: Ints) -> None:
     for row in range(len(lengths)):
         total = 0.0
         for index in range(sizes[row]):
             total += gains[row, index]
         for index in range(sizes[row]):
             for bar in range(places[row, index], places[row, index] + lengths[row]):
-                hope[bar] = max(hope[bar], 0.8 * total / (sizes[row] * lengths[row]))
+                bound[bar] = max(bound[bar], _BOUND_SHARE * total / (sizes[row] * lengths[row]))
 
 
 @kernel
@@ -146,7 +149,7 @@ def _offer(score: Floats, owner: NDArray[np.int16], bar: int, value: float, stat
 def _advance(
     score: Floats,
     owner: NDArray[np.int16],
-    hope_before: Floats,
+    bound_before: Floats,
     start: int,
     lengths: Ints,
     gains: Floats,
@@ -160,7 +163,7 @@ def _advance(
         before = owner[start, slot]
         if score[start, slot] == -np.inf:
             continue
-        skipped = score[start, slot] - (hope_before[start + 1] - hope_before[start])
+        skipped = score[start, slot] - (bound_before[start + 1] - bound_before[start])
         _offer(score, owner, start + 1, skipped, before)
         for bar in range(count - 1, start - 1, -1):
             free[bar] = 0 if before[bar] else free[bar + 1] + 1
@@ -176,7 +179,7 @@ def _advance(
                 if placed > 1 and gains[row, index] < _WEAKER * gains[row, index - 1]:
                     _offer(score, owner, start + length, value, state)
                 if free[place] >= length:
-                    value += gains[row, index] - (hope_before[place + length] - hope_before[place])
+                    value += gains[row, index] - (bound_before[place + length] - bound_before[place])
                     for bar in range(place, place + length):
                         state[bar] = start + 1 if bar == place else -1
                     placed += 1

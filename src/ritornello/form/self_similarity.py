@@ -1,4 +1,4 @@
-"""How alike every two bars are, in the key that suits the passage around them."""
+"""How similar every two bars are, in the key that suits the passage around them."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ _KEY_CHANGE = 1.0
 _TRANSPOSED = 0.1
 """What each bar loses for being in another key, so that the same key wins where it can."""
 _BOTH_SILENT = 0.6
-_MOST_LUCK = 0.4
+_MOST_CHANCE_LEVEL = 0.4
 
 Matrix = NDArray[np.float32]
 
@@ -23,8 +23,8 @@ Matrix = NDArray[np.float32]
 def compare_bars(texture: Texture, lines: Ints) -> tuple[Matrix, NDArray[np.int8], Flags]:
     """Compare the bars between some bar lines.
 
-    Gives, at `[lag, bar]`, the likeness from 0 to 1 of a bar and the one `lag` later, and the semitones
-    between them; then which bars are silent. Half the likeness is for notes struck, half for notes held.
+    Gives, at `[lag, bar]`, the similarity from 0 to 1 of a bar and the one `lag` later, and the semitones
+    between them; then which bars are silent. Half the similarity is for notes struck, half for notes held.
     """
     piece, rows, count = texture.piece, texture.sounding, len(lines) - 1
     slot = _slots(piece.quantised.onset_ticks[rows], lines)
@@ -40,14 +40,14 @@ def compare_bars(texture: Texture, lines: Ints) -> tuple[Matrix, NDArray[np.int8
     for later in range(1, _SLOTS // 2):
         still = (span > later) & (slot + later < len(held))
         np.bitwise_or.at(held, slot[still] + later, classes[still])
-    likeness, shift = np.zeros((count, count), np.float32), np.zeros((count, count), np.int8)
+    similarity, shift = np.zeros((count, count), np.float32), np.zeros((count, count), np.int8)
     layers = np.stack([struck.reshape(count, _SLOTS), held.reshape(count, _SLOTS)], axis=1)
-    _compare(_packed(layers), np.bitwise_count(layers).sum(axis=2).astype(np.float64), likeness, shift)
+    _compare(_packed(layers), np.bitwise_count(layers).sum(axis=2).astype(np.float64), similarity, shift)
     silent = np.bitwise_or.reduce(layers[:, 0], axis=1) == 0
-    # Thick chords have notes in common by luck, so measure from the likeness of bars taken at random.
+    # Thick chords have notes in common by luck, so measure from the similarity of bars taken at random.
     exists = np.add.outer(np.arange(count), np.arange(count))[1:] < count
-    luck = min(float(np.median(likeness[1:][exists])), _MOST_LUCK) if count > 1 else 0.0
-    return np.maximum((likeness - luck) / (1 - luck), 0), shift, silent
+    chance_level = min(float(np.median(similarity[1:][exists])), _MOST_CHANCE_LEVEL) if count > 1 else 0.0
+    return np.maximum((similarity - chance_level) / (1 - chance_level), 0), shift, silent
 
 
 def _slots(ticks: Ints, lines: Ints) -> Ints:
@@ -66,7 +66,7 @@ def _packed(layers: Ints) -> Ints:
 
 
 @kernel
-def _likeness(words: Ints, sizes: Floats, one: int, other: int, key: int) -> float:
+def _bar_similarity(words: Ints, sizes: Floats, one: int, other: int, key: int) -> float:
     total = 0.0
     for layer in range(2):
         shared = 0
@@ -78,10 +78,10 @@ def _likeness(words: Ints, sizes: Floats, one: int, other: int, key: int) -> flo
 
 
 @kernel
-def _compare(words: Ints, sizes: Floats, likeness: Matrix, shift: NDArray[np.int8]) -> None:
-    """Along each lag, choose every bar's key by Viterbi's algorithm, and record its likeness in that key."""
+def _compare(words: Ints, sizes: Floats, similarity: Matrix, shift: NDArray[np.int8]) -> None:
+    """Along each lag, choose every bar's key by Viterbi, and record its similarity in that key."""
     count = len(words)
-    alike, total = np.empty((count, 12)), np.empty((count + 1, 12))
+    in_key, total = np.empty((count, 12)), np.empty((count + 1, 12))
     leader = np.zeros(count + 1, np.int64)
     for lag in range(1, count):
         for key in range(12):
@@ -89,14 +89,14 @@ def _compare(words: Ints, sizes: Floats, likeness: Matrix, shift: NDArray[np.int
         for bar in range(count - lag):
             changed, leader[bar + 1] = total[bar, leader[bar]] - _KEY_CHANGE, 0
             for key in range(12):
-                alike[bar, key] = _likeness(words, sizes, bar, bar + lag, key)
+                in_key[bar, key] = _bar_similarity(words, sizes, bar, bar + lag, key)
                 total[bar + 1, key] = (
-                    max(total[bar, key], changed) + alike[bar, key] - _TRANSPOSED * (key > 0)
+                    max(total[bar, key], changed) + in_key[bar, key] - _TRANSPOSED * (key > 0)
                 )
                 if total[bar + 1, key] > total[bar + 1, leader[bar + 1]]:
                     leader[bar + 1] = key
         key = leader[count - lag]
         for bar in range(count - lag - 1, -1, -1):
-            likeness[lag, bar], shift[lag, bar] = alike[bar, key], key
+            similarity[lag, bar], shift[lag, bar] = in_key[bar, key], key
             if total[bar, key] < total[bar, leader[bar]] - _KEY_CHANGE:
                 key = leader[bar]

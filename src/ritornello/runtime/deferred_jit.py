@@ -4,6 +4,7 @@ Loading Numba and a cached kernel takes most of a second, far longer than Python
 file. So a process interprets these loops until the work shows itself to be large, and then switches.
 """
 
+import os
 from collections.abc import Callable
 from functools import cached_property, update_wrapper
 from typing import Any, ClassVar, Generic, TypeVar
@@ -11,6 +12,8 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 
 _Answer = TypeVar("_Answer")
+
+_JIT_DISABLED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
 
 
 class HotLoop(Generic[_Answer]):
@@ -31,7 +34,7 @@ class HotLoop(Generic[_Answer]):
 
     def __call__(self, *arguments: Any, steps: int) -> _Answer:
         HotLoop.steps_left -= steps
-        if HotLoop.steps_left < 0:
+        if HotLoop.steps_left < 0 and not _JIT_DISABLED:
             return self._compiled(*arguments)
         # A memoryview gives Python's own numbers, which are faster than NumPy's and do not overflow.
         return self._function(*(item.data if isinstance(item, np.ndarray) else item for item in arguments))

@@ -9,11 +9,12 @@ from ritornello.music.piece import Piece
 
 _FIGURE = 5
 """The intervals in a figure whose returns show the length of a bar."""
+_DOWNBEAT, _HALF_BAR, _BEAT = 1.0, 0.6, 0.3
 _CLEARLY_BETTER = 1.4
 
 
 @dataclass(frozen=True)
-class Pulse:
+class Metre:
     """Bar lines on the quantised clock, from the first note's bar to the end of the last note's."""
 
     lines: Ints
@@ -31,11 +32,11 @@ class Pulse:
         inside = ticks - self.lines[bar]
         on_beat = inside % self.beat_ticks[bar] == 0
         half = on_beat & (2 * inside == np.diff(self.lines)[bar])
-        return np.select([inside == 0, half, on_beat], [1.0, 0.6, 0.3], 0.0)
+        return np.select([inside == 0, half, on_beat], [_DOWNBEAT, _HALF_BAR, _BEAT], 0.0)
 
 
-def find_pulse(piece: Piece, voices: list[Ints]) -> Pulse:
-    """The pulse of some voices, which must hold at least one note."""
+def find_metre(piece: Piece, voices: list[Ints]) -> Metre:
+    """The metre of some voices, which must hold at least one note."""
     times = piece.quantised
     quarter = times.ticks_per_quarter
     rows = np.unique(np.concatenate(voices))
@@ -43,16 +44,16 @@ def find_pulse(piece: Piece, voices: list[Ints]) -> Pulse:
     lags = np.concatenate([_return_times(times.onset_ticks[voice], piece.pitch[voice]) for voice in voices])
     length = _bar_length(lags, quarter)
     if piece.bars.known:
-        written = _written_pulse(piece, first, last)
+        written = _written_metre(piece, first, last)
         usual = int(np.median(np.diff(written.lines)))
         if piece.notated or _CLEARLY_BETTER * _share(lags, usual / 2) >= _share(lags, length):
             return written
     start = first - (first - _downbeat(piece, voices, length)) % length
     lines = np.arange(start, last + length + 1, length)
-    return Pulse(lines, np.full(len(lines) - 1, quarter if length % quarter == 0 else length, np.float64))
+    return Metre(lines, np.full(len(lines) - 1, quarter if length % quarter == 0 else length, np.float64))
 
 
-def _written_pulse(piece: Piece, first: int, last: int) -> Pulse:
+def _written_metre(piece: Piece, first: int, last: int) -> Metre:
     bars, scale = piece.bars, piece.quantised.ticks_per_quarter / piece.ticks_per_quarter
     # The second half of a bar split at a repeat sign is no bar of its own, and a pickup is a whole one.
     whole = (bars.lead_ticks == 0) | (np.arange(len(bars)) == 0)
@@ -61,7 +62,7 @@ def _written_pulse(piece: Piece, first: int, last: int) -> Pulse:
     low = max(int(np.searchsorted(starts, first, "right")) - 1, 0)
     high = max(int(np.searchsorted(starts, last, "right")), low + 1)
     end = starts[high] if high < len(starts) else max(round(bars.end_ticks * scale), last + 1)
-    return Pulse(np.append(starts[low:high], end), bars.beat_ticks[whole][at][low:high] * scale)
+    return Metre(np.append(starts[low:high], end), bars.beat_ticks[whole][at][low:high] * scale)
 
 
 def hash_figures(waits: Ints, intervals: Ints, length: int) -> Ints:

@@ -8,12 +8,16 @@ import numpy as np
 from ritornello.arrays import Floats, Ints
 from ritornello.melody.extract import extract_melody
 from ritornello.music.piece import Piece
-from ritornello.texture.metre import Pulse, find_pulse
+from ritornello.texture.metre import Metre, find_metre
 from ritornello.texture.voice_separation import is_band, voices_of
 
 _CONTEXT = 4
 """The notes on each side against which a note is heard as long."""
+_LONG_NOTE, _REST, _LEAP = 0.6, 0.5, 0.2
+"""The weights of the three signs of a boundary, as in Cambouropoulos's local boundary detection model."""
 _DOUBLE = 0.9
+"""How far a note in unison with the melody counts as melody."""
+_RAREST_PITCH, _RAREST_RHYTHM = 1 / 32, 1 / 16
 _EXPECTED = 0.4
 """The chance given to carrying on as just before, which is what makes scales and figuration cheap."""
 
@@ -57,7 +61,7 @@ class Texture:
     gap: Floats
     accent: Floats
     in_melody: Floats
-    pulse: Pulse
+    metre: Metre
     sounding: Ints
 
     def __len__(self) -> int:
@@ -79,7 +83,7 @@ def texture_of(piece: Piece) -> Texture:
         step=piece.morphetic[rows].astype(np.int64),
         voice=np.repeat(np.arange(len(voices)), [len(voice) for voice in voices]),
     )
-    pulse = find_pulse(piece, voices)
+    metre = find_metre(piece, voices)
     places = piece.onset_ticks * 128 + piece.pitch
     return Texture(
         piece=piece,
@@ -88,9 +92,9 @@ def texture_of(piece: Piece) -> Texture:
         sounds=np.unique(notes.onset * 12 + notes.pitch % 12, return_inverse=True)[1],
         bits=surprisal(notes),
         gap=np.concatenate([_gaps(piece, voice) for voice in voices]),
-        accent=pulse.weight(notes.onset),
+        accent=metre.weight(notes.onset),
         in_melody=np.maximum(np.isin(rows, melody), _DOUBLE * np.isin(places[rows], places[melody])),
-        pulse=pulse,
+        metre=metre,
         sounding=melody if band else piece.pitched_rows,
     )
 
@@ -109,7 +113,9 @@ def surprisal(notes: Notes) -> Floats:
     foreseen = _as_before(interval, 1) | _as_before(interval, 2) | _as_before(notes.step, 4)
     pitch_chance = (1 - _EXPECTED) * _frequency(interval) + _EXPECTED * foreseen
     rhythm_chance = (1 - _EXPECTED) * _frequency(wait) + _EXPECTED * _as_before(wait, 1)
-    bits: Floats = -np.log2(np.maximum(pitch_chance, 1 / 32) * np.maximum(rhythm_chance, 1 / 16))
+    bits: Floats = -np.log2(
+        np.maximum(pitch_chance, _RAREST_PITCH) * np.maximum(rhythm_chance, _RAREST_RHYTHM)
+    )
     return bits
 
 
@@ -135,7 +141,7 @@ def _gaps(piece: Piece, rows: Ints) -> Floats:
     # Only a rest that stands out counts: in staccato every note has one.
     rest = np.clip(2 * (silence - _around(silence)), 0, 1)
     leap = np.clip((np.abs(np.diff(piece.pitch[rows])) - 2) / 10, 0, 1)
-    return np.append(np.minimum(0.6 * longer + 0.5 * rest + 0.2 * leap, 1), 1.0)
+    return np.append(np.minimum(_LONG_NOTE * longer + _REST * rest + _LEAP * leap, 1), 1.0)
 
 
 def _around(values: Floats) -> Floats:

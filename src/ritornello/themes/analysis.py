@@ -25,7 +25,7 @@ _MOSTLY_INSIDE = 0.5
 _MINOR = 0.3
 """A pattern that scores less than this share of the best is left out of the overview."""
 _HALF_SCORE = {"theme": 0.02, "motif": 0.08}
-"""The share of a piece's bits that a pattern must be worth to score 0.5. A theme outranks a motif."""
+"""The share of a piece's bits that a pattern must gain to score 0.5. A theme outranks a motif."""
 
 
 class Analysis:
@@ -79,7 +79,7 @@ class Analysis:
 
         for pattern in search.patterns(scale):
             # A later pattern can gain from the boundaries of an earlier one, but never overtakes it.
-            score = min(score, max(pattern.worth / (pattern.worth + half), 0.5 * pattern.is_subject))
+            score = min(score, max(pattern.gain / (pattern.gain + half), 0.5 * pattern.is_subject))
             if pattern.stands_alone or not standing_alone:
                 yield line_theme(kind, score, search, pattern, scale, passage_of, len(texture.sounding))
 

@@ -12,9 +12,12 @@ from ritornello.music.results import Passage
 from ritornello.texture.voice_table import Texture
 from ritornello.themes.motifs.candidates import Entry
 from ritornello.themes.motifs.search import LinePattern, LineSearch
-from ritornello.themes.parameters import LineScale
+from ritornello.themes.parameters import PatternParameters
 from ritornello.themes.results import Kind, Theme
 from ritornello.themes.transformations import label_entry, label_section
+
+_DISTINCTIVENESS = ((50, "very distinctive"), (20, "distinctive"), (-np.inf, "a common figure"))
+"""What to call a pattern that holds at least so many bits."""
 
 
 def section_theme(texture: Texture, letter: str, family: list[Section]) -> Theme:
@@ -22,11 +25,9 @@ def section_theme(texture: Texture, letter: str, family: list[Section]) -> Theme
     piece, total = texture.piece, len(texture.sounding)
     passages = tuple(label_section(piece, family[0], section) for section in family)
     score = sum(len(passage) * passage.similarity**2 for passage in passages[1:]) / total
-    alike = float(np.mean([passage.similarity for passage in passages[1:]]))
-    reason = (
-        f"{_bar_count(piece, family[0])} bars, {_extent(passages, total)}; "
-        f"returns {'unchanged' if alike == 1 else f'{min(alike, 0.99):.0%} alike'}"
-    )
+    mean_similarity = float(np.mean([passage.similarity for passage in passages[1:]]))
+    change = "unchanged" if mean_similarity == 1 else f"{min(mean_similarity, 0.99):.0%} alike"
+    reason = f"{_bar_count(piece, family[0])} bars, {_extent(passages, total)}; returns {change}"
     return Theme("section", f"Section {letter}", score, reason, passages, passages[0])
 
 
@@ -35,7 +36,7 @@ def line_theme(
     score: float,
     search: LineSearch,
     pattern: LinePattern,
-    scale: LineScale,
+    scale: PatternParameters,
     passage_of: Callable[[Entry, str, float, Ints], Passage],
     total_notes: int,
 ) -> Theme:
@@ -49,13 +50,15 @@ def line_theme(
 
     found = labels(pattern.model)
     pairs = zip(pattern.entries, found, strict=True)
-    model = next(entry for entry, label in pairs if entry.shape == pattern.model.shape and label[1] == 1)
+    model = next(
+        entry for entry, label in pairs if entry.transform == pattern.model.transform and label[1] == 1
+    )
     if model != pattern.model:
         found = labels(model)
     passages = tuple(passage_of(entry, *label) for entry, label in zip(pattern.entries, found, strict=True))
     own = passages[pattern.entries.index(model)]
     bits = search.evidence.bits_before[model.last + 1] - search.evidence.bits_before[model.first + 1]
-    manner = "very distinctive" if bits >= 50 else "distinctive" if bits >= 20 else "a common figure"
+    manner = next(words for least_bits, words in _DISTINCTIVENESS if bits >= least_bits)
     reason = f"{len(own)} notes, {_extent(passages, total_notes)}; {manner} ({bits:.0f} bits)"
     if pattern.is_subject:
         reason = f"opens alone and is answered; {reason}"

@@ -6,7 +6,7 @@ All other constants in this folder were set by reasoning, and stand beside the c
 from typing import NamedTuple
 
 
-class LineScale(NamedTuple):
+class PatternParameters(NamedTuple):
     """What counts as a motif, or as a theme. Values are in bits of description saved."""
 
     fewest_notes: int
@@ -14,14 +14,14 @@ class LineScale(NamedTuple):
     contour_credit: float
     """A note on time that moves the right way by the wrong interval counts as this share of a match."""
     least_similarity: float
-    """An occurrence less alike than this explains nothing."""
+    """An occurrence less similar than this explains nothing."""
     entry_cost: float
     """The cost of pointing at one occurrence, which is what rules out short and common patterns."""
     boundary_reward: float
     """For an occurrence that begins and ends at rests, long notes or other patterns."""
     metre_reward: float
     """For an occurrence that begins or ends on a strong beat."""
-    sequel_reward: float
+    adjacency_reward: float
     """For an occurrence that another follows at once."""
     usual_quarters: float
     """The usual length of a pattern, in quarter notes."""
@@ -29,21 +29,21 @@ class LineScale(NamedTuple):
     """The share lost for being twice, or half, that length; it grows with the square."""
     break_cost: float
     """The share lost for holding a stronger boundary than the one it ends at."""
-    crowding: float
+    frequency_damping: float
     """The saving is divided by the number of occurrences to this power, so that figuration does not win."""
-    companion_reward: float
+    countersubject_reward: float
     """The share gained by sounding against the first theme, as a countersubject does."""
     opening_reward: float
     """The share by which a pattern gains from being stated as the piece or a section opens."""
     accompaniment_weight: float
-    """What a pattern that is never in the melody is worth, beside one that always is."""
+    """What a pattern that is never in the melody gains, beside one that always is."""
     reprise_weight: float
-    """What an occurrence is worth when it comes back only because its whole section does."""
+    """What an occurrence gains when it comes back only because its whole section does."""
     least_share: float
     """The list ends at the first pattern that saves less than this share of what the best does."""
 
 
-MOTIF = LineScale(
+MOTIF = PatternParameters(
     fewest_notes=3,
     most_notes=16,
     contour_credit=0.6,
@@ -51,19 +51,19 @@ MOTIF = LineScale(
     entry_cost=10.0,
     boundary_reward=6.0,
     metre_reward=1.0,
-    sequel_reward=5.0,
+    adjacency_reward=5.0,
     usual_quarters=5.0,
     length_cost=0.2,
     break_cost=1.5,
-    crowding=0.3,
-    companion_reward=0.0,
+    frequency_damping=0.3,
+    countersubject_reward=0.0,
     opening_reward=0.5,
     accompaniment_weight=0.15,
     reprise_weight=0.4,
     least_share=0.1,
 )
 
-THEME = LineScale(
+THEME = PatternParameters(
     fewest_notes=5,
     most_notes=48,
     contour_credit=0.3,
@@ -71,12 +71,12 @@ THEME = LineScale(
     entry_cost=20.0,
     boundary_reward=4.0,
     metre_reward=1.0,
-    sequel_reward=0.0,
+    adjacency_reward=0.0,
     usual_quarters=7.0,
     length_cost=0.2,
     break_cost=0.2,
-    crowding=0.0,
-    companion_reward=1.0,
+    frequency_damping=0.0,
+    countersubject_reward=1.0,
     opening_reward=2.0,
     accompaniment_weight=0.15,
     reprise_weight=0.4,

@@ -6,7 +6,7 @@ from ritornello.arrays import Ints
 from ritornello.form.sections import Section
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
-from ritornello.themes.motifs.candidates import PLAIN, Entry, Matcher
+from ritornello.themes.motifs.candidates import IDENTITY, Entry, Matcher
 
 _SPEEDS = {1: "diminished", 4: "augmented"}
 _ANSWER_STEPS = {3, 4}
@@ -28,22 +28,22 @@ def label_entry(
     own, theirs = own[paired], partner[paired]
     span = np.arange(entry.first, entry.last + 1)
     similarity = 2 * earned[paired].sum() / (len(paired) + len(span))
-    steps = notes.step[theirs] - entry.shape.direction * notes.step[own]
-    semitones = notes.pitch[theirs] - entry.shape.direction * notes.pitch[own]
-    alike = (steps == _commonest(steps)) | (semitones == _commonest(semitones))
-    if entry.shape != PLAIN:
-        words = ["inverted" if entry.shape.direction < 0 else "", _SPEEDS.get(entry.shape.halves, "")]
+    steps = notes.step[theirs] - entry.transform.direction * notes.step[own]
+    semitones = notes.pitch[theirs] - entry.transform.direction * notes.pitch[own]
+    agrees = (steps == _commonest(steps)) | (semitones == _commonest(semitones))
+    if entry.transform != IDENTITY:
+        words = ["inverted" if entry.transform.direction < 0 else "", _SPEEDS.get(entry.transform.halves, "")]
         name = " and ".join(filter(None, words))
     elif len(theirs) < len(paired):
         name = "varied"
     elif len(theirs) < len(span):
-        name = "ornamented" if alike.all() else "varied"
+        name = "ornamented" if agrees.all() else "varied"
     else:
         answers &= _commonest(steps) % 7 in _ANSWER_STEPS
         name = _note_for_note(steps, semitones, answers=answers) if earned[0] == 1 else "varied"
         if name == "change of mode":
-            alike = semitones == _commonest(semitones)
-    return name, float(similarity), np.setdiff1d(span, theirs[alike])
+            agrees = semitones == _commonest(semitones)
+    return name, float(similarity), np.setdiff1d(span, theirs[agrees])
 
 
 def _note_for_note(steps: Ints, semitones: Ints, *, answers: bool) -> str:
@@ -72,7 +72,7 @@ def label_section(piece: Piece, model: Section, section: Section) -> Passage:
     differing = section.rows[~np.isin(found, expected)]
     if len(differing) or not np.isin(expected, found).all():
         name = "transposed and varied" if section.semitones else "varied"
-        return Passage(piece, section.rows, name, min(section.likeness, 0.99), differing)
+        return Passage(piece, section.rows, name, min(section.similarity, 0.99), differing)
     before, after = np.sort(piece.pitch[model.rows]), np.sort(piece.pitch[section.rows])
     if len(before) != len(after) or np.ptp(after - before):  # The same harmony, spaced or doubled anew.
         return Passage(piece, section.rows, "transposed" if section.semitones else "varied", 0.99)

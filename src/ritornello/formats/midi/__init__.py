@@ -11,9 +11,22 @@ from ritornello.arrays import Ints
 from ritornello.errors import ReadError
 from ritornello.formats.code_pages import guess_encoding
 from ritornello.formats.limits import MAX_PARTS
-from ritornello.formats.midi import events as kinds
 from ritornello.formats.midi.chunks import Layout, read_layout
-from ritornello.formats.midi.events import Events, read_events
+from ritornello.formats.midi.events import (
+    CONTROLLER,
+    DAMAGE,
+    INSTRUMENT_NAME,
+    KEY,
+    LYRIC,
+    METRE,
+    PROGRAM,
+    SYSEX,
+    TEMPO,
+    TEXT,
+    TRACK_NAME,
+    Events,
+    read_events,
+)
 from ritornello.formats.midi.lyrics import sung_notes
 from ritornello.music.bars import Bars
 from ritornello.music.general_midi import drum_channels, instrument_name
@@ -57,29 +70,29 @@ class _Marks:
         self.texts: dict[int, list[tuple[int, int, bytes]]] = {}
         self.warnings: list[str] = []
         for track, tick, kind, start, stop in sorted(events, key=itemgetter(1)):
-            if kind != kinds.DAMAGE:
+            if kind != DAMAGE:
                 self._add(track, tick, kind, data[start:stop])
             elif not self.warnings and data[start:stop].strip(b"\0"):
                 self.warnings.append(f"byte {start}: track {track} is damaged; ignored what makes no sense")
         self._encoding = guess_encoding(b"\n".join(row[2] for rows in self.texts.values() for row in rows))
 
     def _add(self, track: int, tick: int, kind: int, body: bytes) -> None:
-        if kind <= kinds.LYRIC:
+        if kind <= LYRIC:
             self.texts.setdefault(kind, []).append((track, tick, body))
-        elif kind == kinds.TEMPO and (microseconds := int.from_bytes(body[:3])):
+        elif kind == TEMPO and (microseconds := int.from_bytes(body[:3])):
             self.tempos[tick] = 60e6 / microseconds
-        elif kind == kinds.METRE and len(body) >= 2 and body[0] and body[1] <= 7:
+        elif kind == METRE and len(body) >= 2 and body[0] and body[1] <= 7:
             self.metres[tick] = body[0], 2 ** body[1]
-        elif kind == kinds.KEY and len(body) >= 2:
+        elif kind == KEY and len(body) >= 2:
             fifths = int.from_bytes(body[:1], signed=True)
             if abs(fifths) <= 7 and body[1] <= 1:
                 self.keys.setdefault(tick, KeySignature(tick, fifths, "minor" if body[1] else "major"))
-        elif kind & 0xF0 == kinds.PROGRAM:
+        elif kind & 0xF0 == PROGRAM:
             for owner in (track, None):
                 self.programs.setdefault((owner, kind & 0xF), []).append((tick, body[0] & 0x7F))
-        elif kind & 0xF0 == kinds.CONTROLLER:
+        elif kind & 0xF0 == CONTROLLER:
             self.banks[kind & 0xF] = body[1]
-        elif kind == kinds.SYSEX:
+        elif kind == SYSEX:
             self.system_messages.append(body)
 
     def _decode(self, text: bytes) -> str:
@@ -97,14 +110,14 @@ class _Marks:
 
     def karaoke_headings(self) -> list[str]:
         """The title, and then the artist, of a karaoke file."""
-        return [self._decode(text[2:]) for *_, text in self.texts.get(kinds.TEXT, ()) if text[:2] == b"@T"]
+        return [self._decode(text[2:]) for *_, text in self.texts.get(TEXT, ()) if text[:2] == b"@T"]
 
     def syllables(self) -> dict[int, list[int]]:
         """The ticks of the syllables in each track. Karaoke files keep them in plain text events."""
-        texts = self.texts.get(kinds.TEXT, [])
+        texts = self.texts.get(TEXT, [])
         karaoke = any(text.startswith((b"@K", b"@T", b"@L")) for *_, text in texts)
         ticks: dict[int, list[int]] = {}
-        for track, tick, text in self.texts.get(kinds.LYRIC, []) + (texts if karaoke else []):
+        for track, tick, text in self.texts.get(LYRIC, []) + (texts if karaoke else []):
             if _SYLLABLE.match(text):
                 ticks.setdefault(track, []).append(tick)
         return ticks
@@ -117,7 +130,7 @@ def _build(data: bytes, layout: Layout, events: Events) -> Piece:
         events = _from_timecode(events, layout.division, _Marks(data, events.others).tempos)
     marks = _Marks(data, events.others)
     sources, first_rows, part = _number_parts(events.source)
-    track_names = marks.names(kinds.TRACK_NAME)
+    track_names = marks.names(TRACK_NAME)
     # The first track's name is the piece's, unless that track is one part among others.
     names_piece = layout.format != 1 or sources[0] >= 16
     title = track_names.get(0, "") if names_piece else ""
@@ -164,7 +177,7 @@ def _number_parts(source: Ints) -> tuple[list[int], Ints | slice, Ints]:
 def _describe_parts(
     sources: list[int], first_ticks: list[int], track_names: dict[int, str], marks: _Marks
 ) -> list[Part]:
-    names = marks.names(kinds.INSTRUMENT_NAME) | track_names
+    names = marks.names(INSTRUMENT_NAME) | track_names
     percussion = drum_channels(marks.system_messages, marks.banks)
     tracks = [source // 16 for source in sources]
     parts = []

@@ -12,10 +12,13 @@ from ritornello.themes.motifs.greedy_selection import running_total
 from ritornello.themes.motifs.search import LineSearch
 
 _FIGURE = 6
-"""Starts whose first notes are this many alike are tried once."""
+"""Starts whose first notes are the same for this many are tried once."""
 _USUAL_STARTS, _NOTES_A_START, _MOST_STARTS = 300, 20, 5000
+_LEAST_PROMISE = 0.2
 _SECTION_OPENING = 0.7
+"""How much a section's first note stands out, where the melody's first note has 1."""
 _SAME_SECTION = 0.8
+"""A section at least this similar to its model is a reprise."""
 
 
 def prepare_search(texture: Texture, families: list[list[Section]]) -> LineSearch:
@@ -37,11 +40,11 @@ def _solo_end(texture: Texture) -> float:
 def gather_evidence(texture: Texture, families: list[list[Section]]) -> Evidence:
     """Weigh rests, long notes, metre and the sections already found."""
     onset = texture.notes.onset
-    ends, bar = texture.gap.copy(), np.median(np.diff(texture.pulse.lines))
+    ends, bar = texture.gap.copy(), np.median(np.diff(texture.metre.lines))
     opening, reprise = np.zeros(len(texture)), np.zeros(len(texture))
     for family in families:
         for section in family:
-            if section is not family[0] and section.likeness >= _SAME_SECTION:
+            if section is not family[0] and section.similarity >= _SAME_SECTION:
                 reprise[(onset >= section.start_ticks) & (onset < section.end_ticks)] = 1.0
             near = np.flatnonzero((np.abs(onset - section.start_ticks) <= bar / 2) & (texture.in_melody > 0))
             if len(near):
@@ -75,7 +78,7 @@ def likely_starts(texture: Texture, evidence: Evidence) -> Ints:
     figures = hash_figures(np.diff(notes.onset, append=padding), np.diff(notes.step, append=padding), _FIGURE)
     standing = (promise + texture.in_melody / 4 - evidence.reprise).round(6)
     order = np.lexsort((notes.onset, -standing))
-    order = order[promise[order] >= 0.2]
+    order = order[promise[order] >= _LEAST_PROMISE]
     firsts = np.sort(np.unique(figures[order], return_index=True)[1])
     starts: Ints = order[firsts[: _USUAL_STARTS + len(texture.sounding) // _NOTES_A_START][:_MOST_STARTS]]
     return starts

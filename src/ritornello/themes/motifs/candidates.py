@@ -1,4 +1,4 @@
-"""Candidates: every place where the notes from some starting point come back, and how alike they are.
+"""Candidates: every place where the notes from some starting point come back, and how similar they are.
 
 Notes are paired by their time from the start, so an ornament adds notes without throwing the rest out of
 step. A pair earns credit by keeping the transposition, in staff steps or in semitones.
@@ -16,7 +16,7 @@ from ritornello.texture.voice_table import Notes
 
 _ANCHORS = 5
 """A return is noticed if, within this many notes of the start, three keep their rhythm and contour."""
-_MOST_RETURNS = 400
+_MOST_MATCHES = 400
 """Past this many returns of one three-note figure, only the nearest are followed."""
 _ADJUSTED = 0.65
 """The credit for a first note that is shortened or held longer, or for a move by an octave."""
@@ -26,19 +26,27 @@ _RESUMED = 0.85
 """The credit for going back to the transposition held before such an adjustment."""
 _ON_TIME = 0.15
 """The credit for a note that has only its rhythm right."""
+_OCTAVE_STEPS = 7
 _LOST = 4.0
 """Stop following a return once it has fallen this many notes behind half credit."""
 
 
-class Shape(NamedTuple):
+class Transform(NamedTuple):
     """A way to transform a pattern: `direction` -1 inverts it, and times are multiplied by `halves` / 2."""
 
     direction: int = 1
     halves: int = 2
 
 
-PLAIN = Shape()
-SHAPES = (PLAIN, Shape(-1, 2), Shape(1, 4), Shape(1, 1), Shape(-1, 4), Shape(-1, 1))
+IDENTITY = Transform()
+TRANSFORMS = (
+    IDENTITY,
+    Transform(-1, 2),
+    Transform(1, 4),
+    Transform(1, 1),
+    Transform(-1, 4),
+    Transform(-1, 1),
+)
 
 
 class Entry(NamedTuple):
@@ -47,10 +55,10 @@ class Entry(NamedTuple):
     first: int
     last: int
     origin: int
-    shape: Shape
+    transform: Transform
 
 
-class Returns(NamedTuple):
+class Matches(NamedTuple):
     """The returns of the notes from `start`, in order of time. Column `n` is for the first `n + 1` notes."""
 
     start: int
@@ -63,21 +71,21 @@ class Returns(NamedTuple):
     similarity: NDArray[np.float32]
     """Twice the credit, over the notes of both passages."""
 
-    def entries(self, rows: Ints, length: int, shape: Shape) -> list[Entry]:
+    def entries(self, rows: Ints, length: int, transform: Transform) -> list[Entry]:
         """Some of the returns of the first `length` notes."""
         columns = self.first[rows], self.last[rows, length - 1], self.origin[rows]
-        return list(map(Entry, *(column.tolist() for column in columns), repeat(shape)))
+        return list(map(Entry, *(column.tolist() for column in columns), repeat(transform)))
 
-    def only(self, rows: Ints) -> "Returns":
-        return Returns(
+    def only(self, rows: Ints) -> "Matches":
+        return Matches(
             self.start, self.first[rows], self.origin[rows], self.last[rows], self.similarity[rows]
         )
 
 
-def merged(tables: list[Returns], onset: Ints) -> Returns:
-    """The returns of one start in several shapes, as one table."""
+def merged(tables: list[Matches], onset: Ints) -> Matches:
+    """The returns of one start in several transforms, as one table."""
     columns = list(zip(*tables, strict=True))[1:]
-    returns = Returns(tables[0].start, *(np.concatenate(column) for column in columns))
+    returns = Matches(tables[0].start, *(np.concatenate(column) for column in columns))
     return returns.only(np.lexsort((returns.first, onset[returns.first])))
 
 
@@ -88,43 +96,49 @@ class Matcher:
         self.notes = notes
         self._voice_end = np.searchsorted(notes.voice, notes.voice, "right")
         places = np.flatnonzero(np.arange(len(notes.onset)) + 2 < self._voice_end)
-        figures = self._figures(places, PLAIN)
+        figures = self._figures(places, IDENTITY)
         order = np.argsort(figures, kind="stable")
         self._places, self._sorted = places[order], figures[order]
 
-    def _figures(self, at: Ints, shape: Shape) -> Ints:
+    def _figures(self, at: Ints, transform: Transform) -> Ints:
         onset, pitch = self.notes.onset, self.notes.pitch
         figures = np.zeros(len(at), np.int64)
         for note in (at, at + 1):
-            move = np.sign(pitch[note + 1] - pitch[note]) * shape.direction
-            figures = figures * 1_000_000_007 + (onset[note + 1] - onset[note]) * shape.halves * 3 + move
+            move = np.sign(pitch[note + 1] - pitch[note]) * transform.direction
+            figures = figures * 1_000_000_007 + (onset[note + 1] - onset[note]) * transform.halves * 3 + move
         return figures
 
     def returns(
-        self, start: int, most_notes: int, credit: float, shape: Shape = PLAIN, *, everywhere: bool = False
-    ) -> Returns:
-        """Follow up to `most_notes` notes from `start` wherever they come back in a shape, there included.
+        self,
+        start: int,
+        most_notes: int,
+        credit: float,
+        transform: Transform = IDENTITY,
+        *,
+        everywhere: bool = False,
+    ) -> Matches:
+        """Follow up to `most_notes` notes from `start` wherever they come back in a transform, there included.
 
         `credit` is what a note earns for moving the right way by the wrong interval. Unless `everywhere`,
         the commonest figures are followed only near `start`, which is enough to rank by.
         """
         length = min(most_notes, int(self._voice_end[start]) - start)
         offsets = np.arange(min(_ANCHORS, length - 2))
-        figures = self._figures(start + offsets, shape)
+        figures = self._figures(start + offsets, transform)
         low, high = (np.searchsorted(self._sorted, figures, side) for side in ("left", "right"))
-        for anchor in () if everywhere else np.flatnonzero(high - low > _MOST_RETURNS).tolist():
-            own = int(self._places[low[anchor] : high[anchor]].searchsorted(start)) - _MOST_RETURNS // 2
-            low[anchor] += min(max(own, 0), high[anchor] - low[anchor] - _MOST_RETURNS)
-            high[anchor] = low[anchor] + _MOST_RETURNS
+        for anchor in () if everywhere else np.flatnonzero(high - low > _MOST_MATCHES).tolist():
+            own = int(self._places[low[anchor] : high[anchor]].searchsorted(start)) - _MOST_MATCHES // 2
+            low[anchor] += min(max(own, 0), high[anchor] - low[anchor] - _MOST_MATCHES)
+            high[anchor] = low[anchor] + _MOST_MATCHES
         room = min(int((high - low).sum()), len(self.notes.onset))
-        returns = Returns(
+        returns = Matches(
             start,
             first=np.empty(room, np.int64),
             origin=np.empty(room, np.int64),
             last=np.empty((room, length), np.int32),
             similarity=np.empty((room, length), np.float32),
         )
-        first = returns.first[: _follow_all(self.notes, self._places, low, high, *shape, credit, returns)]
+        first = returns.first[: _follow_all(self.notes, self._places, low, high, *transform, credit, returns)]
         return returns.only(np.lexsort((first, self.notes.onset[first])))
 
     def pair_notes(self, model: Entry, entry: Entry, credit: float) -> tuple[Ints, Floats]:
@@ -167,16 +181,16 @@ def _pair(
         if 2 * onset[at] == due:
             now = step[at] - direction * step[model]
             now_semitones = pitch[at] - direction * pitch[model]
+            move = np.sign(pitch[at] - pitch[before])
+            model_move = direction * np.sign(pitch[model] - pitch[model_before])
             if now == steps or now_semitones == semitones:
                 earned = 1.0
             elif now == earlier:
                 earned = _RESUMED
-            elif np.sign(pitch[at] - pitch[before]) == direction * np.sign(
-                pitch[model] - pitch[model_before]
-            ):
+            elif move == model_move:
                 earned = contour_credit + _ONE_STEP_OFF * (abs(now - steps) == 1)
             else:
-                earned = _ADJUSTED if abs(now - steps) == 7 else _ON_TIME
+                earned = _ADJUSTED if abs(now - steps) == _OCTAVE_STEPS else _ON_TIME
             earlier = earlier if now == steps else steps
             steps, semitones, model_before, before = now, now_semitones, model, at
             partner[index], credit[index] = at, earned
@@ -188,7 +202,7 @@ def _pair(
 
 @kernel
 def _pair_one(notes: Notes, start: int, entry: Entry, credit: float, partner: Ints, earned: Floats) -> None:
-    direction, halves = entry.shape
+    direction, halves = entry.transform
     _pair(notes, start, entry.first, entry.origin, direction, halves, credit, partner, earned)
 
 
@@ -201,7 +215,7 @@ def _follow_all(
     direction: int,
     halves: int,
     contour_credit: float,
-    returns: Returns,
+    returns: Matches,
 ) -> int:
     """Fill one row for each distinct return that an anchor points to, and give their number."""
     onset, voice = notes.onset, notes.voice

@@ -1,4 +1,8 @@
-"""What a pattern is worth: the bits that its occurrences save, weighed by how much it sounds like a unit."""
+"""A pattern's gain by minimum description length (MDL).
+
+The gain is the bits that its occurrences save, less the cost of pointing at them, weighted by how much
+the pattern sounds like a unit.
+"""
 
 from typing import NamedTuple
 
@@ -6,12 +10,17 @@ import numpy as np
 
 from ritornello.arrays import Floats, Ints
 from ritornello.runtime.jit import inline_kernel, kernel
-from ritornello.themes.motifs.candidates import Returns
-from ritornello.themes.parameters import LineScale
+from ritornello.themes.motifs.candidates import Matches
+from ritornello.themes.parameters import PatternParameters
 
 DOUBLING = 0.1
 """Occurrences that begin within this share of their length are one entry, doubled."""
 _TIE_BREAK = 0.01
+"""The bits by which an occurrence in the melody beats its doubling."""
+_RIVALS = 5
+"""How many of the latest occurrences a new one may overlap or double."""
+_NEIGHBOURS = 4
+"""An occurrence that follows another at once is among the next so many in time."""
 _SAME = 0.9
 """The similarity at which a return counts as the pattern itself coming round again."""
 
@@ -45,7 +54,7 @@ def _mean(before: Floats, first: int, last: int) -> float:
 
 @kernel
 def _pick(
-    evidence: Evidence, scale: LineScale, returns: Returns, length: int, chosen: Ints, worths: Floats
+    evidence: Evidence, scale: PatternParameters, returns: Matches, length: int, chosen: Ints, gains: Floats
 ) -> int:
     """Choose occurrences that neither overlap in a voice nor double each other, and give their number."""
     start, first, _, last, similarity = returns
@@ -56,21 +65,21 @@ def _pick(
         if similarity[row, length - 1] <= scale.least_similarity:
             continue
         begin, end = first[row], last[row, length - 1]
-        alike = similarity[row, length - 1] * (1 - _mean(evidence.taken_before, begin, end))
-        worth = bits * (alike - scale.least_similarity) / (1 - scale.least_similarity) - scale.entry_cost
-        worth += scale.boundary_reward * (evidence.begins[begin] + evidence.ends[end])
-        worth += scale.metre_reward * (evidence.accent[begin] + evidence.accent[end])
-        worth += _TIE_BREAK * _mean(evidence.melody_before, begin, end)
-        if alike <= scale.least_similarity or worth + scale.sequel_reward <= 0:
+        unexplained = similarity[row, length - 1] * (1 - _mean(evidence.taken_before, begin, end))
+        gain = bits * (unexplained - scale.least_similarity) / (1 - scale.least_similarity) - scale.entry_cost
+        gain += scale.boundary_reward * (evidence.begins[begin] + evidence.ends[end])
+        gain += scale.metre_reward * (evidence.accent[begin] + evidence.accent[end])
+        gain += _TIE_BREAK * _mean(evidence.melody_before, begin, end)
+        if unexplained <= scale.least_similarity or gain + scale.adjacency_reward <= 0:
             continue
         slot = count
-        for other in range(max(count - 5, 0), count):
+        for other in range(max(count - _RIVALS, 0), count):
             rival = first[chosen[other]]
             doubled = abs(evidence.quarters[rival] - evidence.quarters[begin]) <= together
             if doubled or rival <= begin < last[chosen[other], length - 1]:
                 slot = other
-        if slot == count or worth > worths[slot]:
-            chosen[slot], worths[slot] = row, worth
+        if slot == count or gain > gains[slot]:
+            chosen[slot], gains[slot] = row, gain
             count = max(count, slot + 1)
     return count
 
@@ -78,11 +87,11 @@ def _pick(
 @kernel
 def _saving(
     evidence: Evidence,
-    scale: LineScale,
-    returns: Returns,
+    scale: PatternParameters,
+    returns: Matches,
     length: int,
     chosen: Ints,
-    worths: Floats,
+    gains: Floats,
     count: int,
 ) -> float:
     """What some occurrences save together, less the cost of stating the pattern once."""
@@ -91,11 +100,11 @@ def _saving(
     for index in range(count):
         begin, end = returns.first[chosen[index]], returns.last[chosen[index], length - 1]
         followed = False
-        for other in range(index + 1, min(index + 4, count)):
+        for other in range(index + 1, min(index + _NEIGHBOURS, count)):
             followed |= 0 <= returns.first[chosen[other]] - end <= 1
-        worth = max(worths[index] + scale.sequel_reward * followed, 0.0)
-        worth *= scale.reprise_weight if evidence.reprise[begin] else 1.0
-        total, most = total + worth, max(most, worth)
+        gain = max(gains[index] + scale.adjacency_reward * followed, 0.0)
+        gain *= scale.reprise_weight if evidence.reprise[begin] else 1.0
+        total, most = total + gain, max(most, gain)
         melody += _mean(evidence.melody_before, begin, end) / count
         against += _mean(evidence.against_before, begin, end) / count
         part = 1 << evidence.part[begin] % 63
@@ -103,12 +112,12 @@ def _saving(
     # What is passed round four parts is imitation, and as prominent as the tune.
     prominence = max(melody, min((parts - 2) / 2, 1.0))
     prominence += scale.accompaniment_weight * (1 - prominence)
-    prominence += scale.companion_reward * against**2
-    return float((total - most) * prominence / count**scale.crowding)
+    prominence += scale.countersubject_reward * against**2
+    return float((total - most) * prominence / count**scale.frequency_damping)
 
 
 @inline_kernel
-def _wholeness(evidence: Evidence, scale: LineScale, start: int, length: int) -> float:
+def _compactness(evidence: Evidence, scale: PatternParameters, start: int, length: int) -> float:
     """From 0 to 1, how well a statement's length and inner breaks suit one unit at this scale."""
     end, inner = start + length - 1, 0.0
     for note in range(start + 1, end):
@@ -119,7 +128,7 @@ def _wholeness(evidence: Evidence, scale: LineScale, start: int, length: int) ->
 
 
 @kernel
-def longest_unit(evidence: Evidence, scale: LineScale, returns: Returns) -> int:
+def longest_unit(evidence: Evidence, scale: PatternParameters, returns: Matches) -> int:
     """The most notes that a pattern can have before it only repeats itself. A quick sequence is let pass."""
     start, first, _, _, similarity = returns
     most = similarity.shape[1]
@@ -134,20 +143,20 @@ def longest_unit(evidence: Evidence, scale: LineScale, returns: Returns) -> int:
 @kernel
 def best_length(
     evidence: Evidence,
-    scale: LineScale,
-    returns: Returns,
+    scale: PatternParameters,
+    returns: Matches,
     fewest: int,
     most: int,
     chosen: Ints,
-    worths: Floats,
+    gains: Floats,
 ) -> tuple[int, float, int]:
-    """The length that is worth most, its worth, and how many rows of `returns` it leaves in `chosen`."""
-    best, best_worth = fewest, 0.0
+    """The length that gains most, its gain, and how many rows of `returns` it leaves in `chosen`."""
+    best, best_gain = fewest, 0.0
     for length in range(fewest, most + 1):
-        count = _pick(evidence, scale, returns, length, chosen, worths)
+        count = _pick(evidence, scale, returns, length, chosen, gains)
         if count > 1:
-            worth = _saving(evidence, scale, returns, length, chosen, worths, count)
-            worth *= _wholeness(evidence, scale, returns.start, length)
-            if worth > best_worth * (1 + 1e-9):
-                best, best_worth = length, worth
-    return best, best_worth, _pick(evidence, scale, returns, best, chosen, worths)
+            gain = _saving(evidence, scale, returns, length, chosen, gains, count)
+            gain *= _compactness(evidence, scale, returns.start, length)
+            if gain > best_gain * (1 + 1e-9):
+                best, best_gain = length, gain
+    return best, best_gain, _pick(evidence, scale, returns, best, chosen, gains)

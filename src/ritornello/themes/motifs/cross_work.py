@@ -12,7 +12,7 @@ from ritornello.texture.voice_table import Notes, Texture, texture_of
 from ritornello.themes import parameters
 from ritornello.themes.descriptions import line_theme, numbered
 from ritornello.themes.motifs.boundaries import gather_evidence, likely_starts
-from ritornello.themes.motifs.candidates import SHAPES, Entry, Matcher, Returns, merged
+from ritornello.themes.motifs.candidates import TRANSFORMS, Entry, Matcher, Matches, merged
 from ritornello.themes.motifs.compression_gain import Evidence
 from ritornello.themes.motifs.greedy_selection import running_total
 from ritornello.themes.motifs.search import LineSearch
@@ -35,19 +35,23 @@ def shared_themes(pieces: list[Piece], kind: Kind) -> list[Theme]:
     work = np.repeat(np.arange(len(textures)), [len(texture) for texture in textures])
     rows = np.concatenate([texture.rows for texture in textures])
     scale = parameters.THEME if kind == "theme" else parameters.MOTIF
-    scale = scale._replace(least_similarity=_LEAST_SIMILARITY, companion_reward=0.0, sequel_reward=0.0)
+    scale = scale._replace(
+        least_similarity=_LEAST_SIMILARITY, countersubject_reward=0.0, adjacency_reward=0.0
+    )
 
     @lru_cache(256)
-    def returns_elsewhere(start: int) -> Returns:
+    def matches_elsewhere(start: int) -> Matches:
         """The model, and its most faithful return in each other work."""
         tables = [
-            search.matcher.returns(start, scale.most_notes, scale.contour_credit, shape)
-            for shape in SHAPES
-            if shape.direction > 0
+            search.matcher.returns(start, scale.most_notes, scale.contour_credit, transform)
+            for transform in TRANSFORMS
+            if transform.direction > 0
         ]
         returns = merged(tables, search.matcher.notes.onset)
-        faith = np.maximum(returns.similarity - _LEAST_SIMILARITY, 0).sum(axis=1) + (returns.first == start)
-        order = np.argsort(-faith, kind="stable")
+        fidelity = np.maximum(returns.similarity - _LEAST_SIMILARITY, 0).sum(axis=1) + (
+            returns.first == start
+        )
+        order = np.argsort(-fidelity, kind="stable")
         return returns.only(order[np.unique(work[returns.first[order]], return_index=True)[1]])
 
     def passage_of(entry: Entry, name: str, similarity: float, differing: Ints) -> Passage:
@@ -55,10 +59,10 @@ def shared_themes(pieces: list[Piece], kind: Kind) -> list[Theme]:
         return Passage(piece, rows[entry.first : entry.last + 1], name, similarity, rows[differing])
 
     found, score = [], 1.0
-    for pattern in search.patterns(scale, returns_elsewhere):
+    for pattern in search.patterns(scale, matches_elsewhere):
         works = len({work[entry.first] for entry in pattern.entries})
         if works > 1:
-            score = min(score, pattern.worth / (pattern.worth + _HALF_SCORE))
+            score = min(score, pattern.gain / (pattern.gain + _HALF_SCORE))
             theme = line_theme(kind, score, search, pattern, scale, passage_of, sum(map(len, pieces)))
             found.append(replace(theme, reason=f"in {works} of {len(pieces)} works; {theme.reason}"))
     return numbered(found)

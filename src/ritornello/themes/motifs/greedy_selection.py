@@ -7,22 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from ritornello.arrays import Floats, Ints
-from ritornello.themes.motifs.candidates import Returns
+from ritornello.themes.motifs.candidates import Matches
 from ritornello.themes.motifs.compression_gain import Evidence, best_length, longest_unit
-from ritornello.themes.parameters import LineScale
+from ritornello.themes.parameters import PatternParameters
 
 _RECONSIDERED = 12
-"""A choice makes new boundaries, which can raise a candidate; so at least this many are weighed afresh."""
-_COMPANIONS = 100
-"""How many of the likeliest starts that sound against the best pattern are weighed afresh."""
+"""A choice makes new boundaries, which can raise a candidate; so at least this many are evaluated again."""
+_SEQUELS = 3
+"""What follows this many occurrences of a chosen pattern is tried as a new start."""
+_LIKELY_START = 0.4
+_COUNTERSUBJECTS = 100
+"""How many of the likeliest starts that sound against the best pattern are evaluated again."""
 
 
-class Choice(NamedTuple):
+class Candidate(NamedTuple):
     """A pattern: `length` notes from `start`, and which rows of its returns are its occurrences."""
 
     start: int
     length: int
-    worth: float
+    gain: float
     chosen: Ints
 
 
@@ -30,30 +33,32 @@ def running_total(values: Floats) -> Floats:
     return np.concatenate([[0.0], np.cumsum(values)])
 
 
-class Ranking:
+class GreedySelection:
     """The greedy choice of patterns at one scale. Iterate over `choices`, and `take` the notes of each."""
 
     def __init__(
-        self, evidence: Evidence, sounds: Ints, scale: LineScale, returns_of: Callable[[int], Returns]
+        self, evidence: Evidence, sounds: Ints, scale: PatternParameters, matches_of: Callable[[int], Matches]
     ) -> None:
-        self._sounds, self._scale, self._returns_of = sounds, scale, returns_of
+        self._sounds, self._scale, self._returns_of = sounds, scale, matches_of
         self._evidence = evidence._replace(begins=evidence.begins.copy(), ends=evidence.ends.copy())
         self._taken = np.zeros(sounds.max() + 1, np.bool_)
         self._queue: list[tuple[float, int]] = []
 
-    def weigh(self, returns: Returns, length: int = 0, scale: LineScale | None = None) -> Choice:
+    def evaluate(
+        self, returns: Matches, length: int = 0, scale: PatternParameters | None = None
+    ) -> Candidate:
         """The best use of some returns, at `length` notes or else at any, optionally by another scale."""
         scale = scale or self._scale
         fewest = length or self._scale.fewest_notes
         most = length or longest_unit(self._evidence, scale, returns)
         if most < fewest:
-            return Choice(returns.start, 0, 0.0, returns.first[:0])
-        chosen, worths = np.empty(len(returns.first), np.int64), np.empty(len(returns.first))
-        length, worth, count = best_length(self._evidence, scale, returns, fewest, most, chosen, worths)
-        worth *= self.opening_gain(returns.start)
-        return Choice(returns.start, length, worth, chosen[:count])
+            return Candidate(returns.start, 0, 0.0, returns.first[:0])
+        chosen, gains = np.empty(len(returns.first), np.int64), np.empty(len(returns.first))
+        length, gain, count = best_length(self._evidence, scale, returns, fewest, most, chosen, gains)
+        gain *= self.opening_factor(returns.start)
+        return Candidate(returns.start, length, gain, chosen[:count])
 
-    def opening_gain(self, start: int) -> float:
+    def opening_factor(self, start: int) -> float:
         """The factor by which a pattern gains from where it is stated."""
         return float(1 + self._scale.opening_reward * self._evidence.opening[start])
 
@@ -65,38 +70,38 @@ class Ranking:
         sequels = last[last + 1 < len(sounds)] + 1
         evidence.begins[sequels] = evidence.ends[first - 1] = 1.0
         evidence = evidence._replace(taken_before=running_total(self._taken[sounds].astype(np.float64)))
-        self._reconsider(sequels[:3])
-        if self._scale.companion_reward and not evidence.against_before[-1]:
+        self._reconsider(sequels[:_SEQUELS])
+        if self._scale.countersubject_reward and not evidence.against_before[-1]:
             onset = self._evidence.quarters
             begun = np.searchsorted(np.sort(onset[first]), onset, "right")
             against = begun > np.searchsorted(np.sort(onset[last]), onset)
             evidence = evidence._replace(against_before=running_total(against.astype(np.float64)))
-            likely = np.flatnonzero(against & (evidence.begins > 0.4))
-            self._reconsider(likely[np.argsort(onset[likely], kind="stable")[:_COMPANIONS]])
+            likely = np.flatnonzero(against & (evidence.begins > _LIKELY_START))
+            self._reconsider(likely[np.argsort(onset[likely], kind="stable")[:_COUNTERSUBJECTS]])
         self._evidence = evidence
 
     def _reconsider(self, starts: Ints) -> None:
         for start in starts.tolist():
             heapq.heappush(self._queue, (-np.inf, start))
 
-    def choices(self, starts: Ints) -> Iterator[Choice]:
-        """The best remaining pattern that begins at one of `starts`, again and again while any has worth."""
+    def choices(self, starts: Ints) -> Iterator[Candidate]:
+        """The best remaining pattern that begins at one of `starts`, again and again while any gains."""
         self._reconsider(starts)
         onset = self._evidence.quarters
-        while weighed := self._contenders():
-            winner = max(weighed, key=lambda choice: (round(choice.worth, 6), -onset[choice.start]))
-            for choice in weighed:
-                if choice is not winner:
-                    heapq.heappush(self._queue, (-choice.worth, choice.start))
+        while evaluated := self._contenders():
+            winner = max(evaluated, key=lambda candidate: (round(candidate.gain, 6), -onset[candidate.start]))
+            for candidate in evaluated:
+                if candidate is not winner:
+                    heapq.heappush(self._queue, (-candidate.gain, candidate.start))
             yield winner
 
-    def _contenders(self) -> list[Choice]:
-        """Weigh starts afresh until none left was worth more, when last weighed, than the best is now."""
-        weighed: dict[int, Choice] = {}
+    def _contenders(self) -> list[Candidate]:
+        """Lazy greedy: evaluate starts until none left had a higher gain than the best has now."""
+        evaluated: dict[int, Candidate] = {}
         best = 0.0
-        while self._queue and (-self._queue[0][0] > best or len(weighed) < _RECONSIDERED):
+        while self._queue and (-self._queue[0][0] > best or len(evaluated) < _RECONSIDERED):
             start = heapq.heappop(self._queue)[1]
-            if start not in weighed and not self._taken[self._sounds[start : start + 2]].any():
-                weighed[start] = self.weigh(self._returns_of(start))
-                best = max(best, weighed[start].worth)
-        return [choice for choice in weighed.values() if choice.worth > 0]
+            if start not in evaluated and not self._taken[self._sounds[start : start + 2]].any():
+                evaluated[start] = self.evaluate(self._returns_of(start))
+                best = max(best, evaluated[start].gain)
+        return [candidate for candidate in evaluated.values() if candidate.gain > 0]

@@ -8,7 +8,7 @@ import symusic
 
 import ritornello as rt
 
-CASES = Path(__file__).parent / "cases"
+CASES = Path(__file__).parents[1] / "cases"
 SCORES = ["pickup", "tie", "chord_part_tied", "grace", "tuplet", "voices", "transposing", "chord_symbol"]
 
 pytestmark = pytest.mark.filterwarnings("ignore")
