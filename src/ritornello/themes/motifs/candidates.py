@@ -117,7 +117,7 @@ class Matcher:
         *,
         everywhere: bool = False,
     ) -> Matches:
-        """Follow up to `most_notes` notes from `start` wherever they come back in a transform, there included.
+        """Follow up to `most_notes` notes from `start` wherever they come back so transformed, there too.
 
         `credit` is what a note earns for moving the right way by the wrong interval. Unless `everywhere`,
         the commonest figures are followed only near `start`, which is enough to rank by.

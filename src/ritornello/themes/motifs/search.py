@@ -101,7 +101,7 @@ class LineSearch(NamedTuple):
     def _subject(
         self, selection: GreedySelection, scale: PatternParameters, start: int, wait: float
     ) -> Candidate:
-        """A subject ends near the answer's entry, at the note up to which its entries of any transform agree."""
+        """A subject ends near the answer's entry, at the note up to which all its entries agree."""
         tables = [self._returns(start, scale.most_notes, scale, transform) for transform in TRANSFORMS]
         expected = _for_subject(scale)._replace(usual_quarters=wait)
         return selection.evaluate(merged(tables, self.matcher.notes.onset), scale=expected)
