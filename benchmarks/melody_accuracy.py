@@ -14,10 +14,10 @@ import numpy as np
 
 from benchmarks.measuring import report
 from ritornello.arrays import Ints
-from ritornello.melody.auto import choose_notes
-from ritornello.melody.extract import CLEAR, METHODS, extract_melody
+from ritornello.melody.auto import predict_melody
+from ritornello.melody.extract import CLEAR_CONFIDENCE, METHODS, extract_melody
 from ritornello.melody.model.network import read_weights
-from training.augmenting import cut_at_restrikes, merge
+from training.augmentation import cut_at_restrikes, merge
 from training.examples import FOLDS, LARGE_SETS, Example, assign_folds, load_examples
 
 
@@ -50,7 +50,7 @@ def main() -> None:
         if fold and original.source in LARGE_SETS:
             continue
         for name, example in versions(original):
-            rows, confidence = choose_notes(example.piece, weights[fold])
+            rows, confidence = predict_melody(example.piece, weights[fold])
             others = (extract_melody(example.piece, method).rows for method in METHODS[1:])
             scores[name].append([f1(example, found) for found in (rows, *others)])
             judged.append((confidence, scores[name][-1][0]))
@@ -64,7 +64,7 @@ def main() -> None:
         report(f"Standard error of auto on {name}", np.std(table, axis=0, ddof=1)[0] / len(table) ** 0.5)
     report("Lieder in which over 90% of the notes found are sung", 100 * np.mean(voices_found), "%", "95")
     confidence, achieved = np.transpose(judged)
-    for low, high in (0, CLEAR), (CLEAR, 0.9), (0.9, 1):
+    for low, high in (0, CLEAR_CONFIDENCE), (CLEAR_CONFIDENCE, 0.9), (0.9, 1):
         among = achieved[(low < confidence) & (confidence <= high)]
         report(f"Mean F1 of the {len(among)} answers with confidence from {low} to {high}", among.mean())
 

@@ -32,7 +32,13 @@ FOLDS = 4
 _WORK = re.compile(r"kv\d+|bwv\d{4}|mz\d{3}|taddur|saint01|bu29|re103|reblbl")
 """What the file names of the movements of one work have in common."""
 
-_PHRASE = 12
+_NGRAM_INTERVALS = 12
+_MIN_DISTINCT_INTERVALS = 5
+_MIN_SHARED_NGRAMS = 5
+"""Two melodies are versions of one tune if they share more n-grams than this, and than a tenth of them."""
+
+_MELODY_PART_SHARE = 0.95
+"""A part with more of its notes in the melody than this is the melody's own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,8 +93,9 @@ def label(source: str, path: Path, piece: Piece) -> Example:
     points = np.rint(onsets * piece.ticks_per_quarter) * 128 + pitches
     melody = np.isin(piece.onset_ticks * 128 + piece.pitch, points) & pitched
     share = np.bincount(piece.part, melody) / np.maximum(np.bincount(piece.part), 1)
-    if share.max() > 0.95:  # The melody has parts of its own, so other parts merely double it here and there.
-        melody &= (share > 0.95)[piece.part]
+    own_parts = share > _MELODY_PART_SHARE
+    if own_parts.any():  # Other parts merely double the melody here and there.
+        melody &= own_parts[piece.part]
     return Example(source, path.stem, piece, melody).changed(pitched)
 
 
@@ -97,14 +104,14 @@ def name_works(examples: list[Example]) -> list[str]:
     works = [(_WORK.search(example.name.lower()) or [example.name])[0] for example in examples]
     holders = defaultdict(list)
     for index, example in enumerate(examples):
-        phrases = _phrases(example)
-        shared = Counter(other for phrase in phrases for other in holders[phrase])
+        ngrams = _ngrams(example)
+        shared = Counter(other for ngram in ngrams for other in holders[ngram])
         for other, common in shared.items():
-            if common > max(len(phrases) // 10, 5):
+            if common > max(len(ngrams) // 10, _MIN_SHARED_NGRAMS):
                 merged = works[index]
                 works = [works[other] if work == merged else work for work in works]
-        for phrase in phrases:
-            holders[phrase].append(index)
+        for ngram in ngrams:
+            holders[ngram].append(index)
     return works
 
 
@@ -120,8 +127,11 @@ def assign_folds(examples: list[Example]) -> list[int]:
     return [folds[work] for work in works]
 
 
-def _phrases(example: Example) -> set[tuple[int, ...]]:
-    """The melody's runs of intervals, apart from scales and repeated notes, which any two works may share."""
+def _ngrams(example: Example) -> set[tuple[int, ...]]:
+    """The melody's interval n-grams, apart from scales and repeated notes, which any two works may share."""
     intervals = np.diff(example.piece.pitch[example.melody]).tolist()
-    runs = (tuple(intervals[start : start + _PHRASE]) for start in range(len(intervals) - _PHRASE))
-    return {run for run in runs if len(set(run)) > 4}
+    runs = (
+        tuple(intervals[start : start + _NGRAM_INTERVALS])
+        for start in range(len(intervals) - _NGRAM_INTERVALS)
+    )
+    return {run for run in runs if len(set(run)) >= _MIN_DISTINCT_INTERVALS}

@@ -18,19 +18,19 @@ import torch
 
 from ritornello.melody.model.network import Weights, read_weights
 from training.examples import FOLDS, LARGE_SETS, Example, assign_folds, load_examples, name_works
-from training.fitting import Recipe, fit
+from training.fitting import Stage, fit
 
-BASE = Recipe(steps=2600, rate=0.012, mix={"pop909-mixed": 55, "pop909-tracks": 5, "lieder": 40})
+BASE = Stage(steps=2600, rate=0.012, mix={"pop909-mixed": 55, "pop909-tracks": 5, "lieder": 40})
 _MIXED = "pop909-mixed", "pop909-tracks", "lakh-cmu", "mozart", "classical-solo-mixed", "lieder"
-TUNING = Recipe(steps=900, rate=0.008, mix=dict(zip(_MIXED, (26, 3, 16, 14, 28, 13), strict=True)))
-FINISH = Recipe(steps=750, rate=0.005, mix=dict(zip(_MIXED, (16, 2, 10, 18, 32, 22), strict=True)), last=True)
+TUNING = Stage(steps=900, rate=0.008, mix=dict(zip(_MIXED, (26, 3, 16, 14, 28, 13), strict=True)))
+FINISH = Stage(steps=750, rate=0.005, mix=dict(zip(_MIXED, (16, 2, 10, 18, 32, 22), strict=True)), last=True)
 
 
-def train(path: Path, examples: list[Example], recipe: Recipe, seed: int, start: Weights | None) -> Weights:
+def train(path: Path, examples: list[Example], stage: Stage, seed: int, start: Weights | None) -> Weights:
     """The weights at a path, trained first if they are not there."""
     if not path.exists():
         print(f"{path.name}: training on {len(examples)} pieces", file=sys.stderr)
-        weights = fit(examples, recipe, seed=seed, start=start)
+        weights = fit(examples, stage, seed=seed, start=start)
         np.savez(path, **{name: array.astype(np.float16) for name, array in weights.items()})
     return read_weights(np.load(path))
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from hypothesis import strategies as st
 
+from ritornello.melody.model.note_table import NoteTable
 from ritornello.music.piece import Part, build_piece
 from tests.making import piece_of, tune
 
@@ -28,6 +29,7 @@ notes = st.lists(
     max_size=24,
 )
 pieces = st.builds(piece_of, notes, notated=st.booleans())
+note_tables = pieces.filter(len).map(lambda piece: NoteTable.of(piece, piece.pitched_rows))
 
 
 def band(*names):

@@ -1,4 +1,4 @@
-"""Choosing parts by pitch, entropy, loudness and pitch-class histogram: the thesis's channel methods."""
+"""Choosing parts by pitch, entropy, loudness and pitch-class histogram: the channel methods."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,8 +9,10 @@ from ritornello.arrays import Floats, Ints, SmallInts
 from ritornello.melody.skylines import skyline
 from ritornello.music.piece import Piece
 
-_MOST_CLUSTERS = 4
+_MAX_CLUSTERS = 4
 _ROUNDING = 1e-12
+_ENTROPY_WEIGHT = 128
+"""Brings the entropy, from 0 to 1, to the scale of MIDI pitches."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +26,7 @@ class Channels:
     distance : ndarray of float64
         From the part's pitch-class histogram to the mean of all parts' histograms.
     cluster : ndarray of int64
-        Groups of parts at like distances, numbered from 0, nearest first.
+        Groups of parts at similar distances, numbered from 0, nearest first.
     """
 
     part: Ints
@@ -36,7 +38,7 @@ class Channels:
 
     @property
     def combined(self) -> Floats:
-        return self.mean_pitch + 128 * self.entropy
+        return self.mean_pitch + _ENTROPY_WEIGHT * self.entropy
 
     def chosen_by(self, method: str) -> Ints:
         """The parts whose skyline is a method's melody. Ties go to the better part by `combined`."""
@@ -70,16 +72,13 @@ def measure_channels(piece: Piece) -> Channels:
 
 
 def entropy(pitches: SmallInts) -> float:
-    """The uncertainty of a pitch class given the one before, from 0 (none) to 1 (all twelve are alike).
-
-    >>> entropy(np.array([60, 64, 67, 60, 64, 67]))
-    0.0
-    """
+    """The conditional entropy of a pitch class given the one before, scaled to run from 0 to 1."""
     classes = pitches % 12
-    pairs = np.bincount(12 * classes[:-1] + classes[1:], minlength=144).reshape(12, 12)
+    pairs = np.bincount(12 * classes[:-1] + classes[1:], minlength=12 * 12).reshape(12, 12)
     before, after = np.nonzero(pairs)
     counts = pairs[before, after]
-    return float(counts @ np.log(pairs.sum(axis=1)[before] / counts) / max(counts.sum(), 1) / np.log(12))
+    surprisal = np.log(pairs.sum(axis=1)[before] / counts)
+    return float(counts @ surprisal / max(counts.sum(), 1) / np.log(12))
 
 
 def histogram_distances(lines: Sequence[SmallInts]) -> tuple[Floats, float]:
@@ -88,17 +87,16 @@ def histogram_distances(lines: Sequence[SmallInts]) -> tuple[Floats, float]:
         return np.empty(0), 0.0
     counts = np.array([np.bincount(pitches % 12, minlength=12) for pitches in lines])
     histograms = counts / counts.sum(axis=1, keepdims=True)
-    mean, weighted = histograms.mean(axis=0), counts.sum(axis=0) / counts.sum()
-    return np.linalg.norm(histograms - mean, axis=1), float(np.linalg.norm(weighted - mean)) / 2
+    mean = histograms.mean(axis=0)
+    mean_by_notes = counts.sum(axis=0) / counts.sum()
+    return np.linalg.norm(histograms - mean, axis=1), float(np.linalg.norm(mean_by_notes - mean)) / 2
 
 
 def cluster(distances: Floats, threshold: float) -> Ints:
-    """Group numbers by average linkage until no two groups are within the threshold; 0 is the lowest group.
+    """Agglomerative clustering by average linkage, until no two clusters are within the threshold.
 
-    On a line, groups are runs of the sorted numbers, and their linkage is the difference of their means.
-
-    >>> cluster(np.array([0.5, 0.1, 0.12]), 0.05).tolist()
-    [1, 0, 0]
+    On a line, clusters are runs of the sorted numbers, and their linkage is the difference of their means.
+    They are numbered from the lowest.
     """
     order = np.argsort(distances, kind="stable")
     sums, sizes = distances[order], np.ones(len(order), np.int64)
@@ -118,4 +116,4 @@ def cluster(distances: Floats, threshold: float) -> Ints:
 def best_of_clusters(clusters: Ints, scores: Floats) -> Ints:
     """The position of the best score in each of the four nearest clusters."""
     ranked = np.lexsort((-scores, clusters))
-    return ranked[np.unique(clusters[ranked], return_index=True)[1][:_MOST_CLUSTERS]]
+    return ranked[np.unique(clusters[ranked], return_index=True)[1][:_MAX_CLUSTERS]]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ritornello.formats.arguments import Music
-from ritornello.melody.auto import part_chances
+from ritornello.melody.auto import part_probabilities
 from ritornello.melody.channel_selection import measure_channels
 from ritornello.melody.extract import Melody, extract_melody
 from ritornello.melody.methods import MelodyMethod
@@ -44,24 +44,30 @@ def explain_melody(piece: Music, method: MelodyMethod = "auto") -> ExplainedMelo
     melody = extract_melody(piece, method)
     piece = melody.piece
     channels = measure_channels(piece)
-    parts = channels.part
-    measures = (
-        np.bincount(piece.part[melody.rows], minlength=len(piece.parts))[parts] / max(len(melody), 1),
-        part_chances(piece)[parts],
-        *(
-            channels.mean_pitch,
-            channels.entropy,
-            channels.mean_velocity,
-            channels.combined,
-            channels.distance,
-        ),
+    note_counts = np.bincount(piece.part)
+    shares = np.bincount(piece.part[melody.rows], minlength=len(piece.parts)) / max(len(melody), 1)
+    probabilities = part_probabilities(piece)
+    combined = channels.combined
+    scores = tuple(
+        PartScores(
+            part=part,
+            name=piece.part_name(part),
+            notes=int(note_counts[part]),
+            share=_rounded(shares[part]),
+            model=_rounded(probabilities[part]),
+            mean_pitch=_rounded(channels.mean_pitch[at]),
+            entropy=_rounded(channels.entropy[at]),
+            mean_velocity=_rounded(channels.mean_velocity[at]),
+            combined=_rounded(combined[at]),
+            distance=_rounded(channels.distance[at]),
+            cluster=int(channels.cluster[at]),
+        )
+        for at, part in enumerate(channels.part.tolist())
     )
-    columns = (
-        parts.tolist(),
-        [piece.part_name(part) for part in parts],
-        np.bincount(piece.part)[parts].tolist(),
-        *(measure.round(4).tolist() for measure in measures),
-        channels.cluster.tolist(),
+    return ExplainedMelody(
+        piece, melody.rows, melody.duration_ticks, method=method, confidence=melody.confidence, scores=scores
     )
-    scores = tuple(map(PartScores._make, zip(*columns, strict=True)))
-    return ExplainedMelody(piece, melody.rows, melody.duration_ticks, method, melody.confidence, scores)
+
+
+def _rounded(score: np.float64) -> float:
+    return float(score.round(4))

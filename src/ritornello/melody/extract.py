@@ -17,7 +17,8 @@ from ritornello.validation import one_of
 
 __all__ = ["METHODS", "Melody", "extract_melody"]
 
-CLEAR = 0.6
+CLEAR_CONFIDENCE = 0.6
+"""The least confidence with which a melody counts as clear."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,7 +39,7 @@ class Melody(Line):
     @property
     def clear(self) -> bool:
         """False when there is no melody, or the model doubts the one it gives."""
-        return len(self) > 0 and (self.confidence is None or self.confidence >= CLEAR)
+        return len(self) > 0 and (self.confidence is None or self.confidence >= CLEAR_CONFIDENCE)
 
     @property
     def heading(self) -> str:
@@ -100,7 +101,7 @@ def _automatic(piece: Piece) -> Melody:
     rows = piece.pitched_rows
     if is_one_line(piece, rows):
         return Melody(piece, rows, piece.duration_ticks[rows], confidence=1.0 if len(rows) else 0.0)
-    from ritornello.melody.auto import choose_notes
+    from ritornello.melody.auto import predict_melody
 
-    rows, confidence = choose_notes(piece)
+    rows, confidence = predict_melody(piece)
     return Melody(piece, rows, cut_short(piece, rows), confidence=confidence)

@@ -8,7 +8,7 @@ from ritornello.arrays import Floats, Ints
 from ritornello.music.general_midi import instrument_name
 from ritornello.music.piece import Part, Piece
 
-_NAME_ODDS = (
+_NAME_LOG_ODDS = (
     (-3.0, r"back|\bbg|\bbv|harmon(y|ies)|counter|contre|contra ?canto|echo|accomp|chord|begleit|伴奏"),
     (6.0, r"m[eé]lod(?!ica|eon|ic)|\bmelo?\b|\btune\b|lead ?vo[cix]|旋律|メロディ|멜로디|мелоди"),
     (3.0, r"vo[ck]al|\bvo(ice|ix|ce|z|x)\b|\bsing(er|stimme)|gesang|\bcant(o|us)\b|\bchant\b|\bsoprano?$"),
@@ -21,7 +21,12 @@ _MELODY_NAME = re.compile(
 )
 """Names that leave no doubt, unlike a song title with the word in it."""
 
-_LEAST_NAMED_SHARE = 0.02
+_MIN_NAMED_SHARE = 0.02
+"""A part's name is not believed if it has less than this share of the notes."""
+
+_MIN_SYLLABLES, _MIN_SYLLABLES_IF_SHORT = 8, 3
+_MIN_SYLLABLE_SHARE = 1 / 4
+"""Of the syllables of the part that has most."""
 
 
 def marked_rows(piece: Piece) -> Ints:
@@ -29,24 +34,25 @@ def marked_rows(piece: Piece) -> Ints:
     rows = piece.pitched_rows
     notes = np.bincount(piece.part[rows], minlength=len(piece.parts))
     syllables = np.bincount(piece.part[rows], piece.has_lyric[rows], len(piece.parts))
-    enough = np.clip(notes / 2, 3, 8)  # Eight syllables, or fewer in a short part.
-    sung = (syllables >= enough) & (syllables > syllables.max() / 4)
+    enough = np.clip(notes / 2, _MIN_SYLLABLES_IF_SHORT, _MIN_SYLLABLES)
+    sung = (syllables >= enough) & (syllables > _MIN_SYLLABLE_SHARE * syllables.max())
     named = np.array([bool(_MELODY_NAME.fullmatch(_given_name(part))) for part in piece.parts])
-    for marked in (sung, named & (notes >= _LEAST_NAMED_SHARE * len(rows))):
+    for marked in (sung, named & (notes >= _MIN_NAMED_SHARE * len(rows))):
         kept = rows[marked[piece.part[rows]]]
-        rows = kept if kept.size else rows
+        if kept.size:
+            rows = kept
     return rows
 
 
-def name_odds(piece: Piece, parts: Ints) -> Floats:
+def name_log_odds(piece: Piece, parts: Ints) -> Floats:
     """The log-odds that the names of some parts add to their holding the tune, the best name's being 0."""
-    odds: Floats = np.array([_odds_of(_given_name(piece.parts[part])) for part in parts])
+    odds: Floats = np.array([_log_odds_of(_given_name(piece.parts[part])) for part in parts])
     odds -= odds.max()
     return odds
 
 
-def _odds_of(name: str) -> float:
-    return next((odds for odds, pattern in _NAME_ODDS if re.search(pattern, name)), 0.0)
+def _log_odds_of(name: str) -> float:
+    return next((odds for odds, pattern in _NAME_LOG_ODDS if re.search(pattern, name)), 0.0)
 
 
 def _given_name(part: Part) -> str:

@@ -10,11 +10,7 @@ NEVER = np.iinfo(np.int64).min // 2
 
 
 def last_of_runs(values: Ints | Floats) -> Flags:
-    """Which values differ from the next one.
-
-    >>> last_of_runs(np.array([0, 0, 3])).tolist()
-    [False, True, True]
-    """
+    """Which values differ from the next one."""
     last = np.ones(len(values), np.bool_)
     last[:-1] = values[1:] != values[:-1]
     return last
@@ -46,11 +42,7 @@ def revised_skyline(piece: Piece, rows: Ints) -> Ints:
 
 
 def latest_end_above(ends: Ints, pitch: SmallInts, among: Ints) -> Ints:
-    """For each note `i`, the latest end of a higher note among the first `among[i]`, or else `NEVER`.
-
-    >>> latest_end_above(np.array([4, 2]), np.array([72, 60]), np.array([1, 2]))[1].item()
-    4
-    """
+    """For each note `i`, the latest end of a higher note among the first `among[i]`, or else `NEVER`."""
     found = np.empty(len(ends), np.int64)
     higher = np.full(len(ends) + 1, NEVER)
     for value in np.unique(pitch)[::-1]:

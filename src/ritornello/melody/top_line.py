@@ -12,7 +12,7 @@ from ritornello.music.piece import Piece
 _CHORD_SPREAD = 1 / 12
 """Played notes that begin within this many quarter notes of each other may be one chord."""
 
-_MOST_PARTS_LISTED = 12
+_MAX_PARTS_LISTED = 12
 
 
 def is_one_line(piece: Piece, rows: Ints) -> bool:
@@ -23,11 +23,10 @@ def is_one_line(piece: Piece, rows: Ints) -> bool:
     onsets, durations = piece.onset_ticks[rows], piece.duration_ticks[rows]
     steps = onsets[1:] - onsets[:-1]
     overlaps = durations[:-1] - steps
-    return bool(
-        steps.all()
-        and (2 * overlaps <= (0 if piece.notated else durations[1:])).all()
-        and (overlaps[:-1] <= steps[1:]).all()
-    )
+    if not steps.all():
+        return False
+    next_length = 0 if piece.notated else durations[1:]
+    return bool((2 * overlaps <= next_length).all() and (overlaps[:-1] <= steps[1:]).all())
 
 
 def chord_numbers(piece: Piece, rows: Ints) -> Ints:
@@ -53,7 +52,8 @@ def top_line(piece: Piece, rows: Ints) -> Line:
     tops = np.lexsort((durations, pitch, durations > 0, chords))[last_of_runs(chords)]
     onsets, durations = piece.onset_ticks[rows[tops]], durations[tops]
     held = latest_end_above(onsets + durations, pitch[tops], np.arange(len(tops))) - onsets
-    kept = rows[tops[held <= (0 if piece.notated else 3 * durations // 4)]]
+    legato = 0 if piece.notated else 3 * durations // 4  # A player may hold a note over most of the next.
+    kept = rows[tops[held <= legato]]
     return Line(piece, kept, cut_short(piece, kept))
 
 
@@ -70,20 +70,28 @@ def find_part(piece: Piece, name_or_number: str | int) -> int:
     InputError
         If no part answers to it, or several do.
     """
-    wanted = str(name_or_number).strip().casefold()
-    names = [piece.part_name(part).strip().casefold() for part in range(len(piece.parts))]
-    numbered = [part for part in range(len(names)) if str(part) == wanted]
-    named = [part for part, name in enumerate(names) if name == wanted]
-    if isinstance(name_or_number, str) and not wanted.lstrip("-").isdigit():
-        named = named or [part for part, name in enumerate(names) if wanted and wanted in name]
-    found = numbered or (named if isinstance(name_or_number, str) else [])
+    found = _matching_parts(piece, name_or_number)
     if len(found) == 1:
         return found[0]
-    choices = found or range(len(names))
-    listed = ", ".join(f"{part} ({piece.part_name(part)})" for part in choices[:_MOST_PARTS_LISTED])
-    listed += ", …" if len(choices) > _MOST_PARTS_LISTED else ""
+    choices = found or range(len(piece.parts))
+    listed = ", ".join(f"{part} ({piece.part_name(part)})" for part in choices[:_MAX_PARTS_LISTED])
+    if len(choices) > _MAX_PARTS_LISTED:
+        listed += ", …"
     problem = "several parts match" if found else "there is no part"
     raise InputError(f"{problem} {name_or_number!r}: choose from {listed or 'none'}")
+
+
+def _matching_parts(piece: Piece, name_or_number: str | int) -> list[int]:
+    """The part with this number; failing that, those with this name; failing that, with it in their names."""
+    wanted = str(name_or_number).strip().casefold()
+    numbered = [part for part in range(len(piece.parts)) if str(part) == wanted]
+    if numbered or not isinstance(name_or_number, str):
+        return numbered
+    names = [piece.part_name(part).strip().casefold() for part in range(len(piece.parts))]
+    named = [part for part, name in enumerate(names) if name == wanted]
+    if named or not wanted or wanted.lstrip("-").isdigit():
+        return named
+    return [part for part, name in enumerate(names) if wanted in name]
 
 
 def as_line(music: Tune, part: str | int | None = None) -> Line:

@@ -17,9 +17,14 @@ if TYPE_CHECKING:
     from ritornello.melody.explain import PartScores
     from ritornello.melody.extract import Melody
 
-_LONG_REST, _BREATH = 4, 0.5  # In quarter notes.
-_SOME_BARS, _MANY_BARS = 8, 32
-_SHORTEST_STRETCH = 4
+# Where the table cuts the tune into stretches. Rests are in quarter notes.
+_LONG_REST = 4
+_BREATH = 0.5
+_BARS_BEFORE_A_BREATH = 8
+_MAX_STRETCH_BARS = 32
+_MIN_NOTES_IN_A_PART = 4
+
+_SCORE_HEADINGS = "Part >Notes >Melody >Model >Pitch >Entropy >Velocity >Combined >Distance >Cluster"
 
 
 def command(
@@ -72,18 +77,7 @@ def _show(melody: "Melody", *, limit: int | None) -> None:
             say(f"… and {more:,} more; --limit 0 lists all.")
     if scores := getattr(melody, "scores", ()):
         say()
-        columns = (
-            "Notes",
-            "Melody",
-            "Model",
-            "Pitch",
-            "Entropy",
-            "Velocity",
-            "Combined",
-            "Distance",
-            "Cluster",
-        )
-        print_table(["Part", *(f">{name}" for name in columns)], map(_score_row, scores))
+        print_table(_SCORE_HEADINGS.split(), map(_score_row, scores))
 
 
 def _summary(melody: "Melody") -> str:
@@ -102,26 +96,21 @@ def _stretches(melody: "Melody") -> Iterator[tuple[object, ...]]:
     piece = melody.piece
     parts, bars = piece.part[melody.rows].tolist(), piece.bars.index_at(melody.onset_ticks).tolist()
     onsets, ends = melody.onset.tolist(), (melody.onset + melody.duration).tolist()
+
+    def ends_stretch(start: int, stop: int) -> bool:
+        bars_so_far = bars[stop] - bars[start]
+        enough_rest = _LONG_REST if bars_so_far < _BARS_BEFORE_A_BREATH else _BREATH
+        if onsets[stop] - ends[stop - 1] >= enough_rest or bars_so_far >= _MAX_STRETCH_BARS:
+            return True
+        coming_parts = parts[stop : stop + _MIN_NOTES_IN_A_PART]
+        return stop - start >= _MIN_NOTES_IN_A_PART and parts[start] not in coming_parts
+
     start = 0
     for stop in range(1, len(melody) + 1):
-        if (
-            stop == len(melody)
-            or onsets[stop] - ends[stop - 1]
-            >= (_LONG_REST if bars[stop] - bars[start] < _SOME_BARS else _BREATH)
-            or bars[stop] - bars[start] >= _MANY_BARS
-            or (
-                stop - start >= _SHORTEST_STRETCH
-                and parts[start] not in parts[stop : stop + _SHORTEST_STRETCH]
-            )
-        ):
+        if stop == len(melody) or ends_stretch(start, stop):
             passage = Passage(piece, melody.rows[start:stop])
-            yield (
-                place(passage),
-                passage.last_bar,
-                piece.part_name(passage.part),
-                len(passage),
-                opening(passage),
-            )
+            part_name = piece.part_name(passage.part)
+            yield place(passage), passage.last_bar, part_name, len(passage), opening(passage)
             start = stop
 
 

@@ -1,1 +1,1 @@
-"""The learned melody model: its features, its network and its decoding."""
+"""The learned melody model: a ranker of parts, a graph neural network over notes, and a Viterbi decoder."""

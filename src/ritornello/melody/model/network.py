@@ -1,4 +1,14 @@
-"""The learned model in plain NumPy: a ranker of parts, and a network that scores their notes.
+"""Inference in plain NumPy: a multilayer perceptron ranks the parts, and a graph neural network scores notes.
+
+The note network passes messages, with RMS normalisation and residual connections. Its linear maps are stored
+under these names:
+
+- `read`, `embed`: from a note's features to its state;
+- `layers.N.send`: from the state to the messages;
+- `layers.N.hear`, `layers.N.update`: from the state and the messages received to a change of state;
+- `guess`: from the state to a first guess at the log-odds;
+- `review`, `revise`: from the features of the second pass, which that guess gives, to a change of state;
+- `score`: from the last state to the log-odds.
 
 Arrays have a row for each feature and a column for each note, so that NumPy's inner loops are long.
 """
@@ -9,15 +19,21 @@ from importlib.resources import files
 
 import numpy as np
 
-from ritornello.arrays import Flags, Floats, Ints
-from ritornello.melody.model.note_features import Graph, Pool, build_graph
-from ritornello.melody.model.note_table import Singles, Texture
-from ritornello.melody.model.second_pass import review
+from ritornello.arrays import Flags, Floats
+from ritornello.melody.model.columns import Columns, Singles, as_matrix
+from ritornello.melody.model.context import Context
+from ritornello.melody.model.graph import Graph, Neighbourhoods, build_graph
+from ritornello.melody.model.note_table import NoteTable
+from ritornello.melody.model.second_pass import second_pass_features
+from ritornello.melody.model.voice_links import Links
 
 Weights = Mapping[str, Singles]
 
-MOST_CANDIDATES = 6
+MAX_CANDIDATE_PARTS = 6
 """The notes of only this many parts, the likeliest, are scored."""
+
+RMS_EPSILON = 1e-5
+_MAX_LOG_ODDS = 30
 
 
 @cache
@@ -32,30 +48,36 @@ def read_weights(stored: Mapping[str, "np.ndarray"]) -> Weights:
     return {name: array.astype(np.float32) for name, array in stored.items()}
 
 
-def rank_parts(weights: Weights, features: Floats) -> Floats:
+def rank_parts(weights: Weights, features: Columns) -> Floats:
     """A score for each part, given its `part_features`; higher is likelier to hold the tune."""
-    hidden = _relu(_linear(weights, "parts.hidden", features.T.astype(np.float32)))
+    hidden = _relu(_linear(weights, "parts.hidden", np.asfortranarray(as_matrix(features))))
     return np.asarray(_linear(weights, "parts.score", hidden)[0], np.float64)
 
 
-def likeliest_graph(texture: Texture, around: Floats, scores: Floats) -> Graph:
+def candidate_graph(notes: NoteTable, context: Context, part_scores: Floats) -> Graph:
     """The network's input for the notes of the best-scoring parts."""
-    chosen: Flags = np.argsort(np.argsort(-scores, kind="stable")) < MOST_CANDIDATES
-    behind = scores[chosen] - scores.max()
-    about_parts = np.stack([shares(scores)[chosen], np.maximum(behind / 4, -3), np.exp(behind)], axis=1)
-    return build_graph(texture.only(chosen), around[chosen[texture.part]], about_parts)
+    ranks = np.argsort(np.argsort(-part_scores, kind="stable"))
+    chosen: Flags = ranks < MAX_CANDIDATE_PARTS
+    behind = part_scores[chosen] - part_scores.max()
+    ranking = {
+        "ranking of its part: probability": softmax(part_scores)[chosen],
+        "ranking of its part: score behind the best": np.maximum(behind / 4, -3),
+        "ranking of its part: odds against the best": np.exp(behind),
+    }
+    return build_graph(notes.of_parts(chosen), context.take(chosen[notes.part]), ranking)
 
 
-def shares(scores: Floats) -> Floats:
+def softmax(scores: Floats) -> Floats:
     """Scores as probabilities that sum to 1."""
     odds: Floats = np.exp(scores - scores.max())
     return odds / float(odds.sum())
 
 
-def probabilities(odds: Floats | Singles) -> Floats:
+def sigmoid(log_odds: Floats | Singles) -> Floats:
     """Log-odds as probabilities."""
-    chances: Floats = 1 / (1 + np.exp(-odds.clip(-30, 30).astype(np.float64)))
-    return chances
+    bounded = log_odds.clip(-_MAX_LOG_ODDS, _MAX_LOG_ODDS).astype(np.float64)
+    probability: Floats = 1 / (1 + np.exp(-bounded))
+    return probability
 
 
 def score_notes(weights: Weights, graph: Graph) -> Floats:
@@ -63,27 +85,31 @@ def score_notes(weights: Weights, graph: Graph) -> Floats:
     state = _linear(weights, "embed", _relu(_linear(weights, "read", graph.features)))
     width, count = state.shape
     # The layers share their buffers. A first row of ones lets one product add the bias too.
-    heard = np.ones((1 + weights["layers.0.hear.weight"].shape[1], count), np.float32)
+    inputs = np.ones((1 + weights["layers.0.hear.weight"].shape[1], count), np.float32)
+    normalised, received = inputs[1 : 1 + width], inputs[1 + width :]
     hidden = np.ones((1 + width, count), np.float32)
-    product, own = np.empty_like(state), heard[1 : 1 + width]
+    product = np.empty_like(state)
 
-    def apply(name: str, values: Singles, out: Singles) -> Singles:
+    def apply(name: str, values: Singles, *, out: Singles) -> Singles:
+        """A linear map of as many of the first rows of a buffer as it takes."""
         matrix = np.column_stack([weights[f"{name}.bias"], weights[f"{name}.weight"]])
         result: Singles = np.matmul(matrix, values[: matrix.shape[1]], out=out[: len(matrix)])
         return result
 
-    for number, (links, pools) in enumerate(graph.layers):
+    for number, (links, neighbourhoods) in enumerate(graph.layers):
         if links is None:
-            _normalise(state, out=own)
-            fit, links = review(graph.texture, probabilities(apply("guess", heard, product)[0]))
-            state += _linear(weights, "revise", _relu(_linear(weights, "review", fit)))
-        _normalise(state, out=own)
-        _deliver(_relu(apply(f"layers.{number}.send", heard, product)), links, pools, out=heard[1 + width :])
-        _relu(apply(f"layers.{number}.hear", heard, hidden[1:]))
-        state += apply(f"layers.{number}.update", hidden, product)
-    _normalise(state, out=own)
-    odds: Floats = apply("score", heard, product)[0].astype(np.float64)
-    return odds
+            _rms_normalise(state, out=normalised)
+            guess = sigmoid(apply("guess", inputs, out=product)[0])
+            features, links = second_pass_features(graph.notes, guess)
+            state += _linear(weights, "revise", _relu(_linear(weights, "review", as_matrix(features))))
+        _rms_normalise(state, out=normalised)
+        messages = _relu(apply(f"layers.{number}.send", inputs, out=product))
+        _aggregate(messages, links, neighbourhoods, out=received)
+        _relu(apply(f"layers.{number}.hear", inputs, out=hidden[1:]))
+        state += apply(f"layers.{number}.update", hidden, out=product)
+    _rms_normalise(state, out=normalised)
+    log_odds: Floats = apply("score", inputs, out=product)[0].astype(np.float64)
+    return log_odds
 
 
 def _linear(weights: Weights, name: str, values: Singles) -> Singles:
@@ -93,23 +119,27 @@ def _linear(weights: Weights, name: str, values: Singles) -> Singles:
 
 
 def _relu(values: Singles) -> Singles:
+    """In place."""
     return values.clip(0, np.inf, out=values)  # Faster than np.maximum with a scalar.
 
 
-def _normalise(values: Singles, *, out: Singles) -> None:
-    power = np.einsum("ij,ij->j", values, values) / len(values)
-    np.multiply(values, 1 / np.sqrt(power + 1e-5), out=out)
+def _rms_normalise(values: Singles, *, out: Singles) -> None:
+    mean_square = np.einsum("ij,ij->j", values, values) / len(values)
+    np.multiply(values, 1 / np.sqrt(mean_square + RMS_EPSILON), out=out)
 
 
-def _deliver(sent: Singles, links: tuple[Ints, Ints], pools: tuple[Pool, ...], *, out: Singles) -> None:
-    """Give each note the messages of its links, and the mean message of each of its pools' ranges."""
-    to_links, *to_pools = sent.reshape(1 + len(pools), -1, sent.shape[1])
+def _aggregate(
+    messages: Singles, links: Links, neighbourhoods: tuple[Neighbourhoods, ...], *, out: Singles
+) -> None:
+    """Give each note the messages of its links, and by prefix sums the mean message of each neighbourhood."""
+    count = messages.shape[1]
+    to_links, *to_neighbourhoods = messages.reshape(1 + len(neighbourhoods), -1, count)
     slots = iter(out.reshape(-1, *to_links.shape))
     for link in links:
         to_links.take(link, axis=1, out=next(slots), mode="wrap")  # The default mode would copy `out`.
-    sums = np.zeros((len(to_links), sent.shape[1] + 1), np.float32)
-    for (order, ranges), messages in zip(pools, to_pools, strict=True):
-        np.cumsum(messages if order is None else messages.take(order, axis=1), axis=1, out=sums[:, 1:])
+    sums = np.zeros((len(to_links), count + 1), np.float32)
+    for (order, ranges), sent in zip(neighbourhoods, to_neighbourhoods, strict=True):
+        np.cumsum(sent if order is None else sent.take(order, axis=1), axis=1, out=sums[:, 1:])
         for start, stop in ranges:
             mean = sums.take(stop, axis=1, out=next(slots), mode="wrap")
             mean -= sums.take(start, axis=1, mode="wrap")

@@ -1,245 +1,214 @@
-"""What the network is told about each note, and which other notes it may consult.
+"""What the network is told about each note.
 
-The weights depend on every column and its place, so a change here means training again. Constants only bring
-each column near 0, with a spread near 1.
+The factors and offsets in a column's formula only bring it near 0, with a spread near 1.
 """
-
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from ritornello.arrays import Floats, Ints
-from ritornello.melody.model.note_table import LONG, TOGETHER, Roll, Singles, Texture, log_time
-from ritornello.melody.model.part_features import count_near
+from ritornello.arrays import Ints
+from ritornello.melody.model.columns import LONGEST_TIME, Columns, log_time, prefixed, signed_log
+from ritornello.melody.model.context import Context
+from ritornello.melody.model.note_table import (
+    BAR,
+    BEAT,
+    LEGATO_OVERLAP,
+    ONSET_TOLERANCE,
+    PHRASE,
+    NoteTable,
+    count_near,
+)
+from ritornello.melody.model.piano_roll import PianoRoll
+from ritornello.melody.model.voice_links import Links
 
-_VOICE_STEPS = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5, -7, 7, -8, 8, -9, 9, -12, 12])
-
-
-class Ranges(NamedTuple):
-    """For each note, the notes from `start` to `stop` in some order."""
-
-    start: Ints
-    stop: Ints
-
-
-class Pool(NamedTuple):
-    """Sets of notes to average over: an order of the notes (None keeps theirs) and ranges within it."""
-
-    order: Ints | None
-    ranges: tuple[Ranges, ...]
-
-
-class Neighbours(NamedTuple):
-    """What one layer consults: two notes, and pools. Without links, it follows the line guessed so far."""
-
-    links: tuple[Ints, Ints] | None
-    pools: tuple[Pool, ...]
+_TICKS_PER_QUARTER = 480
+_SAME_INSTANT = 1e-4
+_REGISTER_QUANTILES = (0.02, 0.8, 0.98)
+_OCTAVES = np.array([-12, 12])
+_MAX_BINS_PER_KEY = 16
+"""Keys that are spread more thinly than this are sorted rather than counted in bins."""
 
 
-@dataclass(frozen=True, eq=False)
-class Graph:
-    """The network's input: a column of features for each note, and each layer's neighbours."""
-
-    texture: Texture
-    features: Singles
-    layers: tuple[Neighbours, ...]
-
-
-def build_graph(texture: Texture, around: Floats, about_parts: Floats) -> Graph:
-    """Describe the notes of a texture, given their `surroundings` and some numbers about each part."""
-    roll = Roll(texture, np.arange(len(texture)), texture.chord, texture.clock)
-    earlier = roll.latest(texture.chord - 1, _VOICE_STEPS)
-    later = roll.earliest(texture.chord + 1, _VOICE_STEPS)
-    before, after = _voice_links(texture, earlier, later)
-    repeats = _in_part(texture, earlier[:, 0]), _in_part(texture, later[:, 0])
-    figure = _figures(texture, before, after)
-    columns = [
-        *_own_columns(texture),
-        *_chord_columns(texture, roll),
-        *_window_columns(texture),
-        *(column for link in (before, after, *repeats) for column in compare(texture, link)),
-        *_style_columns(texture, around, repeats[0]),
-        np.log(_group_sizes(figure)) / 2,
-        *np.log1p(np.maximum(around[:, :5].T, 0)) / 2,
-        *around[:, 5:].T,
-        *about_parts.T[:, texture.part],
-    ]
-    return Graph(texture, np.array(columns, np.float32), _layers(texture, before, after, figure))
+def note_features(
+    notes: NoteTable, context: Context, roll: PianoRoll, *, voice: Links, same_pitch: Links, figures: Ints
+) -> Columns:
+    """Every feature of the notes but for the ranking of their parts."""
+    return {
+        **_own_columns(notes),
+        **prefixed("in its part", _chord_columns(notes, roll)),
+        **_chord_neighbour_columns(notes),
+        **_window_columns(notes),
+        **prefixed("previous in voice", differences(notes, voice.before)),
+        **prefixed("next in voice", differences(notes, voice.after)),
+        **prefixed("previous of its pitch", differences(notes, same_pitch.before)),
+        **prefixed("next of its pitch", differences(notes, same_pitch.after)),
+        **prefixed("style of its part", _style_columns(notes, context, same_pitch.before)),
+        "repeats of its figure": np.log(_group_sizes(figures)) / 2,
+        **prefixed("among all parts", _context_columns(context)),
+    }
 
 
-def squash(values: "np.ndarray") -> Singles:
-    """Signed logarithms, which keep small differences apart and large ones in bounds."""
-    singles = values.astype(np.float32)
-    squashed: Singles = np.copysign(np.log1p(np.abs(singles)), singles)
-    squashed /= 2
-    return squashed
+def differences(notes: NoteTable, other: Ints) -> Columns:
+    """How each note differs from another. A note compared with itself counts as far away."""
+    onset, length = notes.onset, notes.log_duration
+    apart = np.where(other == np.arange(len(other)), LONGEST_TIME, np.abs(onset[other] - onset))
+    earlier_duration = np.where(onset[other] < onset, notes.duration[other], notes.duration)
+    rest = np.minimum(apart - earlier_duration, LONGEST_TIME)
+    return {
+        "interval": signed_log(notes.pitch[other] - notes.pitch),
+        "time apart": log_time(apart),
+        "rest between": signed_log(12 * rest),
+        "length": length[other] - length,
+        "loudness": notes.loudness[other] - notes.loudness,
+    }
 
 
 def _group_sizes(keys: Ints) -> Ints:
     """How many keys equal each."""
     keys = keys - keys.min()
-    groups = keys if keys.max() < 16 * len(keys) else np.unique(keys, return_inverse=True)[1]
-    return np.bincount(groups)[groups]
+    if keys.max() >= _MAX_BINS_PER_KEY * len(keys):
+        keys = np.unique(keys, return_inverse=True)[1]
+    return np.bincount(keys)[keys]
 
 
-def _own_columns(texture: Texture) -> list["np.ndarray"]:
+def _own_columns(notes: NoteTable) -> Columns:
     """The note itself, and how usual its pitch, length and place in the beat are."""
-    length, pitch = texture.log_duration, texture.pitch
-    sizes = np.diff(texture.part_edges)[texture.part]
-    fine = np.rint(texture.onset * 480).astype(np.int64)
-    pulse = np.exp(2j * np.pi * texture.onset)
-    onsets = texture.onset[texture.by_time]
-    return [
-        *(pitch / 12, length, length - np.median(length), texture.loudness),
-        *(squash((pitch - edge) / 2) for edge in np.quantile(pitch, [0.02, 0.8, 0.98], method="lower")),
-        np.full(len(texture), texture.loudness.any()),
-        np.log(_group_sizes(texture.part * 512 + pitch) / sizes) / 2 + 1.5,
-        np.log(_group_sizes(pitch % 12) / len(texture)) + 2,
-        np.log(_group_sizes(np.rint(texture.duration * 480).astype(np.int64)) / len(texture)) / 2 + 1.5,
-        *(np.log(_group_sizes(fine % period) / len(texture)) / 2 + 1 for period in (40, 480, 960)),
-        (pulse * pulse.mean().conjugate()).real * 2,
-        np.log(count_near(texture.clock, texture.clock, 1e-4)),
-        np.log1p(count_near(texture.clock, texture.clock + texture.duration)),
-        *(np.log1p(edge).clip(max=4.5) - 4 for edge in (texture.onset, onsets[-1] - texture.onset)),
-    ]
+    length, pitch, count = notes.log_duration, notes.pitch, len(notes)
+    part_size = np.diff(notes.part_bounds)[notes.part]
+    bottom, high, top = np.quantile(pitch, _REGISTER_QUANTILES, method="lower")
+    onset_ticks = np.rint(notes.onset * _TICKS_PER_QUARTER).astype(np.int64)
+    duration_ticks = np.rint(notes.duration * _TICKS_PER_QUARTER).astype(np.int64)
+    beat_phase = np.exp(2j * np.pi * notes.onset)
+
+    def share_of_place(period_ticks: int) -> "np.ndarray":
+        return np.log(_group_sizes(onset_ticks % period_ticks) / count) / 2 + 1
+
+    return {
+        "pitch": pitch / 12,
+        "length": length,
+        "length over the median": length - np.median(length),
+        "loudness": notes.loudness,
+        "height over the bottom": signed_log((pitch - bottom) / 2),
+        "height over the high register": signed_log((pitch - high) / 2),
+        "height over the top": signed_log((pitch - top) / 2),
+        "piece has dynamics": np.full(count, notes.loudness.any()),
+        "share of its pitch in its part": np.log(_group_sizes(notes.part_and_pitch) / part_size) / 2 + 1.5,
+        "share of its pitch class": np.log(_group_sizes(pitch % 12) / count) + 2,
+        "share of its duration": np.log(_group_sizes(duration_ticks) / count) / 2 + 1.5,
+        "share of its place in a twelfth of a beat": share_of_place(_TICKS_PER_QUARTER // 12),
+        "share of its place in a beat": share_of_place(_TICKS_PER_QUARTER),
+        "share of its place in two beats": share_of_place(2 * _TICKS_PER_QUARTER),
+        "on the beat": (beat_phase * beat_phase.mean().conjugate()).real * 2,
+        "notes at the same instant": np.log(count_near(notes.clock, notes.clock, _SAME_INSTANT)),
+        "notes that begin as it ends": np.log1p(count_near(notes.clock, notes.clock + notes.duration)),
+        "time from the start": np.log1p(notes.onset).clip(max=4.5) - 4,
+        "time to the end": np.log1p(notes.onset.max() - notes.onset).clip(max=4.5) - 4,
+    }
 
 
-def _chord_columns(texture: Texture, roll: Roll) -> list["np.ndarray"]:
-    """The note's place in its chord, under the notes its part holds, and beside the chords around."""
-    chord, pitch, tops, starts = texture.chord, texture.pitch, texture.tops, texture.chord_edges[:-1]
-    sizes = np.diff(texture.chord_edges)[chord]
-    times = texture.clock[starts]
-    above, below, to_top, to_bottom = roll.sounding(chord, times + 2 * TOGETHER)
-    order = np.lexsort((pitch, chord))
-    rank = np.empty(len(texture), np.int64)
-    rank[order] = np.arange(len(texture))
-    upper, lower = order[np.minimum(rank + 1, len(rank) - 1)], order[np.maximum(rank - 1, 0)]
-    upper, lower = (np.where(chord[near] == chord, near, order[rank]) for near in (upper, lower))
-    rank -= starts[chord]
-    length = texture.log_duration
-    octaves = np.append(chord, -1)[roll.latest(chord, np.array([-12, 12]))] == chord[:, None]
-    columns = [
-        *(pitch == pitch[tops][chord], rank == 0, np.log(sizes), np.log(sizes - rank), above == 0),
-        *map(squash, (above, below, to_top, to_bottom, pitch[tops][chord] - pitch)),
-        *(squash(40 * (texture.clock - times[chord])), *octaves.T),
-        texture.loudness - np.maximum.reduceat(texture.loudness, starts)[chord],
-        length - np.maximum.reduceat(length, starts)[chord],
-        np.log1p(np.maximum(np.searchsorted(times, texture.clock + texture.duration - 0.1) - chord - 1, 0)),
-    ]
-    for near in (upper, lower):
-        columns += [squash(pitch[near] - pitch), squash(4 * (length[near] - length))]
-        columns += [texture.loudness[near] - texture.loudness]
+def _chord_columns(notes: NoteTable, roll: PianoRoll) -> Columns:
+    """The note's place in its chord, and among the notes that its part holds."""
+    chord, pitch, length = notes.chord, notes.pitch, notes.log_duration
+    starts = notes.chord_bounds[:-1]
+    size = np.diff(notes.chord_bounds)[chord]
+    times = notes.clock[starts]
+    sounding = roll.sounding(chord, times + 2 * ONSET_TOLERANCE)
+    top_pitch = pitch[notes.chord_tops][chord]
+    from_bottom = notes.chord_rank - starts[chord]
+    chord_of_octave = np.append(chord, -1)[roll.latest(chord, _OCTAVES)]
+    octave_below, octave_above = chord == chord_of_octave.T
+    first_chord_after = np.searchsorted(times, notes.clock + notes.duration - LEGATO_OVERLAP)
+    return {
+        "top of its chord": pitch == top_pitch,
+        "bottom of its chord": from_bottom == 0,
+        "chord size": np.log(size),
+        "place from the top": np.log(size - from_bottom),
+        "nothing above": sounding.above == 0,
+        "pitches above": signed_log(sounding.above),
+        "pitches below": signed_log(sounding.below),
+        "depth under the top": signed_log(sounding.to_top),
+        "height over the bass": signed_log(sounding.to_bottom),
+        "depth in its chord": signed_log(top_pitch - pitch),
+        "delay in its chord": signed_log(40 * (notes.clock - times[chord])),
+        "doubled an octave below": octave_below,
+        "doubled an octave above": octave_above,
+        "loudness in its chord": notes.loudness - np.maximum.reduceat(notes.loudness, starts)[chord],
+        "length in its chord": length - np.maximum.reduceat(length, starts)[chord],
+        "chords it is held over": np.log1p(np.maximum(first_chord_after - chord - 1, 0)),
+    }
+
+
+def _chord_neighbour_columns(notes: NoteTable) -> Columns:
+    """The note against those above and below it in its chord, and against the tops of the chords around."""
+    chord, pitch, length, tops = notes.chord, notes.pitch, notes.log_duration, notes.chord_tops
+    own = np.arange(len(notes))
+    columns: Columns = {}
+    for name, step in (("next above in chord", 1), ("next below in chord", -1)):
+        other = notes.by_chord[np.clip(notes.chord_rank + step, 0, len(notes) - 1)]
+        other = np.where(chord[other] == chord, other, own)
+        columns[f"{name}: interval"] = signed_log(pitch[other] - pitch)
+        columns[f"{name}: length"] = signed_log(4 * (length[other] - length))
+        columns[f"{name}: loudness"] = notes.loudness[other] - notes.loudness
     for step in (-2, -1, 1, 2):
-        near = tops[np.clip(chord + step, 0, len(tops) - 1)]
-        columns += [squash(pitch[near] - pitch), log_time(np.abs(texture.clock[near] - texture.clock))]
+        other = tops[np.clip(chord + step, 0, len(tops) - 1)]
+        columns[f"top of chord {step:+}: interval"] = signed_log(pitch[other] - pitch)
+        columns[f"top of chord {step:+}: time apart"] = log_time(np.abs(notes.clock[other] - notes.clock))
     return columns
 
 
-def _window_columns(texture: Texture) -> list["np.ndarray"]:
-    """The note against its part's notes over a beat or two, a bar or two, and a phrase."""
-    values = np.stack([texture.pitch / 12, texture.loudness, texture.log_duration])
+def _window_columns(notes: NoteTable) -> Columns:
+    """The note against the means of its part over windows of time, and against the peaks near it."""
+    values = np.stack([notes.pitch / 12, notes.loudness, notes.log_duration])
     sums = np.pad(np.cumsum(values, axis=1), ((0, 0), (1, 0)))
-    columns = []
-    for reach in (1.1, 4.1, 16.1):
-        start, stop = (np.searchsorted(texture.clock, texture.clock + by) for by in (-reach, reach))
-        columns += [*(values - (sums.take(stop, axis=1) - sums.take(start, axis=1)) / (stop - start))]
-        columns += [np.log((stop - start) / reach) - 1.5]
-    peaks = texture.pitch[texture.tops]
-    for reach in (1, 2, 4, 8):
-        peaks = np.maximum.reduce([peaks, np.roll(peaks, reach), np.roll(peaks, -reach)])
-        columns.append(squash(peaks[texture.chord] - texture.pitch))
+    columns: Columns = {}
+    for name, radius in (("within a beat", BEAT), ("within a bar", BAR), ("within a phrase", PHRASE)):
+        start = np.searchsorted(notes.clock, notes.clock - radius)
+        stop = np.searchsorted(notes.clock, notes.clock + radius)
+        means = (sums.take(stop, axis=1) - sums.take(start, axis=1)) / (stop - start)
+        pitch, loudness, length = values - means
+        density = np.log((stop - start) / radius) - 1.5
+        columns |= prefixed(
+            name, {"pitch": pitch, "loudness": loudness, "length": length, "density": density}
+        )
+    peaks = notes.pitch[notes.chord_tops]
+    for shift in (1, 2, 4, 8):  # Each shift doubles the window of the running maximum.
+        peaks = np.maximum.reduce([peaks, np.roll(peaks, shift), np.roll(peaks, -shift)])
+        depth = signed_log(peaks[notes.chord] - notes.pitch)
+        columns[f"depth under the peak within {2 * shift - 1} chords"] = depth
     return columns
 
 
-def _voice_links(texture: Texture, earlier: Ints, later: Ints) -> tuple[Ints, Ints]:
-    """The likeliest notes before and after each in its voice: near in pitch, and meeting it end to end."""
-    own = np.arange(len(texture))
-    onsets, ends = np.append(texture.clock, np.inf), np.append(texture.clock + texture.duration, np.inf)
-    loudness = np.append(texture.loudness, 0).astype(np.float32)
-    links = []
-    for near, gaps in (
-        (earlier, onsets[:-1, None] - ends[earlier]),
-        (later, onsets[later] - ends[:-1, None]),
-    ):
-        costs = np.sqrt(np.abs(gaps, dtype=np.float32)) + np.abs(_VOICE_STEPS, dtype=np.float32) / 8
-        costs += np.abs(loudness[near] - loudness[:-1, None]) / 4
-        best = costs.argmin(axis=1)
-        links.append(np.where(costs[own, best] < 8, near[own, best], own))
-    return links[0], links[1]
-
-
-def compare(texture: Texture, near: Ints) -> list["np.ndarray"]:
-    """How each note differs from another. A note compared with itself counts as far away."""
-    onset, length = texture.onset, texture.log_duration
-    apart = np.where(near == np.arange(len(near)), LONG, np.abs(onset[near] - onset))
-    rest = np.minimum(apart - np.where(onset[near] < onset, texture.duration[near], texture.duration), LONG)
-    return [
-        *(squash(texture.pitch[near] - texture.pitch), log_time(apart), squash(12 * rest)),
-        *(length[near] - length, texture.loudness[near] - texture.loudness),
-    ]
-
-
-def _in_part(texture: Texture, near: Ints) -> Ints:
-    """Each note's neighbour if it has one in its own part, or else the note itself."""
-    return np.where(np.append(texture.part, -1)[near] == texture.part, near, np.arange(len(near)))
-
-
-def _style_columns(texture: Texture, around: Floats, repeat: Ints) -> list["np.ndarray"]:
+def _style_columns(notes: NoteTable, context: Context, previous_of_pitch: Ints) -> Columns:
     """Means over the part that tell styles apart, and one player from a soloist with an accompanist."""
-    counts = np.diff(texture.part_edges)
-    sounding = around[:, 0] + around[:, 1]
-    restruck = (repeat != np.arange(len(repeat))) & (texture.end[repeat] > texture.onset + 0.1)
-    shares = (
-        restruck,
-        sounding == 0,
-        sounding > 1,
-        sounding > 3,
-        texture.duration < 0.3,
-        texture.duration > 0.9,
-    )
-    columns = [np.log(np.bincount(texture.part, flags) / counts + 0.003) / 2 + 1 for flags in shares]
-    columns.append(np.sqrt(np.bincount(texture.part, texture.pitch**2) / counts) / 4 - 2.5)
-    return [column[texture.part] for column in columns]
+    counts = np.diff(notes.part_bounds)
+    others = context.above + context.below
+    is_repeat = previous_of_pitch != np.arange(len(notes))
+    still_held = notes.end[previous_of_pitch] > notes.onset + LEGATO_OVERLAP
+    kinds = {
+        "restruck while held": is_repeat & still_held,
+        "unaccompanied": others == 0,
+        "in three or more voices": others > 1,
+        "in five or more voices": others > 3,
+        "short notes": notes.duration < 0.3,
+        "long notes": notes.duration > 0.9,
+    }
+    columns = {
+        name: np.log(np.bincount(notes.part, flags) / counts + 0.003) / 2 + 1 for name, flags in kinds.items()
+    }
+    columns["distance from the middle"] = np.sqrt(np.bincount(notes.part, notes.pitch**2) / counts) / 4 - 2.5
+    return {name: column[notes.part] for name, column in columns.items()}
 
 
-def _figures(texture: Texture, before: Ints, after: Ints) -> Ints:
-    """A key shared by the notes in the middle of one three-note figure, wherever it recurs in a part."""
-    keys = texture.part * 512 + texture.pitch
-    for near in (before, after):
-        quarter_beats = np.rint(4 * np.abs(texture.onset[near] - texture.onset)).clip(max=15).astype(np.int64)
-        keys = (keys * 32 + texture.pitch[near] - texture.pitch) * 16 + quarter_beats
-    return keys
-
-
-def _pool_near(values: "np.ndarray", reach: float) -> Pool:
-    """For each note, those whose value is within reach of its own."""
-    order = np.argsort(values, kind="stable")
-    ranked = values[order].astype(np.float64)
-    start, stop = np.empty_like(order), np.empty_like(order)
-    start[order] = np.searchsorted(ranked, ranked - reach)
-    stop[order] = np.searchsorted(ranked, ranked + reach, side="right")
-    return Pool(order, (Ranges(start, stop),))
-
-
-def _layers(texture: Texture, before: Ints, after: Ints, figure: Ints) -> tuple[Neighbours, ...]:
-    """Each layer looks further along the part than the last, and pools over notes alike in some other way."""
-    edges, chord = texture.chord_edges, texture.chord
-    part = Ranges(texture.part_edges[texture.part], texture.part_edges[texture.part + 1])
-    own = Ranges(edges[chord], edges[chord + 1])
-
-    def along(chords: int, middle: Ranges) -> Pool:
-        start = np.maximum(edges[np.maximum(chord - chords, 0)], part.start)
-        stop = np.minimum(edges[np.minimum(chord + 1 + chords, len(edges) - 1)], part.stop)
-        return Pool(None, (Ranges(start, own.start), Ranges(own.stop, stop), middle))
-
-    near, far = (before, after), (before[before], after[after])
-    pitch, onset = texture.part * 512 + texture.pitch, texture.onset
-    figures = _pool_near(figure, 0)
-    return (
-        Neighbours(near, (along(1, own), _pool_near(onset, 1.1))),
-        Neighbours(far, (along(4, part), _pool_near(pitch, 1))),
-        Neighbours(near, (along(16, own), figures)),
-        Neighbours(None, (along(48, part), _pool_near(onset, 4.1))),
-        Neighbours(near, (along(6, own), figures)),
-    )
+def _context_columns(context: Context) -> Columns:
+    counts: Columns = {
+        "pitches above": context.above,
+        "pitches below": context.below,
+        "depth under the top": context.to_top,
+        "height over the bass": context.to_bottom,
+        "notes struck together": context.struck,
+    }
+    return {
+        **{name: np.log1p(np.maximum(count, 0)) / 2 for name, count in counts.items()},
+        "doubled an octave below": context.octave_below,
+        "doubled in unison": context.unison,
+        "doubled an octave above": context.octave_above,
+    }

@@ -50,7 +50,7 @@ def test_one_line_loads_neither_the_model_nor_numba():
     script = (
         "import sys, ritornello as rt; from ritornello.music.line import line_of_pitches;"
         "rt.extract_melody(line_of_pitches([60, 62]).piece);"
-        "print(sorted({'numba', 'ritornello.melody.network'} & set(sys.modules)))"
+        "print(sorted({'numba', 'ritornello.melody.model.network'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
 

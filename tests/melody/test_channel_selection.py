@@ -71,6 +71,7 @@ def test_the_threshold_is_half_way_to_the_weighted_mean():
 
 def test_entropy_runs_from_zero_to_one():
     assert entropy(np.array([60])) == 0
+    assert entropy(np.array([60, 64, 67, 60, 64, 67])) == 0
     assert entropy(np.array([60, 62, 60, 64, 60])) == pytest.approx(np.log(2) / 2 / np.log(12))
     assert entropy(np.random.default_rng(0).integers(48, 72, 20_000)) == pytest.approx(1, abs=0.01)
 

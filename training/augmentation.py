@@ -1,4 +1,4 @@
-"""Rearranging examples at random, so that a few styles and file layouts stand for many.
+"""Data augmentation: examples rearranged at random, so that a few styles and file layouts stand for many.
 
 There is no transposition of whole pieces, because the features cannot see it.
 """
@@ -13,45 +13,56 @@ from ritornello.music.piece import Part
 from training.examples import Example
 
 TICKS = 480
+_HAND_WINDOW_NOTES = 25
 
 
-def rearrange(
-    example: Example, tunes: list[Example], random: Generator, *, in_parts: bool = False
-) -> Example:
+def augment(example: Example, tunes: list[Example], random: Generator, *, in_parts: bool = False) -> Example:
     """A variant of an example, perhaps with one of `tunes` for its melody. `in_parts` forbids merging."""
 
     def chance(probability: float) -> bool:
         return random.random() < probability
 
     source, piece = example.source, example.piece
+    is_band = source == "lakh-cmu"
+    is_sonata = source == "mozart"
+    is_pop_piano = source.startswith("pop")
+    is_played = is_band or is_pop_piano
     example = stretch(example, TICKS / piece.ticks_per_quarter, ticks_per_quarter=TICKS)
-    if source != "lakh-cmu" and not in_parts and chance(0.03):
+    if not is_band and not in_parts and chance(0.03):
         example = harmonise(example, random)
         return merge(example) if chance(0.5) else example
-    if source == "lakh-cmu":
+
+    # The notes.
+    if is_band:
         example = thin_band(example, random)
-        example = transplant(example, tunes[random.integers(len(tunes))], random) if chance(0.4) else example
-    if source != "mozart" and chance(0.3 if source == "lakh-cmu" or in_parts else 0.06):
+        if chance(0.4):
+            example = transplant(example, tunes[random.integers(len(tunes))], random)
+    if not is_sonata and chance(0.3 if is_band or in_parts else 0.06):
         example = move_melody(example, int(random.choice([-12, -12, 12])))
-    if len(piece.parts) == 1 and (in_parts or chance(0.3 if source == "mozart" else 0.07)):
-        split = split_hands if source == "mozart" and chance(0.5) else split_voices
+    if len(piece.parts) == 1 and (in_parts or chance(0.3 if is_sonata else 0.07)):
+        split = split_hands if is_sonata and chance(0.5) else split_voices
         example = split(example, random)
-    if not source.startswith(("pop", "lakh")) and chance(0.2):
+
+    # The dynamics.
+    if not is_played and chance(0.2):
         example = add_dynamics(example, random)
     elif chance(0.5 if source == "pop909-mixed" else 0.3):
         example = example.changed(velocity=np.zeros(len(example.piece)))
+
+    # The parts.
     if not in_parts and chance({"lieder": 0.8, "lakh-cmu": 0.25}.get(source, 0)):
         example = merge(example)
-    if len(example.piece.parts) > 1 and chance(0.4 if source == "mozart" else 0.1):
+    if len(example.piece.parts) > 1 and chance(0.4 if is_sonata else 0.1):
         example = hand_over(example, random)
     if chance(0.3):
         example = example.changed(parts=[Part()] * len(example.piece.parts))
-    if chance(0.15 if source.startswith("pop") else 0.3):
+
+    # The timing.
+    if chance(0.15 if is_pop_piano else 0.3):
         example = stretch(example, float(random.choice([0.5, 2 / 3, 1.5, 2])))
     if chance(0.2):
-        example = (quantise if source.startswith(("pop", "lakh")) and chance(0.5) else loosen)(
-            example, random
-        )
+        retime = quantise if is_played and chance(0.5) else humanise
+        example = retime(example, random)
     return example
 
 
@@ -61,7 +72,7 @@ def stretch(example: Example, factor: float, **changes: object) -> Example:
     return example.changed(onset_ticks=np.rint(onsets), duration_ticks=np.rint(durations), **changes)
 
 
-def loosen(example: Example, random: Generator) -> Example:
+def humanise(example: Example, random: Generator) -> Example:
     """Play unevenly, and off the grid of beats."""
     piece, size = example.piece, len(example.piece)
     onsets = piece.onset_ticks * random.uniform(0.85, 1.15) + random.normal(0, random.uniform(1, 12), size)
@@ -118,7 +129,9 @@ def cut_at_restrikes(example: Example) -> Example:
 def split_hands(example: Example, random: Generator) -> Example:
     """Divide a piano piece between two parts, at a pitch that follows the music."""
     pitch = example.piece.pitch
-    middle = np.convolve(np.pad(pitch, 12, "edge"), np.ones(25) / 25, "valid") - random.uniform(0, 4)
+    padded = np.pad(pitch, _HAND_WINDOW_NOTES // 2, "edge")
+    middle = np.convolve(padded, np.ones(_HAND_WINDOW_NOTES) / _HAND_WINDOW_NOTES, "valid")
+    middle -= random.uniform(0, 4)
     return example.changed(part=example.melody | (pitch > middle), parts=[Part()] * 2)
 
 
