@@ -1,5 +1,4 @@
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import pytest
@@ -10,7 +9,7 @@ import ritornello as rt
 from benchmarks.measuring import corpus
 from ritornello.music.line import line_of_pitches
 from ritornello.music.pitch import letter_alter_octave
-from ritornello.music.pitch_spelling import _cheapest_path, _directions
+from ritornello.music.pitch_spelling import _directions
 from tests.hot_loops import either_way  # noqa: F401
 from tests.making import piece_of, tune
 
@@ -69,16 +68,3 @@ def test_directions_agree_with_a_search(notes):
         np.sign(soonest(at, key - 1, wait) - soonest(at, key + 1, wait)) for at, key, wait in sorted(notes)
     ]
     assert _directions(pitch, onset, onset + length).tolist() == expected
-
-
-@given(st.integers(0, 1000), st.integers(1, 4))
-def test_the_path_is_the_cheapest_of_all(seed, steps):
-    random = np.random.default_rng(seed)
-    costs, moves = random.random((steps, 3)), random.random((steps - 1, 3, 3))
-
-    def cost(path):
-        return costs[range(steps), path].sum() + sum(
-            moves[at, path[at], path[at + 1]] for at in range(steps - 1)
-        )
-
-    assert tuple(_cheapest_path(costs, moves)) == min(product(range(3), repeat=steps), key=cost)

@@ -19,6 +19,7 @@ from ritornello.errors import InputError
 
 MEASURES = ("steps", "semitones", "rhythm")
 MAX_CLASSES = 32
+_MAX_SCHEMES = 2
 _MAX_FILE_BYTES = 1_000_000
 
 Range = tuple[float, float]
@@ -30,6 +31,8 @@ class Scheme:
 
     Attributes
     ----------
+    name : str
+        What messages call it.
     measure : str
         What is classified: "steps" on the staff, "semitones", or "rhythm", which is the length of a note
         divided by that of the note before.
@@ -40,6 +43,7 @@ class Scheme:
 
     Examples
     --------
+    >>> from ritornello.music.interval_categories import SCHEMES
     >>> scheme = SCHEMES["step-leap"]
     >>> scheme.classify([0, 1, 2, 5]).tolist(), scheme.parse(["u", "s", "*", "l"]).tolist()
     ([1, 2, 6, 4], [1, 2, 6, 4])
@@ -75,6 +79,7 @@ Classes = str | PathLike[str] | Mapping[str, Any] | tuple[Scheme, ...]
 
 
 def _both_ways(**upwards: Range) -> dict[str, Range]:
+    """The unison, some rising classes, and their falling twins, whose names begin with a minus."""
     return {"u": (0, 0)} | upwards | {f"-{name}": (-high, -low) for name, (low, high) in upwards.items()}
 
 
@@ -105,6 +110,7 @@ SCHEMES = {
 def find_schemes(classes: Classes) -> tuple[Scheme, ...]:
     """The schemes that must all match, from names or JSON files joined by "+", or from one definition.
 
+    >>> from ritornello.music.interval_categories import find_schemes
     >>> [scheme.measure for scheme in find_schemes("fine+rhythm")]
     ['steps', 'rhythm']
     """
@@ -114,8 +120,9 @@ def find_schemes(classes: Classes) -> tuple[Scheme, ...]:
         return (_define("the given classes", classes),)
     if not isinstance(classes, str | PathLike):
         raise InputError(f"classes must be a name, a JSON file or a mapping, got {classes!r}")
-    names = [str(classes)] if classes not in SCHEMES and Path(classes).is_file() else str(classes).split("+")
-    if len(names) > 2:
+    is_one_file = classes not in SCHEMES and Path(classes).is_file()  # Its name may hold a "+".
+    names = [str(classes)] if is_one_file else str(classes).split("+")
+    if len(names) > _MAX_SCHEMES:
         raise InputError(f"classes can combine two schemes, not {len(names)}")
     return tuple(SCHEMES.get(name) or _load(name) for name in names)
 
@@ -142,17 +149,23 @@ def _define(name: str, definition: object) -> Scheme:
     if not isinstance(classes, Mapping) or not 0 < len(classes) <= MAX_CLASSES:
         raise InputError(f'{name}: "classes" must give 1 to {MAX_CLASSES} names a range each, such as [1, 2]')
     if not isinstance(symbols, Mapping) or not all(
-        isinstance(several, list | tuple) and all(isinstance(one, str) and one in classes for one in several)
-        for several in symbols.values()
+        _names_classes(each, classes) for each in symbols.values()
     ):
         raise InputError(f'{name}: "symbols" must give each name a list of classes')
     ranges = {str(key): _as_range(value, f"{name}: class {key!r}") for key, value in classes.items()}
     return Scheme(name, measure, ranges, {str(key): tuple(several) for key, several in symbols.items()})
 
 
+def _names_classes(value: object, classes: Mapping[str, object]) -> bool:
+    return isinstance(value, list | tuple) and all(
+        isinstance(name, str) and name in classes for name in value
+    )
+
+
 def _as_range(value: object, place: str) -> Range:
     if isinstance(value, list | tuple) and len(value) == 2:
-        low, high = -math.inf if value[0] is None else value[0], math.inf if value[1] is None else value[1]
+        low = -math.inf if value[0] is None else value[0]
+        high = math.inf if value[1] is None else value[1]
         if isinstance(low, int | float) and isinstance(high, int | float) and low <= high:
             return low, high
     raise InputError(f"{place} must be [least, greatest], with null for no bound, got {value!r}")

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from ritornello.music.pitch import LETTERS
+
 Mode = Literal["major", "minor", "dorian", "phrygian", "lydian", "mixolydian", "locrian"]
 
 _FIFTHS_TO_TONIC = {
@@ -18,7 +20,17 @@ _FIFTHS_TO_TONIC = {
 
 @dataclass(frozen=True)
 class KeySignature:
-    """A key signature at sounding pitch: sharps (negative for flats), and the mode if the file names one."""
+    """A key signature at sounding pitch.
+
+    Attributes
+    ----------
+    tick : int
+        The time from which it holds, in the piece's ticks.
+    fifths : int
+        The number of sharps, or minus the number of flats.
+    mode : str or None
+        The mode, such as "major" or "dorian", if the file names one.
+    """
 
     tick: int
     fifths: int
@@ -27,9 +39,19 @@ class KeySignature:
 
 @dataclass(frozen=True)
 class Key:
-    """A key, as the sharps in its signature (negative for flats) and its mode.
+    """A key, as its signature and its mode. `str` gives its name.
 
-    >>> key = Key(-3, "minor")
+    Attributes
+    ----------
+    fifths : int
+        The number of sharps, or minus the number of flats.
+    mode : str
+        "major", "minor", "dorian", "phrygian", "lydian", "mixolydian" or "locrian".
+
+    Examples
+    --------
+    >>> import ritornello as rt
+    >>> key = rt.Key(-3, "minor")
     >>> str(key), key.tonic_pitch_class, key.tonic_letter
     ('C minor', 0, 0)
     """
@@ -44,13 +66,14 @@ class Key:
 
     @property
     def tonic_pitch_class(self) -> int:
+        """The tonic in semitones above C, from 0 to 11."""
         return self.tonic_fifths * 7 % 12
 
     @property
     def tonic_letter(self) -> int:
-        """0 for C to 6 for B."""
+        """The tonic's letter, from 0 for C to 6 for B."""
         return self.tonic_fifths * 4 % 7
 
     def __str__(self) -> str:
         sharps = (self.tonic_fifths + 1) // 7
-        return f"{'CDEFGAB'[self.tonic_letter]}{'#' * sharps}{'b' * -sharps} {self.mode}"
+        return f"{LETTERS[self.tonic_letter]}{'#' * sharps}{'b' * -sharps} {self.mode}"

@@ -5,31 +5,62 @@ file's own grid, and then give each quarter of each part the simplest subdivisio
 allowing for how steady that part is. The beat is not tracked: the playing must follow the file's tempo.
 """
 
+from collections.abc import Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ritornello.arrays import Flags, Floats, Ints
 from ritornello.music.piece import Piece
+from ritornello.strings.viterbi import switching_costs, viterbi
 
 _QUARTER = 10_080  # Ticks; every division below is exact.
+_EIGHTH, _SIXTEENTH = _QUARTER // 2, _QUARTER // 4
+
+# Telling written times from played ones. Times and lengths are in quarters.
+_PLAIN_DIVISIONS = (8, 12)
 _WRITTEN_DIVISIONS = (32, 24, 20, 18, 14)
 _WRITTEN_SHARE = 0.9
-_LARGEST_ROUNDING = 0.004  # Of a written time, in quarters: a third as 0.33.
+_LEAST_SHARE_ON_EIGHTHS = 0.05
+_FLOAT_ERROR = 1e-6
+_LEAST_ROUNDING, _LARGEST_ROUNDING = 0.001, 0.004  # Of a written time: a third as 0.33.
+_NEAR_MISS_TICKS = _QUARTER // 16
+_LONGEST_IN_A_RUN = 0.1
 
 # The ways to divide a played quarter, and what each costs to choose, in nats.
 _DIVISIONS = np.array([1, 2, 4, 3, 6, 8, 5, 12, 16])
 _DIVISION_COSTS = np.array([0, 0, 0, 1, 2.5, 2.5, 6, 6, 6])
 _USUAL_SPREAD, _LEAST_SPREAD = 0.035, 0.02  # Standard deviations of played onsets, in quarters.
+_SPREAD_MARGIN = 1.15  # Errors from the nearest slot understate the spread.
+_EARLIEST = 1 / 16  # An onset so far before a quarter belongs to it.
 
+# Finding the offset from the grid. An onset's likelihood is a Gaussian peak at each slot, over a floor.
+_PEAK_WIDTH, _OFF_GRID_LIKELIHOOD = 0.022, 0.1
+_SIXTEENTH_WEIGHTS = {4: 1, 12: 0.35}
+_BEAT_WEIGHTS = {1: 1, 2: 0.5, 4: 1, 3: 0.5}
+_ON_GRID_TOLERANCE = 0.04
 _OFFSET_CHANGE_COST = 12.0
 _ONSETS_PER_STEP = 8
-_PHASES = 96
+_PHASES_PER_QUARTER = 96
 _NO_OFFSET_BONUS = 0.8  # For each onset: enough that syncopation is never taken for an offset.
+
+# Durations, in ticks.
+_PLAIN_UNIT = _QUARTER // 96  # Halves and thirds are multiples of this; fifths and sevenths are not.
+_FINEST_ROUNDING = _QUARTER // 12
+_MOST_LEGATO_OVERLAP, _MOST_LEGATO_GAP = _QUARTER // 8, _EIGHTH
 
 
 class Quantised(NamedTuple):
-    """Times on a grid, row for row with the piece. Within a part, onsets keep their order."""
+    """Times on a grid, row for row with the piece. Within a part, onsets keep their order.
+
+    Attributes
+    ----------
+    onset_ticks, duration_ticks : ndarray of int64
+        When each note begins, and how long it lasts.
+    ticks_per_quarter : int
+        The ticks in a quarter note, which need not be the piece's own.
+    """
 
     onset_ticks: Ints
     duration_ticks: Ints
@@ -40,6 +71,7 @@ def quantise(piece: Piece) -> Quantised:
     """Even out played timing.
 
     >>> from ritornello.music.piece import build_piece
+    >>> from ritornello.music.quantisation import quantise
     >>> played = build_piece(
     ...     onset_ticks=[2, 47, 103, 198],
     ...     duration_ticks=[41, 50, 88, 95],
@@ -54,15 +86,18 @@ def quantise(piece: Piece) -> Quantised:
     if piece.notated or _all_plain(piece):
         return Quantised(piece.onset_ticks, piece.duration_ticks, clock)
     times, lengths = piece.onset, piece.duration
-    on_grid = _as_written(times, clock)[1].mean() >= _WRITTEN_SHARE and (times % 0.5 == 0).mean() >= 0.05
-    if not on_grid:
+    _, written = _as_written(times, clock)
+    on_eighths = times % 0.5 == 0
+    if written.mean() < _WRITTEN_SHARE or on_eighths.mean() < _LEAST_SHARE_ON_EIGHTHS:
         times = times - _offsets(times)
     onsets, durations = np.empty((2, len(piece)), np.int64)
     by_part = np.argsort(piece.part, kind="stable")
     for rows in np.split(by_part, np.flatnonzero(np.diff(piece.part[by_part])) + 1):
         starts, written = _as_written(times[rows], clock)
         played = (written & ~_near_misses(starts, lengths[rows])).mean() < _WRITTEN_SHARE
-        onsets[rows] = starts = np.maximum.accumulate(_snap(times[rows]) if played else starts)
+        if played:
+            starts = _snap(times[rows])
+        onsets[rows] = starts = np.maximum.accumulate(starts)
         durations[rows] = _durations(starts, lengths[rows], clock, played=played)
     return Quantised(onsets, durations, _QUARTER)
 
@@ -70,29 +105,29 @@ def quantise(piece: Piece) -> Quantised:
 def _all_plain(piece: Piece) -> bool:
     """A quick test for the commonest case: all in 32nd notes, or all in sixteenths and triplets."""
     step = np.gcd.reduce(np.concatenate((piece.onset_ticks, piece.duration_ticks)))
-    return any(int(step) * division % piece.ticks_per_quarter == 0 for division in (8, 12))
+    return any(int(step) * division % piece.ticks_per_quarter == 0 for division in _PLAIN_DIVISIONS)
 
 
 def _as_written(times: Floats, clock: int) -> tuple[Ints, Flags]:
     """Times as ticks, and which of them are written values, as nearly as the file's clock can give one."""
     ticks = np.rint(times * _QUARTER).astype(np.int64)
     best = np.full(times.size, np.inf)
+    rounding = np.clip(1 / clock, _LEAST_ROUNDING, _LARGEST_ROUNDING)
     for division in _WRITTEN_DIVISIONS:
         slots = np.rint(times * division).astype(np.int64)
         error = np.abs(times - slots / division)
         # Thirds in a few decimal places, or sevenths in 480 ticks, cannot be exact.
-        rounding = np.where(slots * clock % division, np.clip(1 / clock, 1e-3, _LARGEST_ROUNDING), 1e-6)
-        nearer = error < np.minimum(rounding, best)
+        tolerance = np.where(slots * clock % division, rounding, _FLOAT_ERROR)
+        nearer = error < np.minimum(tolerance, best)
         ticks[nearer], best[nearer] = slots[nearer] * (_QUARTER // division), error[nearer]
     return ticks, best < np.inf
 
 
 def _near_misses(onsets: Ints, lengths: Floats) -> Flags:
     """Notes just off an eighth, and too long for a quick run. A coarse clock makes them look written."""
-    eighth = _QUARTER // 2
-    aims = (onsets + eighth // 2) // eighth * eighth
-    close = (onsets != aims) & (np.abs(onsets - aims) <= _QUARTER // 16)
-    misses: Flags = close & (lengths > 0.1)
+    nearest_eighth = (onsets + _EIGHTH // 2) // _EIGHTH * _EIGHTH
+    close = (onsets != nearest_eighth) & (np.abs(onsets - nearest_eighth) <= _NEAR_MISS_TICKS)
+    misses: Flags = close & (lengths > _LONGEST_IN_A_RUN)
     return misses
 
 
@@ -101,12 +136,13 @@ def _wrap(times: Floats, period: float) -> Floats:
     return times - period * np.rint(times / period)
 
 
-def _fit(times: Floats, weights: dict[int, float]) -> Floats:
-    """How well times suit a grid, as a log likelihood, given the weight of each division of the quarter."""
+def _log_likelihood(times: Floats, weights: Mapping[int, float]) -> Floats:
+    """How well times suit a grid, given the weight of each division of the quarter."""
     peaks = (
-        weight * np.exp(-0.5 * (_wrap(times, 1 / each) / 0.022) ** 2) for each, weight in weights.items()
+        weight * np.exp(-0.5 * (_wrap(times, 1 / each) / _PEAK_WIDTH) ** 2)
+        for each, weight in weights.items()
     )
-    return np.log(sum(peaks, np.full(times.shape, 0.1)))
+    return np.log(sum(peaks, np.full(times.shape, _OFF_GRID_LIKELIHOOD)))
 
 
 def _offsets(times: Floats) -> Floats:
@@ -117,42 +153,36 @@ def _offsets(times: Floats) -> Floats:
     for start, stop, phase in _steady_stretches(distinct):
         stretch = distinct[start:stop]
         errors = _wrap(stretch - phase, 1 / 4)
-        if (near := np.sort(errors[np.abs(errors) < 0.04])).size:
+        near = np.sort(errors[np.abs(errors) < _ON_GRID_TOLERANCE])
+        if near.size:
             phase += near[near.size // 2]  # An onset's own error, so that exact times come out exact.
         # The sixteenths are placed; which of them, or of the triplets, is the beat?
         choices = offset + _wrap(phase + np.arange(12) / 12 - offset, 1)
-        fits = [_fit(stretch - choice, {1: 1, 2: 0.5, 4: 1, 3: 0.5}).mean() for choice in choices]
-        offset = choices[np.argmax(fits + _NO_OFFSET_BONUS * (np.abs(choices) < 0.04))]
+        fits = [_log_likelihood(stretch - choice, _BEAT_WEIGHTS).mean() for choice in choices]
+        offset = choices[np.argmax(fits + _NO_OFFSET_BONUS * (np.abs(choices) < _ON_GRID_TOLERANCE))]
         offsets[start:stop] = offset
     return offsets[rows]
 
 
 def _steady_stretches(times: Floats) -> list[tuple[int, int, float]]:
     """Cut onsets into `(start, stop, phase)`, each at one phase against the sixteenths (Viterbi)."""
-    phases = np.arange(_PHASES // 4) / _PHASES
-    table = _fit(phases[:, None] - phases, {4: 1, 12: 0.35})
-    steps = np.arange(times.size) // _ONSETS_PER_STEP
-    counts = np.zeros((steps[-1] + 1, phases.size))
-    np.add.at(counts, (steps, np.rint(times * _PHASES).astype(np.int64) % phases.size), 1)
-    score, since = np.zeros(phases.size), np.zeros(phases.size, np.int64)
-    leaders = []
-    for step, fit in enumerate(counts @ table):
-        changed = score.max() - _OFFSET_CHANGE_COST
-        since[score < changed] = step
-        score = np.maximum(score, changed) + fit
-        leaders.append((int(since[score.argmax()]), float(phases[score.argmax()])))
-    stretches = []
-    stop = len(leaders)
-    while stop:
-        start, phase = leaders[stop - 1]
-        stretches.append((start * _ONSETS_PER_STEP, stop * _ONSETS_PER_STEP, phase))
-        stop = start
-    return stretches[::-1]
+    phases = np.arange(_PHASES_PER_QUARTER // 4) / _PHASES_PER_QUARTER
+    onset_step = np.arange(times.size) // _ONSETS_PER_STEP
+    onset_phase = np.rint(times * _PHASES_PER_QUARTER).astype(np.int64) % phases.size
+    counts = np.zeros((onset_step[-1] + 1, phases.size))
+    np.add.at(counts, (onset_step, onset_phase), 1)
+    fits = counts @ _log_likelihood(phases[:, None] - phases, _SIXTEENTH_WEIGHTS)
+    path = viterbi(-fits, switching_costs(phases.size, _OFFSET_CHANGE_COST), prefer_staying=True)
+    changes = np.flatnonzero(path[1:] != path[:-1]) + 1
+    return [
+        (start * _ONSETS_PER_STEP, stop * _ONSETS_PER_STEP, float(phases[path[start]]))
+        for start, stop in pairwise([0, *changes.tolist(), len(path)])
+    ]
 
 
 def _snap(times: Floats) -> Ints:
     """One part's played onsets on the grid. A first pass learns how late and how unsteady the part is."""
-    _, quarter, sizes = np.unique(np.floor(times + 1 / 16), return_inverse=True, return_counts=True)
+    _, quarter, sizes = np.unique(np.floor(times + _EARLIEST), return_inverse=True, return_counts=True)
     prior = _DIVISION_COSTS[:, None] + np.log(_DIVISIONS)[:, None] * sizes
     lag, spread = 0.0, _USUAL_SPREAD
     for _ in range(2):
@@ -161,7 +191,8 @@ def _snap(times: Floats) -> Ints:
         division = _DIVISIONS[costs.argmin(axis=0)][quarter]
         slots = np.rint((times - lag) * division).astype(np.int64)
         errors = times - slots / division
-        lag, spread = float(np.median(errors)), max(1.15 * float(errors.std()), _LEAST_SPREAD)
+        lag = float(np.median(errors))
+        spread = max(_SPREAD_MARGIN * float(errors.std()), _LEAST_SPREAD)
     ticks: Ints = slots * (_QUARTER // division)
     return ticks
 
@@ -171,19 +202,30 @@ def _durations(onsets: Ints, lengths: Floats, clock: int, *, played: bool) -> In
     ticks, written = _as_written(lengths, clock)
     starts = np.unique(onsets)
     # Sequencers shorten notes to 80 or 90 per cent, which only looks like a length in quintuplets.
-    written &= (
-        (ticks % (_QUARTER // 96) == 0) | np.isin(onsets + ticks, starts) | (onsets % (_QUARTER // 96) > 0)
-    )
+    is_plain = ticks % _PLAIN_UNIT == 0
+    ends_at_an_onset = np.isin(onsets + ticks, starts)
+    begins_in_a_tuplet = onsets % _PLAIN_UNIT > 0
+    written &= is_plain | ends_at_an_onset | begins_in_a_tuplet
     if not played and written.mean() >= _WRITTEN_SHARE:
         return ticks
-    starts = np.append(starts, starts[-1] + (ticks.max() // _QUARTER + 2) * _QUARTER)
+
+    beyond_every_end = starts[-1] + (ticks.max() // _QUARTER + 2) * _QUARTER
+    starts = np.append(starts, beyond_every_end)
     following = np.searchsorted(starts, onsets, side="right")
-    unit = np.gcd(np.gcd(onsets, starts[following]), _QUARTER)
-    unit[unit % (_QUARTER // 4) == 0] = _QUARTER // 4
-    unit = np.maximum(unit, np.minimum(starts[following] - onsets, _QUARTER // 12))
-    rounded = np.maximum((ticks + 2 * unit // 3) // unit, 1) * unit
-    nearest = np.maximum(np.searchsorted((starts[1:] + starts[:-1]) // 2, onsets + ticks), following)
-    legato = starts[nearest] - onsets
+    rounded = _round_durations(ticks, onsets, starts[following])
+
+    midpoints = (starts[1:] + starts[:-1]) // 2
+    nearest_to_end = np.maximum(np.searchsorted(midpoints, onsets + ticks), following)
+    legato = starts[nearest_to_end] - onsets
     gap = legato - ticks
-    joins = (gap >= -_QUARTER // 8) & (gap < np.minimum(legato // 4, _QUARTER // 2))
-    return np.where(joins, legato, rounded)
+    is_legato = (gap >= -_MOST_LEGATO_OVERLAP) & (gap < np.minimum(legato // 4, _MOST_LEGATO_GAP))
+    return np.where(is_legato, legato, rounded)
+
+
+def _round_durations(ticks: Ints, onsets: Ints, next_onsets: Ints) -> Ints:
+    """Round to the grid that a note and the next lie on, upwards from a third, since releases come early."""
+    unit = np.gcd(np.gcd(onsets, next_onsets), _QUARTER)
+    unit[unit % _SIXTEENTH == 0] = _SIXTEENTH
+    unit = np.maximum(unit, np.minimum(next_onsets - onsets, _FINEST_ROUNDING))
+    rounded: Ints = np.maximum((ticks + 2 * unit // 3) // unit, 1) * unit
+    return rounded

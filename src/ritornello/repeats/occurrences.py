@@ -8,6 +8,7 @@ import numpy as np
 from ritornello.music.line import Line
 from ritornello.music.results import Json, Passage, Pattern, Record
 from ritornello.strings.approximate_repeats.occurrences import Matches
+from ritornello.strings.edit_script import edited_rows
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Occurrence(Record):
         if not self.distance:
             return Passage(piece, rows, "exact" if pitches[0] == model[0] else "transposed")
         similarity = 1 - self.distance / max(self.length, len(model) - 1)
-        differing = rows[1:][_edited(np.diff(pitches).tolist(), np.diff(model).tolist())]
+        differing = rows[1:][edited_rows(np.equal.outer(np.diff(pitches), np.diff(model)))]
         return Passage(piece, rows, "varied", similarity, differing)
 
     def to_pattern(self) -> Pattern:
@@ -65,30 +66,3 @@ def as_json(line: Line, matches: Matches) -> list[Json]:
     bars, beats = line.piece.locate(line.piece.onset_ticks[line.rows[matches.start]])
     rows = zip(*(column.tolist() for column in (*matches, bars, beats.round(4))), strict=True)
     return [dict(zip(("start", "length", "distance", "bar", "beat"), row, strict=True)) for row in rows]
-
-
-def _edited(intervals: Sequence[int], model: Sequence[int]) -> list[int]:
-    """The places in `intervals` that a shortest alignment with the model replaces or inserts, or deletes at.
-
-    >>> _edited([2, 2, 5, 1], [2, 2, 1])
-    [2]
-    """
-    table = [list(range(len(model) + 1))]
-    for interval in intervals:
-        above, row = table[-1], [len(table)]
-        for column, wanted in enumerate(model):
-            row.append(min(above[column] + (interval != wanted), above[column + 1] + 1, row[-1] + 1))
-        table.append(row)
-    edited, place, column = set(), len(intervals), len(model)
-    while place or column:
-        cost = table[place][column]
-        same = place and column and intervals[place - 1] == model[column - 1]
-        if same or (place and column and table[place - 1][column - 1] < cost):
-            place, column = place - 1, column - 1
-        elif place and table[place - 1][column] < cost:
-            place -= 1
-        else:
-            column -= 1
-        if not same:
-            edited.add(min(place, len(intervals) - 1))
-    return sorted(edited)

@@ -74,20 +74,20 @@ def _frames(piece: Piece, tones: list[Tone], *, excerpt: bool, most: int | None)
 def _player(piece: Piece, part: int, tones: list[Tone], frames: list[Frame], as_line: bool) -> Player:
     rows = np.array([tone.row for tone in tones])
     played = is_played(piece, part)
-    tastes = staves.tastes_of(piece.parts[part], sung=bool(piece.has_lyric[rows].any()))
-    hands = [(tones, tastes)]
-    if not as_line and staves.needs_two_staves(tones, tastes):
+    clef_costs = staves.clef_costs_for(piece.parts[part], sung=bool(piece.has_lyric[rows].any()))
+    hands = [(tones, clef_costs)]
+    if not as_line and staves.needs_two_staves(tones, clef_costs):
         hands = list(zip(staves.split_hands(tones), (staves.UPPER_HAND, staves.LOWER_HAND), strict=True))
     written = []
-    for own, tastes in hands:
+    for own, clef_costs in hands:
         if played:
             tidy(own, sorted({line for frame in frames for line in Metre(frame).lines if line <= frame.end}))
         voices = [one_voice(own)] if as_line else split_voices(own, notated=piece.notated, played=played)
-        written.append(_staff(voices, frames, tastes))
+        written.append(_staff(voices, frames, clef_costs))
     return Player(piece.part_name(part), piece.parts[part].program, written)
 
 
-def _staff(voices: list[list[Chord]], frames: list[Frame], tastes: staves.Tastes) -> Staff:
+def _staff(voices: list[list[Chord]], frames: list[Frame], clef_costs: staves.ClefCosts) -> Staff:
     ends = [frame.end for frame in frames]
     cells: list[dict[int, list[Chord]]] = [{} for _ in frames]
     for number, voice in enumerate(voices):
@@ -101,7 +101,7 @@ def _staff(voices: list[list[Chord]], frames: list[Frame], tastes: staves.Tastes
         [tone.morphetic for own in cell.values() for chord in own for tone in chord.tones] for cell in cells
     ]
     bars = [_bar(cell, frame) for cell, frame in zip(cells, frames, strict=True)]
-    return Staff(staves.choose_clefs(steps, tastes), bars)
+    return Staff(staves.choose_clefs(steps, clef_costs), bars)
 
 
 def _bar(cell: dict[int, list[Chord]], frame: Frame) -> list[Voice]:

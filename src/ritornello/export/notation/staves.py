@@ -9,27 +9,38 @@ import numpy as np
 
 from ritornello.export.notation.model import QUARTER, Clef, Tone
 from ritornello.music.piece import Part
+from ritornello.music.pitch import MIDDLE_C
+from ritornello.strings.viterbi import switching_costs, viterbi
 
-TREBLE, BASS = Clef("G", 2, 0, 66), Clef("F", 4, 0, 54)
-ALTO, TENOR_TREBLE = Clef("C", 3, 0, 60), Clef("G", 2, -1, 59)
-HIGH_TREBLE, LOW_BASS = Clef("G", 2, 1, 73), Clef("F", 4, -1, 47)
+TREBLE = Clef("G", line=2, octave=0, middle=66)
+BASS = Clef("F", line=4, octave=0, middle=54)
+ALTO = Clef("C", line=3, octave=0, middle=60)
+TENOR_TREBLE = Clef("G", line=2, octave=-1, middle=59)
+HIGH_TREBLE = Clef("G", line=2, octave=1, middle=73)
+LOW_BASS = Clef("F", line=4, octave=-1, middle=47)
 
-Tastes = dict[Clef, float]
+ClefCosts = dict[Clef, float]
 """The clefs that a staff may have, and what each costs for a note beside the cost of its ledger lines."""
 
-UPPER_HAND: Tastes = {TREBLE: 0, BASS: 1.0}
-LOWER_HAND: Tastes = {BASS: 0, TREBLE: 0.6}
-_ANY: Tastes = {TREBLE: 0, BASS: 0.15, TENOR_TREBLE: 1.2, HIGH_TREBLE: 2.5, LOW_BASS: 2.0}
-_KEYBOARD: Tastes = {TREBLE: 0, BASS: 0.15}
-_VIOLIN: Tastes = {TREBLE: 0, BASS: 3.0}
-_VIOLA: Tastes = {ALTO: 0, TREBLE: 1.0, BASS: 3.0}
-_OCTAVE_DOWN: Tastes = {TREBLE: 0, TENOR_TREBLE: 0.25, BASS: 0.3}
+UPPER_HAND: ClefCosts = {TREBLE: 0, BASS: 1.0}
+LOWER_HAND: ClefCosts = {BASS: 0, TREBLE: 0.6}
+_ANY: ClefCosts = {TREBLE: 0, BASS: 0.15, TENOR_TREBLE: 1.2, HIGH_TREBLE: 2.5, LOW_BASS: 2.0}
+_KEYBOARD: ClefCosts = {TREBLE: 0, BASS: 0.15}
+_VIOLIN: ClefCosts = {TREBLE: 0, BASS: 3.0}
+_VIOLA: ClefCosts = {ALTO: 0, TREBLE: 1.0, BASS: 3.0}
+_OCTAVE_DOWN: ClefCosts = {TREBLE: 0, TENOR_TREBLE: 0.25, BASS: 0.3}
 _CHANGE_COST = 20.0
+_FREE_STEPS = 5.5
+"""Staff steps from the middle line within which a note needs no ledger line, and costs nothing."""
 
 _VIOLA_PROGRAM, _GUITAR_PROGRAMS = 41, range(24, 32)
 _KEYBOARD_PROGRAMS = (*range(8), *range(16, 22))
 _KEYBOARD_NAME = re.compile("pian|[ck]lavi|harp|cembalo|organ|orgel|keyboard", re.IGNORECASE)
-_MIDDLE_C = 60
+
+# A part gets two staves by its ledger cost for each note, and by how often a chord is wider than a ninth.
+_WIDE_SEMITONES = 14
+_KEYBOARD_LEDGER_COST, _UNKNOWN_LEDGER_COST, _OTHER_LEDGER_COST = 0.15, 0.3, 2
+_KEYBOARD_NOTES_PER_WIDE, _OTHER_NOTES_PER_WIDE = 100, 40
 _HAND_WINDOW = 4 * QUARTER
 
 
@@ -38,7 +49,7 @@ def is_keyboard(name: str, program: int | None) -> bool:
     return bool(_KEYBOARD_NAME.search(name)) if name else program in _KEYBOARD_PROGRAMS
 
 
-def tastes_of(part: Part, *, sung: bool) -> Tastes:
+def clef_costs_for(part: Part, *, sung: bool) -> ClefCosts:
     """The clefs in which a part's players read."""
     name = part.name.casefold()
     if part.program == _VIOLA_PROGRAM or re.search(r"\b(viol[ae]s?\b(?! d)|vla|bratsche)", name):
@@ -53,41 +64,33 @@ def tastes_of(part: Part, *, sung: bool) -> Tastes:
 
 
 def _ledger_cost(steps: Sequence[int], clef: Clef) -> float:
-    """Nothing for notes within one ledger line of the staff, and steeply more beyond."""
-    return sum(max(abs(step - clef.middle) - 5.5, 0) ** 2 for step in steps) / 4
+    """Nothing for notes on the staff or just off it, and steeply more for each ledger line."""
+    return sum(max(abs(step - clef.middle) - _FREE_STEPS, 0) ** 2 for step in steps) / 4
 
 
-def choose_clefs(bars: list[list[int]], tastes: Tastes) -> list[Clef]:
+def choose_clefs(bars: list[list[int]], clef_costs: ClefCosts) -> list[Clef]:
     """A clef for each bar, given its morphetic numbers: few ledger lines and few changes (Viterbi)."""
-    totals = dict.fromkeys(tastes, 0.0)
-    origins = []
-    for steps in bars:
-        leader = min(totals, key=totals.__getitem__)
-        changed = totals[leader] + _CHANGE_COST
-        origins.append({clef: leader if steps and changed < totals[clef] else clef for clef in tastes})
-        totals = {
-            clef: (totals[clef] if origin == clef else changed)
-            + _ledger_cost(steps, clef)
-            + cost * len(steps)
-            for (clef, origin), cost in zip(origins[-1].items(), tastes.values(), strict=True)
-        }
-    clefs = [min(totals, key=totals.__getitem__)]
-    for origin in reversed(origins[1:]):
-        clefs.append(origin[clefs[-1]])
-    return clefs[::-1]
+    clefs = list(clef_costs)
+    costs = [[_ledger_cost(steps, clef) + clef_costs[clef] * len(steps) for clef in clefs] for steps in bars]
+    sounds = np.array([bool(steps) for steps in bars[1:]])
+    may_change, must_stay = switching_costs(len(clefs), _CHANGE_COST), switching_costs(len(clefs), np.inf)
+    transitions = np.where(sounds[:, None, None], may_change, must_stay)  # No new clef in a silent bar.
+    path = viterbi(np.array(costs), transitions, prefer_staying=True)
+    return [clefs[index] for index in path.tolist()]
 
 
-def needs_two_staves(tones: list[Tone], tastes: Tastes) -> bool:
+def needs_two_staves(tones: list[Tone], clef_costs: ClefCosts) -> bool:
     """Whether a part has notes sounding together, often further apart than a staff holds."""
     lowest: dict[int, int] = {}
     wide = 0
     for tone in tones:  # In order of time and then of pitch.
-        wide += tone.pitch - lowest.setdefault(tone.start, tone.pitch) > 14
+        wide += tone.pitch - lowest.setdefault(tone.start, tone.pitch) > _WIDE_SEMITONES
     steps = [tone.morphetic for tone in tones]
-    cramped = min(_ledger_cost(steps, clef) for clef in (TREBLE, BASS)) / len(tones)
-    if tastes is _KEYBOARD:
-        return cramped > 0.15 and wide > len(tones) / 100
-    return cramped > 0.3 and wide > len(tones) / 40 and (tastes is _ANY or cramped > 2)
+    ledger_cost = min(_ledger_cost(steps, clef) for clef in (TREBLE, BASS)) / len(tones)
+    if clef_costs is _KEYBOARD:
+        return ledger_cost > _KEYBOARD_LEDGER_COST and wide > len(tones) / _KEYBOARD_NOTES_PER_WIDE
+    tolerated = _UNKNOWN_LEDGER_COST if clef_costs is _ANY else _OTHER_LEDGER_COST
+    return ledger_cost > tolerated and wide > len(tones) / _OTHER_NOTES_PER_WIDE
 
 
 def split_hands(tones: list[Tone]) -> tuple[list[Tone], list[Tone]]:
@@ -99,8 +102,8 @@ def split_hands(tones: list[Tone]) -> tuple[list[Tone], list[Tone]]:
         low = _lower_voices(pitches)
         below = [tone.voice in low for tone in tones]
     else:
-        borders = _borders(tones)
-        below = [tone.pitch < borders[tone.start // _HAND_WINDOW] for tone in tones]
+        split_points = _split_points(tones)
+        below = [tone.pitch < split_points[tone.start // _HAND_WINDOW] for tone in tones]
     upper = [tone for tone, lower in zip(tones, below, strict=True) if not lower]
     return upper, [tone for tone, lower in zip(tones, below, strict=True) if lower]
 
@@ -115,14 +118,14 @@ def _lower_voices(pitches: dict[int, list[int]]) -> set[int]:
     return set(voices[: int(apart.argmax()) + 1])
 
 
-def _borders(tones: list[Tone]) -> dict[int, float]:
+def _split_points(tones: list[Tone]) -> dict[int, float]:
     """For each stretch of time, the pitch midway between the two hands."""
     windows = defaultdict(list)
     for tone in tones:
         windows[tone.start // _HAND_WINDOW].append(tone.pitch)
-    borders = {}
+    split_points = {}
     for window, pitches in windows.items():
-        low = fmean([_MIDDLE_C - 12, *(pitch for pitch in pitches if pitch < _MIDDLE_C)])
-        high = fmean([_MIDDLE_C + 12, *(pitch for pitch in pitches if pitch >= _MIDDLE_C)])
-        borders[window] = (low + high) / 2
-    return borders
+        low = fmean([MIDDLE_C - 12, *(pitch for pitch in pitches if pitch < MIDDLE_C)])
+        high = fmean([MIDDLE_C + 12, *(pitch for pitch in pitches if pitch >= MIDDLE_C)])
+        split_points[window] = (low + high) / 2
+    return split_points
