@@ -36,14 +36,14 @@ def folk_tunes() -> list[Tune]:
 
 def variants(tunes_a_file: int = 1) -> Iterator[Tune]:
     """Endless tunes or medleys. One note in 25 is swapped for another of its tune, and the key is moved."""
-    tunes, chance = folk_tunes(), np.random.default_rng(1)
+    tunes, rng = folk_tunes(), np.random.default_rng(1)
     for first in count(0, tunes_a_file):
         chosen = [tunes[at % len(tunes)] for at in range(first, first + tunes_a_file)]
         pitches = []
         for pitch, _ in chosen:
-            swapped = chance.random(len(pitch)) < _VARIED_SHARE
-            pitches.append(np.where(swapped, chance.permutation(pitch), pitch))
-        yield np.concatenate(pitches) + chance.integers(-5, 7), np.concatenate([tune[1] for tune in chosen])
+            swapped = rng.random(len(pitch)) < _VARIED_SHARE
+            pitches.append(np.where(swapped, rng.permutation(pitch), pitch))
+        yield np.concatenate(pitches) + rng.integers(-5, 7), np.concatenate([tune[1] for tune in chosen])
 
 
 def midi_bytes(pitch: np.ndarray, ticks: np.ndarray) -> bytes:

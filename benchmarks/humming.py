@@ -24,7 +24,6 @@ from benchmarks.folk_files import folk_tunes
 from benchmarks.measuring import report
 from benchmarks.synthesis import folk_library, hum, write_wav
 from ritornello.library.library import Library
-from ritornello.similarity.humming import rank as sung
 
 SMALL, LARGE = 2_048, 100_000
 
@@ -53,7 +52,7 @@ def measure(library: Library, hums: Hums, kind: str) -> np.ndarray:
     report("  in the first ten", 100 * np.mean(ranks <= 10), "%")
     report("  mean reciprocal rank", np.mean(1 / ranks))
     missed = {path: hums[path] for path, rank in zip(hums, ranks, strict=True) if rank > 10}
-    with patch.object(sung, "SHORTLIST_SHARE", 2):  # Both places of every tune.
+    with patch("ritornello.similarity.humming.rank.SHORTLIST_SHARE", 2):  # Both matches of every tune.
         report("  hums lost from the first ten to the shortlist", sum(search_all(library, missed)[0] <= 10))
     return ranks
 
@@ -66,9 +65,9 @@ def command_time(library: Library, path: Path) -> float:
 
 
 def synthetic_hums(folder: Path) -> None:
-    chance, tunes = np.random.default_rng(4), folk_tunes()
+    rng, tunes = np.random.default_rng(4), folk_tunes()
     with TemporaryDirectory() as scratch:
-        paths = [write_wav(Path(scratch, f"{at:06}.wav"), hum(tunes[at], chance)[0]) for at in range(200)]
+        paths = [write_wav(Path(scratch, f"{at:06}.wav"), hum(tunes[at], rng)[0]) for at in range(200)]
         for size, count in ((SMALL, 200), (LARGE, 30)):
             library = folk_library(folder, size)
             measure(library, {path: path.stem for path in paths[:count]}, "synthetic")

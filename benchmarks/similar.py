@@ -30,13 +30,13 @@ _QUERIES = 13
 
 def titles(library: Library, query: object, *, shortlist: bool) -> list[str]:
     """The first 20. Without a shortlist, every tune is aligned."""
-    with patch.object(rank, "FEWEST", rank.FEWEST if shortlist else 2 * SIZE):
+    with patch.object(rank, "SHORTEST_SHORTLIST", rank.SHORTEST_SHORTLIST if shortlist else 2 * SIZE):
         return [hit.title for hit in library.similar(query)]
 
 
 def time_queries(library: Library) -> None:
-    chance = np.random.default_rng(3)
-    queries = [next(read_bytes(midi_bytes(*vary(tune, chance)), "query")) for tune in folk_tunes()[:30]]
+    rng = np.random.default_rng(3)
+    queries = [next(read_bytes(midi_bytes(*vary(tune, rng)), "query")) for tune in folk_tunes()[:30]]
     library.similar(queries[0]).to_dict()
     times = [best_time(lambda query=query: library.similar(query).to_dict(), repeats=1) for query in queries]
     report(f"similar among {SIZE:,} tunes, {library.info().notes:,} notes: median", median(times), "s", "1")

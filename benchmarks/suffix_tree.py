@@ -17,7 +17,7 @@ import numpy as np
 from benchmarks.folk_files import folk_tunes
 from ritornello.library.engines.protocol import UNISON
 from ritornello.library.engines.suffix_tree.engine import SuffixTree
-from ritornello.library.engines.suffix_tree.settings import LAYOUTS, PAGE_SIZES, POLICIES, Design
+from ritornello.library.engines.suffix_tree.settings import LAYOUTS, PAGE_SIZES, POLICIES, TreeSettings
 
 TUNES = 4000
 LONGEST_TUNE = 125
@@ -67,11 +67,11 @@ def queries_in(text: bytes) -> list[bytes]:
 
 def measure(*, pitches: bool = False, **settings: str | int) -> Outcome:
     """Build with the thesis's own choices, but for some settings."""
-    return _measure(Design(**{"buffer_pages": MIDDLE_BUFFER, "attach": "head"} | settings), pitches)
+    return _measure(TreeSettings(**{"buffer_pages": MIDDLE_BUFFER, "attach": "head"} | settings), pitches)
 
 
 @cache
-def _measure(design: Design, pitches: bool) -> Outcome:
+def _measure(design: TreeSettings, pitches: bool) -> Outcome:
     text = text_of(thesis_tunes(), pitches=pitches)
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -96,7 +96,7 @@ def by_buffer(layout: str, policy: str) -> list[Outcome]:
 
 def by_page_size(layout: str) -> list[Outcome]:
     """With the same bytes of buffer throughout."""
-    space = MIDDLE_BUFFER * Design().page_size
+    space = MIDDLE_BUFFER * TreeSettings().page_size
     return [measure(layout=layout, page_size=size, buffer_pages=space // size) for size in PAGE_SIZES]
 
 

@@ -1,11 +1,13 @@
 """Files for the library's tests."""
 
+import os
 import random
 from pathlib import Path
 
 from ritornello.music.pitch import parse_pitch
 
 FATE = "G4 G4 G4 Eb4"
+VERSION_1 = Path(__file__).parent / "version-1.library"
 
 
 def write_abc(path, *bodies, key="C", metre="4/4", titles=None, composer="Anon"):
@@ -31,13 +33,24 @@ def write_pitches(path, pitches):
 
 def write_collection(folder, count, notes=30):
     """Numbered files, each of which holds `FATE` once, at its start."""
-    chance = random.Random(count)
+    rng = random.Random(count)
     walks = (
-        [67, 67, 67, 63, *(70 + 3 * (at % 3) + chance.randrange(3) for at in range(notes))]
-        for _ in range(count)
+        [67, 67, 67, 63, *(70 + 3 * (at % 3) + rng.randrange(3) for at in range(notes))] for _ in range(count)
     )
     return [write_pitches(folder / f"{number:04}.csv", walk) for number, walk in enumerate(walks)]
 
 
 def places(hits):
     return [(Path(hit.file).stem, hit.onset) for hit in hits]
+
+
+def names(hits):
+    return [Path(hit.file).stem for hit in hits]
+
+
+def counts(addition):
+    return addition.added, addition.unchanged, addition.failed
+
+
+def cut(path):
+    os.truncate(path, path.stat().st_size // 2)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+import ritornello
 from ritornello.errors import RitornelloError
 from ritornello.library.indexing import add_files
 from ritornello.library.library import Library
@@ -20,7 +21,8 @@ from ritornello.runtime.parallel import map_in_order, open_executor
 from tests.library.tunes import FATE, places, write_collection, write_pitches
 from tests.runtime import dying
 
-ROOT = Path(__file__).parents[2]
+IMPORT_PATH = os.pathsep.join(map(str, [Path(__file__).parents[2], Path(ritornello.__file__).parents[1]]))
+"""Workers import the tests, and the very copy of the package that is under test."""
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
 
@@ -42,7 +44,7 @@ class Cluster:
         loopback = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
         command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *options, *loopback]
         # In another folder than the client's, as on another machine.
-        environment = os.environ | {"PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"}
+        environment = os.environ | {"PYTHONPATH": IMPORT_PATH, "OPENBLAS_NUM_THREADS": "1"}
         process = subprocess.Popen(command, cwd=self._folder, env=environment, stderr=subprocess.DEVNULL)
         self._stack.callback(process.wait)
         self._stack.callback(process.kill)
@@ -60,7 +62,7 @@ def test_indexing_on_a_cluster_survives_a_killed_worker(cluster, run, tmp_path, 
     files = write_collection(tmp_path / "tunes", 8)
     files[3] = files[3].rename(files[3].with_name("0003-once.csv"))
     monkeypatch.setattr(add_files, "prepare", dying.prepare)
-    monkeypatch.setattr(add_files, "_BYTES_A_TASK", 1)
+    monkeypatch.setattr(add_files, "_BYTES_PER_TASK", 1)
     monkeypatch.chdir(tmp_path)
     done = run("index", "library", "tunes", "--cluster", cluster.address, "--json")
     assert (done.status, done.json[0]["added"]) == (0, 8)

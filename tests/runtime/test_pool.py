@@ -34,7 +34,7 @@ def test_a_file_that_kills_workers_costs_only_itself(tmp_path, monkeypatch):
     files = write_collection(tmp_path / "tunes", 4)
     files.append(write_pitches(tmp_path / "tunes" / "fatal.csv", FATE))
     monkeypatch.setattr(add_files, "prepare", dying.prepare)
-    monkeypatch.setattr(add_files, "_BYTES_A_TASK", 3 * add_files._BYTES_TO_OPEN)
+    monkeypatch.setattr(add_files, "_BYTES_PER_TASK", 3 * add_files._BYTES_TO_OPEN)
     done = Library(tmp_path / "library").add(files, jobs=2)
     assert (done.added, done.failed, "fatal.csv: every worker" in done.errors[0]) == (4, 1, True)
 

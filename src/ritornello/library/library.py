@@ -1,26 +1,24 @@
-"""A folder that holds a collection of music and finds melodies in it."""
+"""`Library`, the public interface: it checks arguments, and hands the work to the folders beside it."""
 
-import os
-import sqlite3
-import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import TYPE_CHECKING, Self
 
-from ritornello.errors import InputError, LibraryError
+from ritornello.errors import InputError
 from ritornello.formats.arguments import Tune
-from ritornello.library.engines.protocol import DEFAULT_ENGINE, DamageError, Settings, engine_named
+from ritornello.library.engines.protocol import DEFAULT_ENGINE, Settings, engine_named
+from ritornello.library.inspection import check_library, describe_library
 from ritornello.library.query.parse import make_query
 from ritornello.library.query.syntaxes import Syntax
 from ritornello.library.search.filters import Filters
-from ritornello.library.search.hit_order import Selection
+from ritornello.library.search.hit_order import SearchOptions
 from ritornello.library.search.hits import Hits
 from ritornello.library.search.run import find_hits, open_query
-from ritornello.library.storage.catalogue import CATALOGUE, FORMAT, Catalogue, explain
-from ritornello.library.storage.paths import PathLike, as_paths, place_of, real_folder
-from ritornello.library.storage.snapshot import Snapshot, remedy
+from ritornello.library.storage.catalogue import CATALOGUE
+from ritornello.library.storage.paths import PathLike, as_paths, file_key, real_folder
+from ritornello.library.storage.reader import Reader, library_errors
 from ritornello.library.summaries import AddSummary, FileReport, LibraryInfo
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
@@ -30,8 +28,6 @@ from ritornello.validation import true_or_false, whole_number
 if TYPE_CHECKING:
     from ritornello.library.indexing.writer import Writer
     from ritornello.library.search.similar_hits import SimilarHits
-
-_Found = TypeVar("_Found")
 
 
 class Library:
@@ -68,11 +64,9 @@ class Library:
         if not (settings is None or isinstance(settings, Mapping)):
             raise InputError(f"settings must be a mapping from names to values, got {settings!r}")
         if engine is not None:
-            engine_named(engine).settle(settings or {})
+            engine_named(engine).validate_settings(settings or {})
         self._engine, self._settings = engine, dict(settings or {})
-        self._turn = threading.Lock()
-        self._catalogue: Catalogue | None = None
-        self._snapshot: Snapshot | None = None
+        self._reader = Reader(self.path)
 
     def __repr__(self) -> str:
         return f"<Library {str(self.path)!r}>"
@@ -88,8 +82,7 @@ class Library:
 
     def close(self) -> None:
         """Release the library's files. Using it again reopens them."""
-        with self._turn:  # They close as soon as no search in another thread needs them.
-            self._catalogue = self._snapshot = None
+        self._reader.close()
 
     def add(
         self,
@@ -125,7 +118,7 @@ class Library:
         LibraryError
             If the library cannot be written. What was committed stays, and adding again finishes the job.
         """
-        from ritornello.library.indexing.add_files import Adder
+        from ritornello.library.indexing.add_files import Indexer
 
         sources = as_paths(paths)
         jobs = whole_number(jobs, "jobs", 0)
@@ -135,11 +128,10 @@ class Library:
         with self._writing(create=True) as writer:
             state = writer.catalogue.state()
             if self._chosen_engine(state.engine, state.settings) != (state.engine, state.settings):
-                had = ", ".join(
-                    [state.engine, *(f"{name}={value}" for name, value in state.settings.items())]
-                )
+                settings = [f"{name}={value}" for name, value in state.settings.items()]
+                had = ", ".join([state.engine, *settings])
                 raise InputError(f"{self.path}: the library's engine is {had}; rebuild it to change that")
-            return Adder(writer, melody_only, on_file).run(sources, jobs, cluster)
+            return Indexer(writer, melody_only, on_file).run(sources, jobs, cluster)
 
     def search(
         self,
@@ -196,20 +188,20 @@ class Library:
         errors, limit = whole_number(errors, "errors", 0), whole_number(limit, "limit", 0)
         same_key, at_start = true_or_false(same_key, "same_key"), true_or_false(at_start, "at_start")
         label, given = open_query(query, syntax)
-        filters = Filters(title, composer, key, metre, instrument)
-        wanted = Selection(errors, at_start, filters, limit)
+        filters = Filters(title=title, composer=composer, key=key, metre=metre, instrument=instrument)
+        options = SearchOptions(errors=errors, at_start=at_start, filters=filters, limit=limit)
         if isinstance(given, Recording):
-            from ritornello.library.search.similar import find_sung
+            from ritornello.library.search.similar import find_hummed
 
             if errors or same_key or rhythm or syntax != "notes":
                 raise InputError(
                     "a recording matches in any key and tempo, so give no errors, rhythm or syntax"
                 )
-            return self._answer(partial(find_sung, label, given, wanted))
+            return self._reader.search(partial(find_hummed, label, given, options))
         parsed = make_query(given, syntax, same_key=same_key, rhythm=rhythm)
         if errors >= len(parsed):
             raise InputError(f"errors must be under {len(parsed)} for this query, or anything would match")
-        return self._answer(partial(find_hits, label, parsed, wanted))
+        return self._reader.search(partial(find_hits, label, parsed, options))
 
     def similar(self, piece: Tune, *, limit: int = 20) -> "SimilarHits":
         r"""Rank the pieces by how like a whole piece their melodies are, in any key.
@@ -242,22 +234,12 @@ class Library:
 
         limit = whole_number(limit, "limit", 0)
         label, given = open_query(as_paths(piece)[0] if isinstance(piece, str) else piece, "notes")
-        return self._answer(partial(find_similar, label, as_line(given), limit))
-
-    def _answer(self, find: Callable[[Snapshot, Catalogue], _Found | None]) -> _Found:
-        """Run a search, which gives None if pieces that it depends on were removed meanwhile."""
-        with self._reading() as catalogue:
-            if (found := find(self._current(catalogue), catalogue)) is None:
-                with catalogue.transaction():  # Keep the next removal waiting.
-                    found = find(self._current(catalogue), catalogue)
-            if found is None:
-                raise DamageError(f"{self.path}: the index names pieces that the library lacks")
-            return found
+        return self._reader.search(partial(find_similar, label, as_line(given), limit))
 
     def piece(self, piece_id: int) -> Piece:
         """The library's copy of a piece, by the number that a hit or `melodies` gave."""
         piece_id = whole_number(piece_id, "a piece's id", 0)
-        with self._reading() as catalogue:
+        with self._reader.catalogue() as catalogue:
             for stored in catalogue.fetch([piece_id]).values():
                 return stored.piece
         raise InputError(f"{self.path}: there is no piece {piece_id}")
@@ -265,41 +247,24 @@ class Library:
     def melodies(self, *, after: int = 0) -> Iterator[tuple[int, Line]]:
         """Each piece's id and melody, in the order of adding, from the first id above `after`."""
         after = whole_number(after, "after", -1)
-        with self._reading() as catalogue:
+        with self._reader.catalogue() as catalogue:
             for stored in catalogue.stream(after):
                 yield stored.id, stored.line(0)
 
     def remove(self, paths: PathLike | Iterable[PathLike]) -> int:
         """Take out files, or all under folders, which need not exist any more. Gives the number of files."""
-        targets = [(place_of(path), real_folder(path)) for path in as_paths(paths)]
+        targets = [(file_key(path), real_folder(path)) for path in as_paths(paths)]
         with self._writing() as writer:
             return writer.remove(targets)
 
     def info(self) -> LibraryInfo:
         """The numbers of `files`, `pieces`, `notes` and `bytes`, the `format`, and the `engine`."""
-        with self._reading() as catalogue, catalogue.transaction():
-            state, sizes, removed = catalogue.state(), catalogue.sizes(), len(catalogue.removed())
-        size = 0
-        for folder, _, names in os.walk(self.path):
-            for name in names:
-                with suppress(FileNotFoundError):
-                    size += Path(folder, name).stat().st_size
-        return LibraryInfo(*sizes, size, FORMAT, state.engine, state.settings, removed)
+        with self._reader.catalogue() as catalogue:
+            return describe_library(catalogue)
 
     def check(self) -> list[str]:
         """Read the whole library, and give one line for each thing that is damaged."""
-        with self._explaining(), closing(Catalogue(self.path)) as catalogue:
-            problems = catalogue.problems()
-            for stored in catalogue.stream():
-                try:
-                    stored.check()
-                except LibraryError as error:
-                    problems.append(str(error))
-            try:
-                Snapshot(catalogue).check()
-            except DamageError as error:
-                problems.append(remedy(self.path, error))
-        return problems
+        return check_library(self.path)
 
     def rebuild(self, *, jobs: int = 0) -> None:
         """Make the index anew from the stored notes. No source file is needed, and searches go on."""
@@ -319,37 +284,13 @@ class Library:
         """The engine and settings that this object was given, over those that a library has."""
         chosen = self._engine or name
         inherited = settings if chosen == name and settings else {}
-        return chosen, engine_named(chosen).settle({**inherited, **self._settings})
-
-    def _current(self, catalogue: Catalogue) -> Snapshot:
-        snapshot = self._snapshot
-        if snapshot is None or snapshot.version != catalogue.version():
-            snapshot = self._snapshot = Snapshot(catalogue)
-        return snapshot
-
-    @contextmanager
-    def _explaining(self) -> Iterator[None]:
-        try:
-            yield
-        except DamageError as error:
-            raise LibraryError(remedy(self.path, error)) from error
-        except (sqlite3.Error, OSError) as error:
-            raise explain(self.path, error) from error
-
-    @contextmanager
-    def _reading(self) -> Iterator[Catalogue]:
-        with self._explaining():
-            with self._turn:
-                if self._catalogue is None or self._catalogue.is_stale():
-                    self._catalogue, self._snapshot = Catalogue(self.path, mapped=True), None
-                catalogue = self._catalogue
-            yield catalogue
+        return chosen, engine_named(chosen).validate_settings({**inherited, **self._settings})
 
     @contextmanager
     def _writing(self, *, create: bool = False) -> Iterator["Writer"]:
         from ritornello.library.indexing.writer import open_writer
 
-        with self._explaining():
-            new = self._chosen_engine() if create and not (self.path / CATALOGUE).exists() else None
-            with open_writer(self.path, new) as writer:
+        with library_errors(self.path):
+            is_new = create and not (self.path / CATALOGUE).exists()
+            with open_writer(self.path, self._chosen_engine() if is_new else None) as writer:
                 yield writer

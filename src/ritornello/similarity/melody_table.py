@@ -13,22 +13,26 @@ from ritornello.runtime.jit import kernel
 Bytes = NDArray[np.uint8]
 Singles = NDArray[np.float32]
 
-STEPS = 12
-"""Steps to a doubling of length."""
-LONGEST = 3 * STEPS
-"""Lengths are cut off at eight times, and an eighth of, the usual one."""
-LENGTHS = np.exp2(np.arange(-LONGEST, LONGEST + 1) / STEPS)
-"""The length that each level stands for, where 1 is a tune's usual note."""
+LEVELS_PER_DOUBLING = 12
+"""Note lengths are kept as *levels* on a logarithmic scale."""
+USUAL_LEVEL = 3 * LEVELS_PER_DOUBLING
+"""The level of a melody's usual note. Lengths are cut off at eight times that, and an eighth of it."""
+LENGTHS = np.exp2(np.arange(-USUAL_LEVEL, USUAL_LEVEL + 1) / LEVELS_PER_DOUBLING)
+"""The length that each level stands for, where 1 is a melody's usual note."""
 
 _SAME_LENGTH = 128
-_REST_STEPS = 5
-_SPAN = 10 * STEPS
-_WEIGHTS = np.sqrt(np.exp2(np.arange(-_SPAN, _SPAN + 1) / STEPS))
-_NOTES_A_BATCH = 1 << 17
+"""The stored symbol of a ratio of 1."""
+_REST_LEVELS = 5
+"""A rest counts if it adds this many levels, about a third, to the note before it."""
+_SPAN = 10 * LEVELS_PER_DOUBLING
+"""While decoding, levels are relative to the first note and lie within this of it."""
+_HIGHEST_PITCH = 127
+_WEIGHTS = np.sqrt(np.exp2(np.arange(-_SPAN, _SPAN + 1) / LEVELS_PER_DOUBLING))
+_NOTES_PER_BATCH = 1 << 17
 
 
 @dataclass(frozen=True)
-class Tunes:
+class Melodies:
     """The notes of tune `k` are `start[k]:start[k + 1]`.
 
     Attributes
@@ -51,15 +55,15 @@ class Tunes:
 
 
 @dataclass(frozen=True)
-class Shelf:
-    """Tunes as an index stores them: tune `k` is `count[k]` places of three columns from `first[k]` on.
+class MelodyTable:
+    """Melodies as an index stores them: melody `k` is `count[k]` rows of three columns from `first[k]`.
 
     Attributes
     ----------
     pitch : ndarray of uint8
         1 plus the MIDI number.
     ratio, sounding : ndarray of uint8
-        128 plus the `STEPS` from a note's length to the next one's, with and without a rest after that one.
+        128 plus the levels from a note's length to the next one's, with and without a rest after that one.
     """
 
     pitch: Bytes
@@ -71,26 +75,38 @@ class Shelf:
     def __len__(self) -> int:
         return len(self.first)
 
-    def take(self, chosen: ArrayLike | slice, most: int | None = None) -> Tunes:
-        """Some of the tunes, or the first `most` notes of each."""
+    def take(self, chosen: ArrayLike | slice, most: int | None = None) -> Melodies:
+        """Some of the melodies, or the first `most` notes of each."""
         at = chosen if isinstance(chosen, slice) else np.asarray(chosen, np.int64)
         count = self.count[at] if most is None else self.count[at].clip(max=most)
         start = np.concatenate([[0], count.cumsum()]).astype(np.int64)
         size = int(start[-1])
-        tunes = Tunes(np.empty(size, np.uint8), np.empty(size, np.uint8), np.empty(size, np.bool_), start)
+        melodies = Melodies(
+            np.empty(size, np.uint8), np.empty(size, np.uint8), np.empty(size, np.bool_), start
+        )
         # Read-only whether mapped or not, so that one compilation serves.
         pitch, ratio, sounding = (
             np.frombuffer(column.data.toreadonly(), np.uint8)
             for column in (self.pitch, self.ratio, self.sounding)
         )
         first = self.first[at].astype(np.int64)
-        _decode(pitch, ratio, sounding, first, start, _WEIGHTS, tunes.pitch, tunes.level, tunes.before_rest)
-        return tunes
+        _decode(
+            pitch,
+            ratio,
+            sounding,
+            first,
+            start,
+            _WEIGHTS,
+            melodies.pitch,
+            melodies.level,
+            melodies.before_rest,
+        )
+        return melodies
 
-    def batches(self, chosen: Ints | None = None, most: int | None = None) -> Iterator[Tunes]:
-        """All the tunes, or some, in order and in little memory."""
+    def batches(self, chosen: Ints | None = None, most: int | None = None) -> Iterator[Melodies]:
+        """All the melodies, or some, in order and in little memory."""
         chosen = np.arange(len(self)) if chosen is None else chosen
-        batch = self.count[chosen].cumsum() // _NOTES_A_BATCH
+        batch = self.count[chosen].cumsum() // _NOTES_PER_BATCH
         for first, stop in pairwise([*np.flatnonzero(np.diff(batch, prepend=-1)), len(chosen)]):
             yield self.take(chosen[first:stop], most)
 
@@ -107,23 +123,25 @@ def _decode(
     levels: Bytes,
     before_rest: Flags,
 ) -> None:
-    """The usual length is the median when a note weighs the root of its length, so ornaments count little."""
+    """The usual length is a median weighted by the square root of length, so ornaments count little."""
     weight_at = np.zeros(2 * _SPAN + 1)
-    for tune in range(first.size):
+    for melody in range(first.size):
         level, lowest, total, rest = _SPAN, _SPAN, 0.0, False
-        at = np.uint64(first[tune])
-        for note in range(np.uint64(start[tune]), np.uint64(start[tune + 1])):
-            pitch[note], levels[note], before_rest[note] = (pitches[at] - 1) & 127, level, rest
+        at = np.uint64(first[melody])
+        for note in range(np.uint64(start[melody]), np.uint64(start[melody + 1])):
+            pitch[note] = (np.int64(pitches[at]) - 1) & _HIGHEST_PITCH  # In bounds even if damaged.
+            levels[note], before_rest[note] = level, rest
             weight_at[level] += weights[level]
             total += weights[level]
             lowest = min(lowest, level)
-            rest = ratios[at] >= sounding[at] + _REST_STEPS
+            rest = ratios[at] >= np.int64(sounding[at]) + _REST_LEVELS
             level = min(max(level + int(ratios[at]) - _SAME_LENGTH, 0), 2 * _SPAN)
             at += np.uint64(1)
         usual, below = lowest, weight_at[lowest]
         while 2 * below < total:
             usual += 1
             below += weight_at[usual]
-        for note in range(np.uint64(start[tune]), np.uint64(start[tune + 1])):
+        for note in range(np.uint64(start[melody]), np.uint64(start[melody + 1])):
             weight_at[levels[note]] = 0
-            levels[note] = min(max(levels[note] - usual + LONGEST, 0), 2 * LONGEST)
+            relative = int(np.int64(levels[note]) - usual)
+            levels[note] = min(max(relative + USUAL_LEVEL, 0), 2 * USUAL_LEVEL)

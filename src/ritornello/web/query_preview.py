@@ -15,59 +15,94 @@ from ritornello.export.highlights import CONTEXT_COLOUR
 from ritornello.export.notation.arranging import arrange
 from ritornello.export.notation.model import Score
 from ritornello.export.notation.xml_writer import Marks
-from ritornello.formats.read import read_bytes
-from ritornello.library.query import tokens
-from ritornello.library.query.plaine_and_easie import read_incipit
+from ritornello.formats.typed.melody import SpelledPitch, TypedMelody
+from ritornello.library.query.text import (
+    Degrees,
+    DiatonicIntervals,
+    IntervalCategories,
+    Intervals,
+    PartialMelody,
+    Rhythm,
+    parse_text,
+)
 from ritornello.music.bars import Bars
 from ritornello.music.key import KeySignature
 from ritornello.music.piece import Piece, build_piece
-from ritornello.music.pitch import LETTER_SEMITONES, UNSPELLED, parse_pitch
+from ritornello.music.pitch import LETTER_SEMITONES, UNSPELLED
 from ritornello.views.engraving import engrave
 from ritornello.views.excerpts import EXCERPT_WIDTH
 from ritornello.views.result_html import render_notation
 
 _MOST_NOTES, _MOST_BARS = 64, 16
-_CLOCK = 5_040
+_TICKS_PER_QUARTER = 5_040
+_QUARTER = 0.25
+"""In whole notes: the length of a wildcard, and of every note if there is no rhythm."""
+_SHORTEST, _LONGEST = 1 / 32, 16
+"""The lengths that are drawn, in quarter notes."""
+_MIDDLE_C = 60
 _G4, _B4 = (67, 64), (71, 66)
-_CONTOUR = {"R": 0, "U": 1, "D": -1}
-_STEP_LEAP = {"u": 0, "s": 1, "*": 2, "l": 3, "-s": -1, "#": -2, "-l": -3}
+_STEPS_DRAWN = {
+    "contour": {"R": 0, "U": 1, "D": -1},
+    "step-leap": {"u": 0, "s": 1, "*": 2, "l": 3, "-s": -1, "#": -2, "-l": -3},
+}
+"""The staff steps that stand for each category of interval."""
 
-_Spelled = tuple[int, int]
-_Sketch = list[_Spelled | None]
-"""MIDI and morphetic numbers, with None for a wildcard."""
+_Notes = list[SpelledPitch | None]
+"""None is a wildcard."""
 
 
 def sketch(text: str, syntax: str) -> Markup:
     """Notation for a query, or nothing if it has no notes yet. A wildcard is grey."""
-    if syntax == "abc":
-        return _sketch_abc(text)
-    lengths: Sequence[float | None] = []
-    if syntax == "pae":
-        pitches, lengths = read_incipit(text)
-        notes: _Sketch = [(pitch, UNSPELLED) for pitch in pitches]
-    elif syntax == "rhythm":
-        lengths = tokens.note_lengths(text)
-        notes = [None if length is None else _B4 for length in lengths]
-    else:
-        notes = _SKETCHERS[syntax](text)
-    notes = notes[:_MOST_NOTES]
+    try:
+        parsed = parse_text(text, syntax)
+    except InputError:
+        if syntax == "abc":  # ABC is unreadable for as long as only its header has been typed.
+            return Markup()
+        raise
+    if isinstance(parsed, Piece):
+        return _draw_piece(parsed)
+    if syntax == "pae" and isinstance(parsed, TypedMelody):  # Drawn with estimated spelling.
+        parsed = parsed._replace(notes=[note and (note[0], UNSPELLED) for note in parsed.notes])
+    notes = _notes_of(parsed)[:_MOST_NOTES]
     if not notes:
         return Markup()
-    piece = _piece_of(notes, lengths[:_MOST_NOTES])
+    lengths = parsed.lengths if isinstance(parsed, TypedMelody | Rhythm) else None
+    return _draw_notes(notes, lengths[:_MOST_NOTES] if lengths else [])
+
+
+def _notes_of(parsed: TypedMelody | PartialMelody) -> _Notes:
+    match parsed:
+        case TypedMelody(notes, any_octave=True):
+            return _in_nearest_octaves(notes)
+        case TypedMelody(notes):
+            return notes
+        case Intervals(semitones):
+            return _walk(_G4[0], semitones, lambda pitch: (pitch, UNSPELLED))
+        case DiatonicIntervals(steps):
+            return _walk(_G4[1], steps, _in_c_major)
+        case IntervalCategories(scheme, names):
+            steps = [None if name is None else _STEPS_DRAWN[scheme][name] for name in names]
+            return _walk(_G4[1], steps, _in_c_major)
+        case Degrees(degrees):
+            return _in_nearest_octaves([degree and _note_of_degree(*degree) for degree in degrees])
+        case Rhythm(lengths):
+            return [None if length is None else _B4 for length in lengths]
+
+
+def _draw_notes(notes: _Notes, lengths: Sequence[float | None]) -> Markup:
+    piece = _piece_of(notes, lengths or [_QUARTER] * len(notes))
     score = arrange(piece, piece.pitched_rows, as_line=True, excerpt=True, most_bars=1)
     for voice in score.players[0].staves[0].bars[0]:
         voice.stem = "" if lengths else "none"
-    unknown = {row: CONTEXT_COLOUR for row, note in enumerate(notes) if note is None}
-    return _draw(score, Marks(unknown))
+    wildcards = {row: CONTEXT_COLOUR for row, note in enumerate(notes) if note is None}
+    return _draw(score, Marks(wildcards))
 
 
-def _sketch_abc(text: str) -> Markup:
+def _draw_piece(piece: Piece) -> Markup:
     """ABC says how it is to be written, so it keeps its own key, bars and spelling."""
-    head = "" if text.lstrip().startswith("X:") else "X:1\nL:1/8\nK:C\n"
-    piece = next(read_bytes(f"{head}{text.strip()}\n".encode(errors="replace"), "query.abc"))
-    if not isinstance(piece, Piece) or not piece.pitched_rows.size:
-        return Markup()
     rows = piece.pitched_rows[:_MOST_NOTES]
+    if not rows.size:
+        return Markup()
     return _draw(arrange(piece, rows, as_line=True, excerpt=True, most_bars=_MOST_BARS), Marks())
 
 
@@ -75,17 +110,18 @@ def _draw(score: Score, marks: Marks) -> Markup:
     return render_notation(engrave(score, marks, width=EXCERPT_WIDTH), "The query in notation")
 
 
-def _piece_of(notes: _Sketch, lengths: Sequence[float | None]) -> Piece:
+def _piece_of(notes: _Notes, lengths: Sequence[float | None]) -> Piece:
     """One long bar, with no key signature. Lengths are in whole notes."""
     filled = [_G4]
     for note in notes:
         filled.append(note or filled[-1])
     pitches, steps = zip(*filled[1:], strict=True)
-    quarters = np.array([4 * (length or 0.25) for length in lengths] or [1.0] * len(notes))
-    durations = np.rint(np.clip(quarters, 1 / 32, 16) * _CLOCK).astype(np.int64)
-    beats = -int(-durations.sum() // _CLOCK)
-    bars = Bars.from_metres([(0, 1, 4)], first_tick=0, end_tick=1, ticks_per_quarter=_CLOCK)
-    beats += beats % 3 == 0  # Else the beat would be dotted.
+    quarters = np.array([4 * (length or _QUARTER) for length in lengths])
+    durations = np.rint(np.clip(quarters, _SHORTEST, _LONGEST) * _TICKS_PER_QUARTER).astype(np.int64)
+    beats = -int(-durations.sum() // _TICKS_PER_QUARTER)
+    bars = Bars.from_metres([(0, 1, 4)], first_tick=0, end_tick=1, ticks_per_quarter=_TICKS_PER_QUARTER)
+    if beats % 3 == 0:  # The beat would be dotted.
+        beats += 1
     if not 0 <= min(pitches) <= max(pitches) <= 127:
         raise InputError("the query runs off the keyboard")
     return build_piece(
@@ -93,67 +129,36 @@ def _piece_of(notes: _Sketch, lengths: Sequence[float | None]) -> Piece:
         duration_ticks=durations,
         pitch=pitches,
         given_morphetic=steps,
-        ticks_per_quarter=_CLOCK,
-        bars=replace(bars, numerator=np.array([beats]), end_ticks=beats * _CLOCK, known=False),
+        ticks_per_quarter=_TICKS_PER_QUARTER,
+        bars=replace(bars, numerator=np.array([beats]), end_ticks=beats * _TICKS_PER_QUARTER, known=False),
         key_signatures=[KeySignature(0, 0)],
         notated=True,
     )
 
 
-def _natural(step: int, sharps: int = 0) -> _Spelled:
-    octave, letter = divmod(step - 60, 7)
-    return 60 + 12 * octave + LETTER_SEMITONES[letter] + sharps, step
+def _in_c_major(morphetic: int, sharps: int = 0) -> SpelledPitch:
+    octave, letter = divmod(morphetic - _MIDDLE_C, 7)
+    return _MIDDLE_C + 12 * octave + LETTER_SEMITONES[letter] + sharps, morphetic
 
 
-def _nearest(notes: _Sketch) -> _Sketch:
+def _note_of_degree(degree: int, sharps: int | None) -> SpelledPitch:
+    return _in_c_major(_MIDDLE_C + degree - 1, sharps or 0)
+
+
+def _in_nearest_octaves(notes: _Notes) -> _Notes:
     """Each note in the octave nearest the one before."""
-    last, moved = _G4[1], list(notes)
-    for at, note in enumerate(notes):
+    previous, moved = _G4[1], list(notes)
+    for index, note in enumerate(notes):
         if note is not None:
-            octaves = round((last - note[1]) / 7)
-            moved[at] = note[0] + 12 * octaves, (last := note[1] + 7 * octaves)
+            pitch, morphetic = note
+            octaves = round((previous - morphetic) / 7)
+            previous = morphetic + 7 * octaves
+            moved[index] = pitch + 12 * octaves, previous
     return moved
 
 
-def _walk(start: int, moves: Sequence[int | None], note_at: Callable[[int], _Spelled]) -> _Sketch:
-    places = accumulate((move or 0 for move in moves), initial=start)
-    return [None if move is None else note_at(at) for move, at in zip([0, *moves], places, strict=True)]
-
-
-def _of_notes(text: str) -> _Sketch:
-    if not tokens.has_octaves(text):
-        return _nearest(
-            tokens.read_words(text, lambda word: parse_pitch(f"{word}4"), "a note such as G or Eb")
-        )
-
-    def spelled(word: str) -> _Spelled | None:
-        pitch = tokens.pitch(word)
-        return None if pitch is None else parse_pitch(word) or (pitch, UNSPELLED)
-
-    return tokens.read_words(text, spelled, "a note such as G4, Eb4 or 67")
-
-
-def _of_intervals(text: str) -> _Sketch:
-    moves = tokens.read_words(text, tokens.semitones, "semitones or an interval, such as -4 or -M3")
-    return _walk(_G4[0], moves, lambda pitch: (pitch, UNSPELLED))
-
-
-def _of_degrees(text: str) -> _Sketch:
-    degrees = tokens.read_words(text, tokens.degree, "a degree from 1 to 7", letters=text.strip().isdigit())
-    return _nearest([degree and _natural(59 + degree[0], degree[1] or 0) for degree in degrees])
-
-
-def _of_steps(
-    text: str, read: Callable[[str], int | None], expected: str, *, letters: bool = False
-) -> _Sketch:
-    return _walk(_G4[1], tokens.read_words(text, read, expected, letters=letters), _natural)
-
-
-_SKETCHERS: dict[str, Callable[[str], _Sketch]] = {
-    "notes": _of_notes,
-    "intervals": _of_intervals,
-    "degrees": _of_degrees,
-    "diatonic": lambda text: _of_steps(text, tokens.staff_steps, "an interval number such as 1, 2 or -3"),
-    "contour": lambda text: _of_steps(text.upper().lstrip("* "), _CONTOUR.get, "R, U or D", letters=True),
-    "step-leap": lambda text: _of_steps(text, _STEP_LEAP.get, f"one of {' '.join(_STEP_LEAP)}"),
-}
+def _walk(start: int, moves: Sequence[int | None], note_at: Callable[[int], SpelledPitch]) -> _Notes:
+    """The notes reached by some moves from a starting height. A wildcard does not move."""
+    heights = accumulate((move or 0 for move in moves), initial=start)
+    pairs = zip([0, *moves], heights, strict=True)
+    return [None if move is None else note_at(height) for move, height in pairs]

@@ -54,7 +54,7 @@ class Engine(Protocol):
         """Open the last committed state. The folder exists, and if it is empty so is the index."""
 
     @staticmethod
-    def settle(settings: Settings) -> Settings:
+    def validate_settings(settings: Settings) -> Settings:
         """Check a user's settings, whose values may be text, and add the defaults. Raises `InputError`."""
 
     def add(self, text: bytes) -> None:

@@ -22,9 +22,14 @@ from ritornello.runtime import atomic_files
 LARGEST_MERGE = 32 << 20
 """Symbols. Sorting takes five bytes of memory for each."""
 
-_ALWAYS_AFFORDABLE = 1 << 19
+_ALWAYS_MERGED = 1 << 19
 _MERGE_EFFORT = 32
 """An addition may set off a merge this many times its size, so its cost does not grow with the library."""
+
+_WORD = 4
+"""The bytes of a suffix's offset, and of the checksum."""
+_NEARBY_RANKS = 16
+"""Most runs of suffixes are this short, and ranks so near are in the processor's cache already."""
 
 _NAME = re.compile(r"(\d+)-(\d+)\.segment")
 
@@ -33,8 +38,8 @@ class _Segment:
     def __init__(self, folder: Path, start: int, stop: int) -> None:
         self.path = folder / f"{start}-{stop}.segment"
         self.start, self.size = start, stop - start
-        offset = self.size + -self.size % 4
-        self.bytes = offset + 4 * self.size + 4
+        offset = self.size + -self.size % _WORD
+        self.bytes = offset + _WORD * self.size + _WORD
         if self.path.stat().st_size != self.bytes:
             raise DamageError(f"{self.path}: the file has the wrong length")
         self._data = atomic_files.map_file(self.path, self.bytes)
@@ -45,18 +50,21 @@ class _Segment:
         """The ranks of the suffixes that begin with some symbols. The text's last zero ends comparisons."""
         data, length = self._data, len(symbols)
 
-        def opening(offset: int) -> bytes:
+        def prefix(offset: int) -> bytes:
             return data[offset : offset + length]
 
-        first = bisect_left(self._offsets, symbols, key=opening)
-        if first == self.size or opening(self._offsets[first]) != symbols:
+        first = bisect_left(self._offsets, symbols, key=prefix)
+        if first == self.size or prefix(self._offsets[first]) != symbols:
             return first, first
-        near = min(first + 16, self.size)  # Most runs are short, and these ranks are in the cache already.
-        last = bisect_right(self._offsets, symbols, first, near, key=opening)
-        return first, last if last < near else bisect_right(self._offsets, symbols, near, key=opening)
+        near = min(first + _NEARBY_RANKS, self.size)
+        last = bisect_right(self._offsets, symbols, first, near, key=prefix)
+        if last == near:
+            last = bisect_right(self._offsets, symbols, near, key=prefix)
+        return first, last
 
     def check(self) -> None:
-        if atomic_files.checksum(self.path, self.bytes - 4) != int.from_bytes(self._data[-4:], "little"):
+        stored = int.from_bytes(self._data[-_WORD:], "little")
+        if atomic_files.checksum(self.path, self.bytes - _WORD) != stored:
             raise DamageError(f"{self.path}: the checksum is wrong")
 
     def text(self) -> bytes:
@@ -85,18 +93,19 @@ class SuffixArray:
                 self._segments.append(segment)
                 self.covered += segment.size
         if writing:
-            self._sweep()
+            self._delete_unused_files()
 
     @staticmethod
-    def settle(settings: Settings) -> Settings:
+    def validate_settings(settings: Settings) -> Settings:
         if settings:
             raise InputError(f"the suffix-array engine has no settings, but got {', '.join(settings)}")
         return {}
 
     def add(self, text: bytes) -> None:
-        affordable = min(max(_MERGE_EFFORT * len(text), _ALWAYS_AFFORDABLE), LARGEST_MERGE)
+        """Merge the new text with the smallest segments, as a log-structured merge tree does."""
+        budget = min(max(_MERGE_EFFORT * len(text), _ALWAYS_MERGED), LARGEST_MERGE)
         kept, size = len(self._segments), len(text)
-        while kept and self._segments[kept - 1].size <= min(2 * size, affordable - size):
+        while kept and self._segments[kept - 1].size <= min(2 * size, budget - size):
             kept -= 1
             size += self._segments[kept].size
         self._write(kept, text.translate(FOLD))
@@ -117,18 +126,18 @@ class SuffixArray:
         symbols = bytearray().join([*(segment.text() for segment in self._segments[kept:]), text])
         start = stop - len(symbols)
         suffixes = suffix_array(np.frombuffer(symbols, np.uint8)).astype("<i4", copy=False)
-        chunks = [memoryview(symbols), memoryview(bytes(-len(symbols) % 4)), suffixes.data]
-        total = 0
+        chunks = [memoryview(symbols), memoryview(bytes(-len(symbols) % _WORD)), suffixes.data]
+        checksum = 0
         for chunk in chunks:
-            total = crc32(chunk, total)
+            checksum = crc32(chunk, checksum)
         atomic_files.write_atomically(
-            self._folder / f"{start}-{stop}.segment", [*chunks, total.to_bytes(4, "little")]
+            self._folder / f"{start}-{stop}.segment", [*chunks, checksum.to_bytes(_WORD, "little")]
         )
         self._segments[kept:] = [_Segment(self._folder, start, stop)]
         self.covered = stop
-        self._sweep()
+        self._delete_unused_files()
 
-    def _sweep(self) -> None:
+    def _delete_unused_files(self) -> None:
         wanted = {segment.path.name for segment in self._segments}
         for path in self._folder.iterdir():
             if path.suffix in (".segment", ".draft") and path.name not in wanted:
@@ -136,7 +145,7 @@ class SuffixArray:
                     path.unlink()
 
     def count(self, symbols: bytes) -> int:
-        """The largest segment stands for them all."""
+        """Estimated from the largest segment."""
         if not self._segments:
             return 0
         sample = max(self._segments, key=attrgetter("size"))

@@ -9,74 +9,76 @@ from functools import lru_cache
 from pathlib import Path
 
 from ritornello.formats.read import find_files
-from ritornello.library.indexing import writer as writing
-from ritornello.library.indexing.worker import Prepared, Reading, Source, prepare
-from ritornello.library.storage.catalogue import Fingerprint, Place
+from ritornello.library.indexing.worker import FileResult, PreparedBatch, SourceFile, prepare
+from ritornello.library.indexing.writer import POSITIONS_PER_COMMIT, Writer
+from ritornello.library.storage.catalogue import FileKey, Fingerprint
 from ritornello.library.storage.paths import real_folder
-from ritornello.library.storage.symbols import Text
+from ritornello.library.storage.symbols import ColumnBuilder
 from ritornello.library.summaries import AddSummary, FileReport
 from ritornello.runtime.parallel import in_batches, map_in_order, map_when_worthwhile, open_executor
 
-_BYTES_A_TASK = 256 << 10
+_BYTES_PER_TASK = 256 << 10
 _BYTES_TO_OPEN = 1 << 10
 """Any file costs about as much time as this many bytes of notes."""
 
 _LEAST_NOTES = 50
 """And as much memory as this many notes."""
 
-_SECONDS_A_COMMIT = 15
+_SECONDS_PER_COMMIT = 15
 _SETTLED_NS = 2 * 10**9
 """A file changed this lately could change again without its time showing it."""
 
 
-class Adder:
+class Indexer:
     """One run of `Library.add`."""
 
     def __init__(
-        self, writer: writing.Writer, melody_only: bool, on_file: Callable[[FileReport], object] | None
+        self, writer: Writer, melody_only: bool, on_file: Callable[[FileReport], object] | None
     ) -> None:
         self._writer, self._melody_only, self._on_file = writer, melody_only, on_file
         self._counts = dict.fromkeys(("added", "unchanged", "failed", "pieces", "notes"), 0)
         self._errors: list[str] = []
-        self._uncommitted: set[Place] = set()
+        self._uncommitted: set[FileKey] = set()
         self._real_folder = lru_cache(64)(real_folder)
         self._library = real_folder(writer.catalogue.folder)
 
     def run(self, paths: Sequence[Path], jobs: int, cluster: str | None) -> AddSummary:
         self._writer.recover()
         sources = filter(None, map(self._inspect, find_files(paths)))
-        tasks = in_batches(sources, lambda source: source.now.size + _BYTES_TO_OPEN, _BYTES_A_TASK)
-        suspects: list[Source] = []
+        tasks = in_batches(sources, lambda source: source.now.size + _BYTES_TO_OPEN, _BYTES_PER_TASK)
+        suspects: list[SourceFile] = []
 
-        def set_aside(sources: Sequence[Source]) -> Prepared:
+        def set_aside(sources: Sequence[SourceFile]) -> PreparedBatch:
             suspects.extend(sources)
             return prepare([])
 
         with closing(
             map_when_worthwhile(prepare, tasks, jobs=jobs, cluster=cluster, lost=set_aside)
-        ) as results:
-            self._commit(results)
+        ) as batches:
+            self._commit(batches)
         if suspects:  # One of these kills workers. Singly, the others go in.
             with open_executor(2, cluster) as executor:
-                self._commit(map_in_order(prepare, ([each] for each in suspects), executor, lost=_fatal))
+                self._commit(
+                    map_in_order(prepare, ([each] for each in suspects), executor, lost=_report_as_fatal)
+                )
         return AddSummary(**self._counts, errors=tuple(self._errors))
 
-    def _commit(self, results: Iterator[Prepared]) -> None:
-        for batch in self._gather(results):
-            self._writer.commit(batch)
-            self._uncommitted -= {each.source.place for prepared in batch for each in prepared.readings}
+    def _commit(self, batches: Iterator[PreparedBatch]) -> None:
+        for group in self._gather(batches):
+            self._writer.commit(group)
+            self._uncommitted -= {each.source.key for prepared in group for each in prepared.results}
 
-    def _inspect(self, path: Path) -> Source | None:
+    def _inspect(self, path: Path) -> SourceFile | None:
         """The file as something to read, unless looking at it settles the matter."""
         name = str(path)
         folder, base = os.path.split(name)
-        place = Place(self._real_folder(folder), os.fsencode(base))
-        if place in self._uncommitted:
+        key = FileKey(self._real_folder(folder), os.fsencode(base))
+        if key in self._uncommitted:
             return None
         try:
             status = path.stat()
             problem = None if stat.S_ISREG(status.st_mode) else "not an ordinary file, or not readable"
-            if place.folder.startswith(self._library):
+            if key.folder.startswith(self._library):
                 problem = "this is inside the library's own folder"
         except OSError as error:
             problem = error.strerror
@@ -86,36 +88,36 @@ class Adder:
         changed = max(status.st_mtime_ns, status.st_ctime_ns)
         settled = time.time_ns() - changed > _SETTLED_NS
         now = Fingerprint(status.st_size, changed if settled else None, b"", self._melody_only, 0)
-        before = self._writer.catalogue.fingerprint(place)
+        before = self._writer.catalogue.fingerprint(key)
         if settled and before and before._replace(digest=b"") == now:
             self._counts["unchanged"] += 1
             self._report(FileReport(name, (), ()))
             return None
-        self._uncommitted.add(place)
-        return Source(name, os.fsdecode(place.folder + place.name), place, now, before)
+        self._uncommitted.add(key)
+        return SourceFile(name, os.fsdecode(key.folder + key.name), key, now, before)
 
-    def _gather(self, results: Iterator[Prepared]) -> Iterator[list[Prepared]]:
-        """Gather as much as is cheap to hold and to lose."""
-        batch: list[Prepared] = []
+    def _gather(self, batches: Iterator[PreparedBatch]) -> Iterator[list[PreparedBatch]]:
+        """Group the batches into commits, each cheap to hold in memory and to redo after a crash."""
+        group: list[PreparedBatch] = []
         size, began = 0, time.monotonic()
-        for prepared in results:
-            batch.append(prepared)
-            notes = sum(max(self._count(reading), _LEAST_NOTES) for reading in prepared.readings)
+        for prepared in batches:
+            group.append(prepared)
+            notes = sum(max(self._count(result), _LEAST_NOTES) for result in prepared.results)
             size += max(len(prepared.arrays["interval"]), notes)
-            if size >= writing.POSITIONS_A_COMMIT or time.monotonic() - began > _SECONDS_A_COMMIT:
-                yield batch
-                batch, size, began = [], 0, time.monotonic()
-        if batch:
-            yield batch
+            if size >= POSITIONS_PER_COMMIT or time.monotonic() - began > _SECONDS_PER_COMMIT:
+                yield group
+                group, size, began = [], 0, time.monotonic()
+        if group:
+            yield group
 
-    def _count(self, reading: Reading) -> int:
+    def _count(self, result: FileResult) -> int:
         """Report a file, and give the number of its notes."""
-        notes = sum(row.notes for row in reading.rows)
-        if reading.fingerprint:
-            self._counts["added" if reading.rows else "unchanged"] += 1
-        self._counts["pieces"] += len(reading.rows)
+        notes = sum(row.notes for row in result.rows)
+        if result.fingerprint:
+            self._counts["added" if result.rows else "unchanged"] += 1
+        self._counts["pieces"] += len(result.rows)
         self._counts["notes"] += notes
-        self._report(FileReport(reading.source.name, tuple(reading.errors), tuple(reading.warnings)))
+        self._report(FileReport(result.source.name, tuple(result.errors), tuple(result.warnings)))
         return notes
 
     def _report(self, report: FileReport) -> None:
@@ -125,7 +127,9 @@ class Adder:
             self._on_file(report)
 
 
-def _fatal(sources: Sequence[Source]) -> Prepared:
+def _report_as_fatal(sources: Sequence[SourceFile]) -> PreparedBatch:
     """What stands for files that kill every worker that reads them."""
     problem = "every worker that read this file died, perhaps out of memory"
-    return Prepared([Reading(each, errors=[f"{each.name}: {problem}"]) for each in sources], Text().arrays())
+    return PreparedBatch(
+        [FileResult(each, errors=[f"{each.name}: {problem}"]) for each in sources], ColumnBuilder().arrays()
+    )

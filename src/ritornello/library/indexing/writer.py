@@ -1,7 +1,7 @@
 """The one writer of a library, and the order of its commits.
 
 Columns are appended first, then the catalogue commits the pieces with the columns' new lengths, and only then
-is the engine fed. Stopping between any two steps leaves a library that answers rightly.
+is the engine updated. Stopping between any two steps leaves a library that answers correctly.
 """
 
 import sqlite3
@@ -17,29 +17,33 @@ from ritornello.library.storage.catalogue import (
     CATALOGUE,
     LOCK,
     Catalogue,
-    Place,
+    FileKey,
     State,
-    check_vacant,
+    check_new_or_empty,
     create,
 )
-from ritornello.library.storage.columns import Columns, Derived, sweep_folders
+from ritornello.library.storage.columns import Columns, IndexManifest, delete_old_indexes
 from ritornello.library.storage.snapshot import open_engine
 from ritornello.library.storage.symbols import Arrays
 from ritornello.runtime.parallel import in_batches, map_when_worthwhile
 
 if TYPE_CHECKING:
-    from ritornello.library.indexing.worker import Prepared, Reading
+    from ritornello.library.indexing.worker import FileResult, PreparedBatch
 
-POSITIONS_A_COMMIT = 2 << 20
+POSITIONS_PER_COMMIT = 2 << 20
 WAIT_SECONDS = 10.0
-_NOTES_A_TASK = 50_000
+_NOTES_PER_TASK = 50_000
+_PIECE_OVERHEAD = 50
+"""Any piece costs about as much as this many notes."""
+_ENGINE_BLOCK = POSITIONS_PER_COMMIT * 5 // 4
+"""Roomy enough that one commit is usually one addition to the engine."""
 
 
 @contextmanager
 def open_writer(folder: Path, new: tuple[str, Settings] | None = None) -> Iterator["Writer"]:
     """Take a library's lock, which dies with its process. Given an engine, create the library if need be."""
     if new is not None:
-        check_vacant(folder)
+        check_new_or_empty(folder)
         folder.mkdir(parents=True, exist_ok=True)
     if new is None or (folder / CATALOGUE).exists():
         Catalogue(folder).close()  # What is not ours to write is refused before anything is put beside it.
@@ -68,39 +72,39 @@ class Writer:
         """Finish what an interrupted writer left, and rebuild an index that is evidently damaged."""
         state = self.catalogue.state()
         try:
-            derived = Derived.recorded(self._folder, state.derived)
-            derived.sweep(self._folder)
-            if (fed := self._feed(state, derived)) != derived:
-                self.catalogue.save_state(state._replace(derived=fed.record()))
+            manifest = IndexManifest.recorded(self._folder, state.derived)
+            manifest.discard_uncommitted(self._folder)
+            if (updated := self._update_engine(state, manifest)) != manifest:
+                self.catalogue.save_state(state._replace(derived=updated.record()))
         except DamageError:
             self.rebuild()
 
-    def commit(self, batch: Sequence["Prepared"]) -> None:
+    def commit(self, batch: Sequence["PreparedBatch"]) -> None:
         """Store prepared files, all together or none, after `recover`."""
         state = self.catalogue.state()
         with self.catalogue.transaction():
             texts = [
-                (prepared.arrays, [piece for reading in prepared.readings for piece in self._store(reading)])
+                (prepared.arrays, [piece for result in prepared.results for piece in self._store(result)])
                 for prepared in batch
             ]
-            derived = Derived(**state.derived).append(self._folder, texts)
+            manifest = IndexManifest(**state.derived).append(self._folder, texts)
             if not any(ids for _, ids in texts):
                 return
-            self.catalogue.save_state(state._replace(derived=derived.record()))
+            self.catalogue.save_state(state._replace(derived=manifest.record()))
         self.recover()
 
-    def _store(self, reading: "Reading") -> list[int]:
-        if reading.fingerprint is None:
+    def _store(self, result: "FileResult") -> list[int]:
+        if result.fingerprint is None:
             return []
-        file = self.catalogue.save_file(reading.source.place, reading.fingerprint)
-        if reading.rows and reading.source.before:
+        file = self.catalogue.save_file(result.source.key, result.fingerprint)
+        if result.rows and result.source.before:
             # A tune that is no longer among those read may be one that failed, and then it is kept.
-            titles = {row.title for row in reading.rows}
+            titles = {row.title for row in result.rows}
             old = self.catalogue.titles_of(file)
-            self.catalogue.remove_pieces(piece for piece in old if not reading.errors or old[piece] in titles)
-        return [self.catalogue.save_piece(file, row) for row in reading.rows]
+            self.catalogue.remove_pieces(piece for piece in old if not result.errors or old[piece] in titles)
+        return [self.catalogue.save_piece(file, row) for row in result.rows]
 
-    def remove(self, targets: Iterable[tuple[Place, bytes]]) -> int:
+    def remove(self, targets: Iterable[tuple[FileKey, bytes]]) -> int:
         """Remove what each target names, whether as a file or as a folder, and give the number of files."""
         state = self.catalogue.state()
         with self.catalogue.transaction():
@@ -116,30 +120,34 @@ class Writer:
         state = self.catalogue.state()
         if engine is not None:
             state = state._replace(engine=engine[0], settings=engine[1])
-        sweep_folders(self._folder, keep=state.derived.get("name"))
+        delete_old_indexes(self._folder, keep=state.derived.get("name"))
         try:
-            derived = Derived.create(self._folder)
-            tasks = in_batches(self.catalogue.stream(), lambda stored: stored.row.notes + 50, _NOTES_A_TASK)
+            manifest = IndexManifest.create(self._folder)
+            tasks = in_batches(
+                self.catalogue.stream(), lambda stored: stored.row.notes + _PIECE_OVERHEAD, _NOTES_PER_TASK
+            )
             with closing(map_when_worthwhile(derive, tasks, jobs=jobs)) as texts:
-                for batch in in_batches(texts, _positions, POSITIONS_A_COMMIT):
-                    derived = derived.append(self._folder, batch)
-            derived = self._feed(state, derived, optimise=True)
+                for batch in in_batches(texts, _positions, POSITIONS_PER_COMMIT):
+                    manifest = manifest.append(self._folder, batch)
+            manifest = self._update_engine(state, manifest, optimise=True)
             with self.catalogue.transaction():
                 self.catalogue.forget_removed()
-                self.catalogue.save_state(state._replace(derived=derived.record()))
+                self.catalogue.save_state(state._replace(derived=manifest.record()))
         finally:
-            sweep_folders(self._folder, keep=self.catalogue.state().derived.get("name"))
+            delete_old_indexes(self._folder, keep=self.catalogue.state().derived.get("name"))
 
-    def _feed(self, state: State, derived: Derived, *, optimise: bool = False) -> Derived:
+    def _update_engine(
+        self, state: State, manifest: IndexManifest, *, optimise: bool = False
+    ) -> IndexManifest:
         """Give the engine whatever it lacks of the committed text."""
-        with closing(open_engine(self._folder, state, derived, writing=True)) as engine:
-            while engine.covered < derived.size:
-                columns = Columns(self._folder, derived)  # Mapped anew, so that what was read is let go.
-                start, stop = next(columns.blocks(engine.covered, POSITIONS_A_COMMIT * 5 // 4))
+        with closing(open_engine(self._folder, state, manifest, writing=True)) as engine:
+            while engine.covered < manifest.size:
+                columns = Columns(self._folder, manifest)  # Mapped anew, so that what was read is let go.
+                start, stop = next(columns.blocks(engine.covered, _ENGINE_BLOCK))
                 engine.add(columns.arrays["interval"][start:stop].tobytes())
-            if optimise and derived.size:
+            if optimise and manifest.size:
                 engine.optimise()
-        return replace(derived, indexed=derived.size)
+        return replace(manifest, indexed=manifest.size)
 
 
 def _positions(text: tuple[Arrays, list[int]]) -> int:

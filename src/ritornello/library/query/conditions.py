@@ -1,4 +1,4 @@
-"""A query in any syntax, reduced to the bytes that each of its places accepts in the library's columns."""
+"""A query in any syntax, reduced to the bytes that each of its positions accepts in the library's columns."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -11,23 +11,25 @@ import numpy as np
 from ritornello.arrays import Flags
 from ritornello.errors import InputError
 from ritornello.library.engines.protocol import UNISON
+from ritornello.library.query.text import Degree
 from ritornello.library.storage.symbols import ratio_code
 
 _BYTES = np.arange(256)
-SIGNED = _BYTES - UNISON
+_SIGNED = _BYTES - UNISON
 """What each byte of the `interval`, `steps` and `degree` columns stands for."""
 
 
-def accepting(flags: Flags) -> bytes:
+def _byte_set(flags: Flags) -> bytes:
     """A set of bytes as 256 flags. No set holds zero."""
     return b"\0" + flags[1:].tobytes()
 
 
-ANY = accepting(_BYTES > 0)
+_ANY = _byte_set(_BYTES > 0)
+_ANY_OR_GAP = b"\1" * 256
 
 
 class Condition(NamedTuple):
-    """A column, and for each place of the query a row of 256 flags: the bytes that it accepts there."""
+    """A column, and for each position of the query a row of 256 flags: the bytes that it accepts there."""
 
     column: str
     accepts: Flags
@@ -44,26 +46,26 @@ class Query:
     Attributes
     ----------
     conditions : tuple of Condition
-        One for pitch, two for rhythm, or all three. A place agrees where all of them accept.
+        One for pitch, two for rhythm, or all three. A position matches where all of them accept.
     known : bytes
-        For each place, its interval as the engine's symbol, or 0 if it could be one of several.
+        For each position, its interval as the engine's symbol, or 0 if it could be one of several.
     any_octave : bool
         Whether the intervals are known only up to octaves.
     bridges : tuple
-        For two notes with only wildcards between them, their places and the semitones from one to the other.
+        For two notes with only wildcards between them, their positions and the semitones between the two.
     """
 
     conditions: tuple[Condition, ...]
     known: bytes = b""
     any_octave: bool = False
-    bridges: tuple[tuple[int, int, int], ...] = ()
+    wildcard_spans: tuple[tuple[int, int, int], ...] = ()
 
     def __len__(self) -> int:
         return len(self.conditions[0].accepts)
 
     @property
     def per_note(self) -> bool:
-        """Whether a place is a note, rather than the move from one note to the next."""
+        """Whether a position is a note, rather than the move from one note to the next."""
         return self.conditions[0].column in ("pitch", "degree")
 
     @property
@@ -81,17 +83,18 @@ class Query:
 
 
 def _query_of(column: str, values: Sequence[Any], accepted: Callable[[Any], bytes], **rest: Any) -> Query:
-    return Query((Condition.of(column, [ANY if one is None else accepted(one) for one in values]),), **rest)
+    sets = [_ANY if value is None else accepted(value) for value in values]
+    return Query((Condition.of(column, sets),), **rest)
 
 
 @cache
 def _exactly(signed: int) -> bytes:
-    return accepting(np.equal(SIGNED, signed))
+    return _byte_set(np.equal(_SIGNED, signed))
 
 
 @cache
 def _in_any_octave(signed: int) -> bytes:
-    return accepting((SIGNED - signed) % 12 == 0)
+    return _byte_set((_SIGNED - signed) % 12 == 0)
 
 
 def of_intervals(semitones: Sequence[int | None], *, any_octave: bool = False) -> Query:
@@ -102,6 +105,8 @@ def of_intervals(semitones: Sequence[int | None], *, any_octave: bool = False) -
 
 
 def of_pitches(pitches: Sequence[int | None], *, any_octave: bool = False, same_key: bool = False) -> Query:
+    if any_octave:  # Pitch classes, whose intervals always fit a symbol.
+        pitches = [None if pitch is None else pitch % 12 for pitch in pitches]
     semitones = [None if one is None or other is None else other - one for one, other in pairwise(pitches)]
     query = of_intervals(semitones, any_octave=any_octave)
     if same_key:
@@ -110,31 +115,40 @@ def of_pitches(pitches: Sequence[int | None], *, any_octave: bool = False, same_
         return _query_of("pitch", stored, accepted, known=query.known + b"\0", any_octave=any_octave)
     if None not in pitches:
         return query
-    given = [(place, pitch) for place, pitch in enumerate(pitches) if pitch is not None]
+    given = [(position, pitch) for position, pitch in enumerate(pitches) if pitch is not None]
     spans = [(one, other, high - low) for (one, low), (other, high) in pairwise(given) if other > one + 1]
-    return replace(query, bridges=tuple(spans))
+    return replace(query, wildcard_spans=tuple(spans))
 
 
 def of_steps(steps: Sequence[int | None]) -> Query:
     return _query_of("steps", steps, _exactly)
 
 
-def of_classes(name: str, symbols: Sequence[int | None]) -> Query:
-    """Symbols of one of the schemes in `music.classes`."""
+def of_categories(scheme: str, masks: Sequence[int | None]) -> Query:
+    """Symbols of one of the schemes in `music.interval_categories`, as bit masks."""
     from ritornello.music.interval_categories import SCHEMES
 
-    classes = SCHEMES[name].classify(SIGNED)
-    column = "steps" if SCHEMES[name].measure == "steps" else "interval"
-    return _query_of(column, symbols, lambda symbol: accepting(classes & symbol != 0))
+    categories = SCHEMES[scheme].classify(_SIGNED)
+    column = "steps" if SCHEMES[scheme].measure == "steps" else "interval"
+    return _query_of(column, masks, lambda mask: _byte_set(categories & mask != 0))
 
 
-def of_degrees(degrees: Sequence[tuple[int, int | None] | None]) -> Query:
-    """Each degree from 1 to 7, with its sharps against the major scale, or None for any."""
+def of_category_names(scheme: str, names: Sequence[str | None]) -> Query:
+    from ritornello.music.interval_categories import SCHEMES
 
-    def accepted(wanted: tuple[int, int | None]) -> bytes:
+    parse = SCHEMES[scheme].parse
+    return of_categories(scheme, [None if name is None else int(parse([name])[0]) for name in names])
+
+
+def of_degrees(degrees: Sequence[Degree | None]) -> Query:
+    """The column holds distances from the tonic in fifths. A fifth is four steps, and seven make a sharp."""
+
+    def accepted(wanted: Degree) -> bytes:
         degree, sharps = wanted
-        inflected = sharps is None or np.equal((SIGNED + 1) // 7, sharps)
-        return accepting(np.equal(SIGNED * 4 % 7 + 1, degree) & inflected)
+        flags = np.equal(_SIGNED * 4 % 7 + 1, degree)
+        if sharps is not None:
+            flags &= np.equal((_SIGNED + 1) // 7, sharps)
+        return _byte_set(flags)
 
     return _query_of("degree", degrees, accepted)
 
@@ -148,8 +162,12 @@ def _rhythm_conditions(lengths: Sequence[float | None], per_note: bool) -> tuple
     codes = [
         int(ratio_code(other / one)) - UNISON if one and other else None for one, other in pairwise(lengths)
     ]
-    ratios, sounding = [ANY if code is None else _exactly(code) for code in codes], [ANY] * len(codes)
+    ratios = [_ANY if code is None else _exactly(code) for code in codes]
+    sounding = [_ANY] * len(codes)
     if codes and codes[-1] is not None:
-        ratios[-1], sounding[-1] = accepting(SIGNED - codes[-1] >= 0), accepting(SIGNED - codes[-1] <= 0)
-    no_move = [b"\1" * 256] * per_note
-    return Condition.of("ratio", ratios + no_move), Condition.of("sounding", sounding + no_move)
+        ratios[-1] = _byte_set(np.greater_equal(_SIGNED, codes[-1]))
+        sounding[-1] = _byte_set(np.less_equal(_SIGNED, codes[-1]))
+    if per_note:  # The last note has no ratio to a next one, and may end its line.
+        ratios.append(_ANY_OR_GAP)
+        sounding.append(_ANY_OR_GAP)
+    return Condition.of("ratio", ratios), Condition.of("sounding", sounding)

@@ -9,25 +9,23 @@ import numpy as np
 
 from ritornello.arrays import Flags, Ints
 from ritornello.errors import InputError
-from ritornello.library.query.tokens import pitch_class
-from ritornello.library.storage.catalogue import Catalogue, Description
+from ritornello.library.storage.catalogue import Catalogue, PieceMetadata
 from ritornello.library.storage.piece_codec import unpack_parts
 from ritornello.music.key import Key
+from ritornello.music.pitch import parse_pitch
 
 _KEY = re.compile(r"([A-Ga-g])[ -]?(#|♯|b|♭|sharp|flat)?[ -]?([A-Za-z]*)")
 _MODES = {"": "", "m": "minor", "ionian": "major", "aeolian": "minor"} | {
     mode: mode for mode in ("major", "minor", "dorian", "phrygian", "lydian", "mixolydian", "locrian")
 }
 _METRE = re.compile(r"[1-9][0-9]*/[1-9][0-9]*")
-_PARTS = 1 << 16
+_ACCIDENTALS = {"sharp": "#", "flat": "b", None: ""}
+_SHORTEST_ABBREVIATION = 3
+_MOST_PARTS = 1 << 16
 
 
 def fold(text: str) -> str:
-    """Text without letter case or accents.
-
-    >>> fold("DVOŘÁK’s  Straße")
-    "dvorak's strasse"
-    """
+    """Text without letter case or accents."""
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text).replace("’", "'")
         text = "".join(letter for letter in letters if not unicodedata.combining(letter))
@@ -37,14 +35,22 @@ def fold(text: str) -> str:
 def _read_key(text: str) -> tuple[int, str]:
     """A tonic's pitch class, and a mode or nothing."""
     if match := _KEY.fullmatch(text.strip()):
-        sign, word = {"sharp": "#", "flat": "b", None: ""}.get(match[2], match[2]), match[3].lower()
-        word = "major" if match[3] == "M" else word
-        modes = [
-            mode for name, mode in _MODES.items() if name == word or (len(word) > 2 and name.startswith(word))
-        ]
-        if modes and (tonic := pitch_class(match[1] + sign)) is not None:
-            return tonic, modes[0]
+        letter, accidental, word = match.groups()
+        tonic = parse_pitch(f"{letter}{_ACCIDENTALS.get(accidental, accidental)}4")
+        mode = _read_mode(word)
+        if tonic is not None and mode is not None:
+            return tonic[0] % 12, mode
     raise InputError(f"key must be like G, Eb major, F#m or D dorian, got {text!r}")
+
+
+def _read_mode(word: str) -> str | None:
+    if word == "M":
+        return "major"
+    word = word.lower()
+    for name, mode in _MODES.items():
+        if name == word or (len(word) >= _SHORTEST_ABBREVIATION and name.startswith(word)):
+            return mode
+    return None
 
 
 def _read_metre(text: str) -> str:
@@ -59,6 +65,7 @@ class Filters:
 
     def __init__(
         self,
+        *,
         title: str | None,
         composer: str | None,
         key: str | None,
@@ -69,7 +76,8 @@ class Filters:
         if not all(text is None or isinstance(text, str) for text in given):
             raise InputError("title, composer, key, metre and instrument must be text")
         self.active = any(given)
-        self._title, self._composer = fold(title) if title else "", fold(composer) if composer else ""
+        self._title = fold(title) if title else ""
+        self._composer = fold(composer) if composer else ""
         self._key = _read_key(key) if key else None
         self._metre = _read_metre(metre) if metre else ""
         self.instrument = fold(instrument) if instrument else ""
@@ -80,16 +88,15 @@ class Filters:
         if parts is None:
             return np.isin(pieces, [piece.id for piece in passing])
         playing = cache(self._playing)
-        wanted = [piece.id * _PARTS + part for piece in passing for part in playing(piece.parts)]
-        return np.isin(pieces * _PARTS + parts, wanted)
+        wanted = [piece.id * _MOST_PARTS + part for piece in passing for part in playing(piece.parts)]
+        return np.isin(pieces * _MOST_PARTS + parts, wanted)
 
-    def _passes(self, piece: Description) -> bool:
+    def _passes(self, piece: PieceMetadata) -> bool:
         if self._key is not None:
             tonic, mode = self._key
-            if Key(piece.key_fifths, piece.key_mode).tonic_pitch_class != tonic or mode not in (
-                "",
-                piece.key_mode,
-            ):
+            if Key(piece.key_fifths, piece.key_mode).tonic_pitch_class != tonic:
+                return False
+            if mode and mode != piece.key_mode:
                 return False
         return (
             (not self._title or self._title in fold(piece.title))

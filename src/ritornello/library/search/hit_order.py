@@ -14,9 +14,12 @@ from ritornello.library.storage.snapshot import Snapshot
 
 _POSITION_BITS = 44
 _POSITION = (1 << _POSITION_BITS) - 1
+"""A sort key holds, from its high bits down: the edit distance, a bit for "not the melody", the position."""
+_MANY_POSITIONS = 4096
+"""From here on it is quicker to look for the edges among the positions than the other way round."""
 
 
-class Ranked(NamedTuple):
+class RankedMatches(NamedTuple):
     """The best hits in order: each one's piece, line in it, first note in that line, and edit distance."""
 
     total: int
@@ -26,8 +29,8 @@ class Ranked(NamedTuple):
     distances: list[int]
 
 
-class Selection(NamedTuple):
-    """Which matches are wanted. A limit of 0 is none."""
+class SearchOptions(NamedTuple):
+    """Which matches are wanted. A limit of 0 means all of them."""
 
     errors: int
     at_start: bool
@@ -35,31 +38,39 @@ class Selection(NamedTuple):
     limit: int
 
 
-def rank(portions: Iterable[Matches], wanted: Selection, snapshot: Snapshot, catalogue: Catalogue) -> Ranked:
+def rank(
+    portions: Iterable[Matches], options: SearchOptions, snapshot: Snapshot, catalogue: Catalogue
+) -> RankedMatches:
     """Closer first, then melodies before other parts, then in the order of the library."""
     columns, total, best = snapshot.columns, 0, []
     for starts, distances in portions:
         if not len(starts):
             continue
-        starts, distances, lines = _select(starts, distances, wanted, snapshot, catalogue)
+        starts, distances, lines = _select(starts, distances, options, snapshot, catalogue)
         total += len(starts)
-        keys = (2 * distances + (columns.line_number[lines] > 0)) << _POSITION_BITS | starts
-        best.append(
-            np.partition(keys, wanted.limit)[: wanted.limit].copy() if 0 < wanted.limit < len(keys) else keys
-        )
+        outside_melody = columns.line_number[lines] > 0
+        keys = (2 * distances + outside_melody) << _POSITION_BITS | starts
+        if 0 < options.limit < len(keys):
+            keys = np.partition(keys, options.limit)[: options.limit].copy()
+        best.append(keys)
     if not total:
-        return Ranked(0, [], [], [], [])
+        return RankedMatches(0, [], [], [], [])
     keys = np.concatenate(best)
     keys.sort()
-    keys = keys[: wanted.limit or None]
+    keys = keys[: options.limit or None]
     starts = keys & _POSITION
     lines = columns.line_start.searchsorted(starts, "right") - 1
-    found = columns.line_piece[lines], columns.line_number[lines], starts - columns.line_start[lines]
-    return Ranked(total, *(column.tolist() for column in (*found, keys >> _POSITION_BITS + 1)))
+    return RankedMatches(
+        total=total,
+        pieces=columns.line_piece[lines].tolist(),
+        lines=columns.line_number[lines].tolist(),
+        notes=(starts - columns.line_start[lines]).tolist(),
+        distances=(keys >> (_POSITION_BITS + 1)).tolist(),
+    )
 
 
 def _select(
-    starts: Ints, distances: Ints, wanted: Selection, snapshot: Snapshot, catalogue: Catalogue
+    starts: Ints, distances: Ints, options: SearchOptions, snapshot: Snapshot, catalogue: Catalogue
 ) -> tuple[Ints, Ints, Ints]:
     columns = snapshot.columns
     lines = _last_at_or_before(columns.line_start, starts)
@@ -68,41 +79,39 @@ def _select(
         nonlocal starts, distances, lines
         starts, distances, lines = starts[flags], distances[flags], lines[flags]
 
-    if wanted.at_start:
+    if options.at_start:
         keep(starts == columns.line_start[lines])
     if len(snapshot.removed):
-        keep(~_among(columns.line_piece[lines], snapshot.removed))
-    if wanted.filters.active:
-        parts = (
-            columns.run_part[_last_at_or_before(columns.run_start, starts)]
-            if wanted.filters.instrument
-            else None
-        )
-        keep(wanted.filters.admit(catalogue, columns.line_piece[lines], parts))
-    if wanted.errors:
+        keep(~_is_in_sorted(columns.line_piece[lines], snapshot.removed))
+    if options.filters.active:
+        parts = None
+        if options.filters.instrument:
+            parts = columns.run_part[_last_at_or_before(columns.run_start, starts)]
+        keep(options.filters.admit(catalogue, columns.line_piece[lines], parts))
+    if options.errors:
         from ritornello.library.search.overlaps import best_of_neighbours
 
         keep(best_of_neighbours(columns, starts, distances, lines))
     elif np.count_nonzero(columns.line_number[lines]):
-        keep(~_echoes_a_match(columns, starts))
+        keep(~_duplicates_melody_match(columns, starts))
     return starts, distances, lines
 
 
-def _echoes_a_match(columns: Columns, starts: Ints) -> Flags:
+def _duplicates_melody_match(columns: Columns, starts: Ints) -> Flags:
     """Which matches in parts begin on the very note that a match in the melody begins on."""
     echo = columns.run_echo[_last_at_or_before(columns.run_start, starts)]
-    echoes: Flags = (echo > 0) & _among(starts - echo, starts)
+    echoes: Flags = (echo > 0) & _is_in_sorted(starts - echo, starts)
     return echoes
 
 
-def _among(values: Ints, ascending: Ints) -> Flags:
+def _is_in_sorted(values: Ints, ascending: Ints) -> Flags:
     found: Flags = ascending.take(ascending.searchsorted(values), mode="clip") == values
     return found
 
 
 def _last_at_or_before(edges: Ints, positions: Ints) -> Ints:
     """For ascending positions, the index of the stretch that each lies in."""
-    if len(positions) < 4096:
+    if len(positions) < _MANY_POSITIONS:
         return edges.searchsorted(positions, "right") - 1
     first, stop = edges.searchsorted(positions[[0, -1]], "right")
     counts = np.diff(positions.searchsorted(edges[first:stop]), prepend=0, append=len(positions))

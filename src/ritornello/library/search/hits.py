@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ritornello.library.query.conditions import Query
-from ritornello.library.search.hit_order import Ranked
+from ritornello.library.search.hit_order import RankedMatches
 from ritornello.library.storage.piece_codec import StoredPiece
 from ritornello.library.storage.symbols import symbols_of
 from ritornello.music.piece import Piece
@@ -90,13 +90,13 @@ class Hit(Record):
         return self._line == 0
 
     @cached_property
-    def _place(self) -> tuple[int, float, int, float]:
+    def _location(self) -> tuple[int, float, int, float]:
         return self._stored.locate(self._line, self._note)
 
     @property
     def part(self) -> int:
         """The part of the first note."""
-        return self._place[0]
+        return self._location[0]
 
     @property
     def part_name(self) -> str:
@@ -105,17 +105,17 @@ class Hit(Record):
     @property
     def onset(self) -> float:
         """Where it begins, in quarter notes."""
-        return self._place[1]
+        return self._location[1]
 
     @property
     def bar(self) -> int:
         """The printed number of the bar in which it begins."""
-        return self._place[2]
+        return self._location[2]
 
     @property
     def beat(self) -> float:
         """The beat on which it begins, counted from 1."""
-        return self._place[3]
+        return self._location[3]
 
     @cached_property
     def passage(self) -> Passage:
@@ -127,8 +127,9 @@ class Hit(Record):
         size = min(np.count_nonzero(columns[query.conditions[0].column]), len(query) + self.errors)
         agrees = np.all([accepts[:, columns[column][:size]] for column, accepts in query.conditions], axis=0)
         taken, edits = align_opening(agrees, self.errors)
-        rows = line.rows[first : first + taken + (not query.per_note)]
-        differing = rows[np.array(edits, np.int64) + (not query.per_note)]
+        extra_note = 0 if query.per_note else 1  # An interval belongs to the second of its notes.
+        rows = line.rows[first : first + taken + extra_note]
+        differing = rows[np.array(edits, np.int64) + extra_note]
         return Passage(line.piece, rows, "varied", self.score, differing)
 
     @property
@@ -162,7 +163,7 @@ class Hits(Records[Hit]):
     query: str
     warnings: tuple[str, ...]
     _query: Query
-    _ranked: Ranked
+    _ranked: RankedMatches
     _pieces: Mapping[int, StoredPiece]
 
     @property

@@ -11,19 +11,22 @@ from ritornello.library.query.conditions import Query
 from ritornello.library.storage.columns import Columns
 
 SCAN_BLOCK = 1 << 20
-_SCANNED_FOR_A_CANDIDATE = 32
+_SCANNED_PER_CANDIDATE = 32
 """Scanning this many positions costs about as much as verifying one that was looked up."""
 
 _FEW_CANDIDATES = 256
 _MOST_CANDIDATES = 4 << 20
 _LONGEST_SEED = 8
 _COMPARISONS_AT_ONCE = 1 << 14
+_APPROXIMATE_SCAN_COST = 8
+"""Scanning with errors is about this many times slower, so more candidates are worth verifying."""
+_BITS_PER_BYTE = 8
 
 Matches = tuple[Ints, Ints]
 """Ascending positions at which matches begin, and their edit distances."""
 
 Seed = tuple[int, int]
-"""The start and stop of some places of a query whose intervals are all known."""
+"""The start and stop of a stretch of a query whose intervals are all known."""
 
 
 def find_matches(query: Query, errors: int, columns: Columns, engine: Engine | None) -> Iterator[Matches]:
@@ -31,48 +34,49 @@ def find_matches(query: Query, errors: int, columns: Columns, engine: Engine | N
     scanned_from = 0
     if engine is not None and (engine.folded or not query.any_octave):
         covered = min(engine.covered, columns.size)
-        guesses = _look_up(query, errors, engine, covered)
-        if guesses is not None:
+        candidates = _candidates(query, errors, engine, covered)
+        if candidates is not None:
             scanned_from = covered
-            yield (
-                _near(query, errors, columns, guesses, covered)
-                if errors
-                else _verify(query, columns, guesses)
-            )
+            if errors:
+                yield _verify_approximate(query, errors, columns, candidates, covered)
+            else:
+                yield _verify(query, columns, candidates)
     for start, stop in columns.blocks(scanned_from, SCAN_BLOCK):
         if errors:
-            yield _within(query, errors, columns, np.array([start]), np.array([stop]), stop)
+            yield _scan_approximate(query, errors, columns, np.array([start]), np.array([stop]), stop)
         else:
             yield _verify(query, columns, _scan(query, columns, start, stop))
 
 
-def _look_up(query: Query, errors: int, engine: Engine, covered: int) -> Ints | None:
-    """Places near which every match begins, or None if there would be too many.
+def _candidates(query: Query, errors: int, engine: Engine, covered: int) -> Ints | None:
+    """Positions near which every match begins, or None if there would be too many.
 
-    However the errors fall, one of `errors + 1` separate stretches of the query is left intact.
+    This is the pigeonhole filter: however the errors fall, one of `errors + 1` disjoint seeds is intact.
     """
-    most = min(
-        max(covered // _SCANNED_FOR_A_CANDIDATE, _FEW_CANDIDATES) * (8 if errors else 1), _MOST_CANDIDATES
-    )
-    count, seeds = _rarest_seeds(query, errors + 1, engine) if errors else _rarest_run(query, engine)
+    most = max(covered // _SCANNED_PER_CANDIDATE, _FEW_CANDIDATES)
+    if errors:
+        most *= _APPROXIMATE_SCAN_COST
+    most = min(most, _MOST_CANDIDATES)
+    count, seeds = _rarest_seeds(query, errors + 1, engine) if errors else _rarest_seed(query, engine)
     if not seeds or count > most:
         return None
-    guesses = []
+    candidates = []
     for start, stop in seeds:
         found = engine.find(query.known[start:stop])
         if len(found) > 2 * most:
             return None
-        guesses.append(found[(found < covered) & (found >= (0 if errors else start))] - start)
-    return np.concatenate(guesses) if errors else _distinct(guesses[0])
+        earliest = 0 if errors else start
+        candidates.append(found[(found < covered) & (found >= earliest)] - start)
+    return np.concatenate(candidates) if errors else _sorted_unique(candidates[0])
 
 
-def _distinct(positions: Ints) -> Ints:
+def _sorted_unique(positions: Ints) -> Ints:
     positions.sort()
     repeats = (positions[1:] == positions[:-1]).nonzero()[0]
     return np.delete(positions, repeats) if len(repeats) else positions
 
 
-def _rarest_run(query: Query, engine: Engine) -> tuple[float, list[Seed]]:
+def _rarest_seed(query: Query, engine: Engine) -> tuple[float, list[Seed]]:
     if len(query.known) >= _LONGEST_SEED and 0 not in query.known:
         return 0, [(0, len(query))]  # Rare enough not to be counted first.
     choices, start = [], 0
@@ -83,19 +87,21 @@ def _rarest_run(query: Query, engine: Engine) -> tuple[float, list[Seed]]:
     return min(choices, default=(0, []))
 
 
-def _rarest_seeds(query: Query, wanted: int, engine: Engine) -> tuple[float, list[Seed]]:
-    """The separate stretches with the fewest occurrences in all, and that number."""
+def _rarest_seeds(query: Query, seed_count: int, engine: Engine) -> tuple[float, list[Seed]]:
+    """The disjoint seeds with the fewest occurrences in all, by dynamic programming, and that number."""
     gap = int(query.per_note)  # Two intervals in a row share a note.
     known = query.known
-    if len(known) >= wanted * (_LONGEST_SEED + gap) + gap and 0 not in known[:-1]:
-        stride = (len(known) - 1) // wanted
-        seeds = [(start, start + stride - gap) for start in range(0, wanted * stride, stride)]
+    if len(known) >= seed_count * (_LONGEST_SEED + gap) + gap and 0 not in known[:-1]:
+        stride = (len(known) - 1) // seed_count
+        seeds = [(start, start + stride - gap) for start in range(0, seed_count * stride, stride)]
         return sum(engine.count(known[start:stop]) for start, stop in seeds), seeds
-    if wanted > _LONGEST_SEED:
+    if seed_count > _LONGEST_SEED:
         return 0, []
-    known, count = known[: 2 * wanted * _LONGEST_SEED], cache(engine.count)
+    known = known[: 2 * seed_count * _LONGEST_SEED]
+    count = cache(engine.count)
     best: dict[int, tuple[float, list[Seed]]] = {0: (0, [])}
-    for remaining in reversed(range(wanted)):  # `best` maps the first free place to the best choice so far.
+    # `best` maps the first free offset in the query to the best choice of seeds before it.
+    for remaining in reversed(range(seed_count)):
         before, best = best, {}
         for stop in range(1, len(known) - remaining + 1):
             choices = [best[stop + gap - 1]] if stop + gap - 1 in best else []
@@ -109,48 +115,55 @@ def _rarest_seeds(query: Query, wanted: int, engine: Engine) -> tuple[float, lis
 
 
 def _scan(query: Query, columns: Columns, start: int, stop: int) -> Ints:
-    """The positions at which the query's first eight places match, in one pass over the bytes."""
+    """Where the query's first eight symbols match. One translation gives each byte a bit for each symbol."""
     column, accepts = query.conditions[0]
-    table = np.packbits(accepts[:8], axis=0, bitorder="little").tobytes()
+    table = np.packbits(accepts[:_BITS_PER_BYTE], axis=0, bitorder="little").tobytes()
     bits = np.frombuffer(columns.arrays[column][start:stop].tobytes().translate(table), np.uint8)
     size = max(len(bits) - len(query), 0)
     missed = np.zeros(size, np.uint8)
     bits = ~bits
-    for place in range(min(len(query), 8)):
-        missed |= bits[place : place + size] & np.uint8(1 << place)
+    for offset in range(min(len(query), _BITS_PER_BYTE)):
+        missed |= bits[offset : offset + size] & np.uint8(1 << offset)
     return np.flatnonzero(missed == 0) + start
 
 
 def _verify(query: Query, columns: Columns, starts: Ints) -> Matches:
-    """Keep the exact matches. Many candidates are narrowed a place at a time, and a few compared whole."""
+    """Keep the exact matches. Many candidates are narrowed a symbol at a time, and a few compared whole."""
     for column, accepts in query.conditions:
-        place = 0
-        while place < len(query) and len(starts):
-            stop = min(place + max(_COMPARISONS_AT_ONCE // len(starts), 1), len(query))
-            if stop == place + 1:
-                agrees = accepts[place].take(columns.arrays[column].take(starts + place, mode="clip"))
+        offset = 0
+        while offset < len(query) and len(starts):
+            stop = min(offset + max(_COMPARISONS_AT_ONCE // len(starts), 1), len(query))
+            if stop == offset + 1:
+                agrees = accepts[offset].take(columns.arrays[column].take(starts + offset, mode="clip"))
             else:
-                places = np.arange(place, stop)
-                agrees = accepts[
-                    places, columns.arrays[column].take(starts[:, None] + places, mode="clip")
-                ].all(1)
-            starts, place = starts[agrees], stop
-    for one, other, semitones in query.bridges:
+                offsets = np.arange(offset, stop)
+                symbols = columns.arrays[column].take(starts[:, None] + offsets, mode="clip")
+                agrees = accepts[offsets, symbols].all(1)
+            starts, offset = starts[agrees], stop
+    for one, other, semitones in query.wildcard_spans:
         pitch = columns.arrays["pitch"]
-        off = pitch[starts + other].astype(np.int16) - pitch[starts + one] - semitones
-        starts = starts[(off % 12 if query.any_octave else off) == 0]
+        difference = pitch[starts + other].astype(np.int16) - pitch[starts + one] - semitones
+        if query.any_octave:
+            difference %= 12
+        starts = starts[difference == 0]
     return starts, np.zeros(len(starts), np.int64)
 
 
-def _near(query: Query, errors: int, columns: Columns, guesses: Ints, covered: int) -> Matches:
+def _verify_approximate(
+    query: Query, errors: int, columns: Columns, candidates: Ints, covered: int
+) -> Matches:
     from ritornello.strings.approximate_search import sift
 
     column, accepts = query.conditions[0]
-    guesses = _distinct(sift(columns.arrays[column], accepts, guesses, errors))
-    return _within(query, errors, columns, guesses - errors, guesses + len(query) + errors, covered)
+    candidates = _sorted_unique(sift(columns.arrays[column], accepts, candidates, errors))
+    return _scan_approximate(
+        query, errors, columns, candidates - errors, candidates + len(query) + errors, covered
+    )
 
 
-def _within(query: Query, errors: int, columns: Columns, starts: Ints, stops: Ints, end: int) -> Matches:
+def _scan_approximate(
+    query: Query, errors: int, columns: Columns, starts: Ints, stops: Ints, end: int
+) -> Matches:
     from ritornello.strings.approximate_search import match_starts
 
     tracks = [(columns.arrays[column][:end], accepts) for column, accepts in query.conditions]

@@ -8,7 +8,7 @@ from ritornello.runtime.jit import kernel
 
 
 def best_of_neighbours(columns: Columns, starts: Ints, distances: Ints, lines: Ints) -> Flags:
-    """Which matches to keep, taking the closest first, then the melody's, then the earliest.
+    """Non-maximum suppression: keep the closest matches first, then the melody's, then the earliest.
 
     A kept match with e errors claims its first e + 1 notes. One with d errors is dropped if a claimed note
     lies within d notes of its start. So every exact match is kept, unless the melody gave it already.
@@ -19,11 +19,13 @@ def best_of_neighbours(columns: Columns, starts: Ints, distances: Ints, lines: I
     origins = columns.line_start[lines - columns.line_number[lines]]
     claims = np.full((highs - origins).max(initial=0), -1, np.int64)
     runs = columns.run_start.searchsorted(starts, "right") - 1
-    return _thin(starts, distances, lows, highs, origins, runs, columns.run_start, columns.run_echo, claims)
+    return _suppress(
+        starts, distances, lows, highs, origins, runs, columns.run_start, columns.run_echo, claims
+    )
 
 
 @kernel
-def _thin(
+def _suppress(
     starts: Ints,
     distances: Ints,
     lows: Ints,
@@ -42,16 +44,19 @@ def _thin(
         while stop < len(starts) and origins[stop] == origin:
             worst, stop = max(worst, distances[stop]), stop + 1
         for distance in range(worst + 1):
-            for at in range(first, stop):
-                if distances[at] != distance:
+            for match in range(first, stop):
+                if distances[match] != distance:
                     continue
-                low, high = max(starts[at] - distance, lows[at]), min(starts[at] + distance + 1, highs[at])
-                kept[at] = True
+                low, high = (
+                    max(starts[match] - distance, lows[match]),
+                    min(starts[match] + distance + 1, highs[match]),
+                )
+                kept[match] = True
                 for position in range(low, high):
-                    if claims[_cell(position, runs[at], run_start, run_echo, origin)] == origin:
-                        kept[at] = False
-                for position in range(starts[at], high if kept[at] else 0):
-                    claims[_cell(position, runs[at], run_start, run_echo, origin)] = origin
+                    if claims[_cell(position, runs[match], run_start, run_echo, origin)] == origin:
+                        kept[match] = False
+                for position in range(starts[match], high if kept[match] else 0):
+                    claims[_cell(position, runs[match], run_start, run_echo, origin)] = origin
         first = stop
     return kept
 

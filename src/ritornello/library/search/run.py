@@ -6,11 +6,11 @@ from ritornello.formats.arguments import Tune, open_music
 from ritornello.library.engines.protocol import DamageError
 from ritornello.library.query.conditions import Query
 from ritornello.library.query.parse import names_file
-from ritornello.library.search.hit_order import Selection, rank
+from ritornello.library.search.hit_order import SearchOptions, rank
 from ritornello.library.search.hits import Hits
 from ritornello.library.search.lookup import find_matches
 from ritornello.library.storage.catalogue import Catalogue
-from ritornello.library.storage.snapshot import Snapshot, remedy
+from ritornello.library.storage.snapshot import Snapshot, with_rebuild_advice
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Record
@@ -31,21 +31,26 @@ def open_query(query: Tune, syntax: str) -> tuple[str, str | Piece | Line]:
 
 
 def find_hits(
-    label: str, query: Query, wanted: Selection, snapshot: Snapshot, catalogue: Catalogue
+    label: str, query: Query, options: SearchOptions, snapshot: Snapshot, catalogue: Catalogue
 ) -> Hits | None:
     """The hits, or None if pieces that they depend on were removed meanwhile."""
     damage = snapshot.damage
     try:
-        matches = find_matches(query, wanted.errors, snapshot.columns, snapshot.engine)
-        ranked = rank(matches, wanted, snapshot, catalogue)
+        matches = find_matches(query, options.errors, snapshot.columns, snapshot.engine)
+        ranked = rank(matches, options, snapshot, catalogue)
     except DamageError as error:
         damage = error
-        ranked = rank(find_matches(query, wanted.errors, snapshot.columns, None), wanted, snapshot, catalogue)
+        ranked = rank(
+            find_matches(query, options.errors, snapshot.columns, None), options, snapshot, catalogue
+        )
     except (IndexError, ValueError, MemoryError):
         snapshot.check()  # Large files are not verified on opening, and may be the cause.
         raise
     ids = set(ranked.pieces)
     pieces = catalogue.fetch(ids) if ids else {}
-    if len(pieces) < len(ids) or (wanted.filters.active and catalogue.version() != snapshot.version):
+    if len(pieces) < len(ids):
         return None
-    return Hits(label, (remedy(catalogue.folder, damage),) if damage else (), query, ranked, pieces)
+    if options.filters.active and catalogue.version() != snapshot.version:
+        return None
+    warnings = (with_rebuild_advice(catalogue.folder, damage),) if damage else ()
+    return Hits(query=label, warnings=warnings, _query=query, _ranked=ranked, _pieces=pieces)

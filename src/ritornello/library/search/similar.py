@@ -1,4 +1,4 @@
-"""Searches by likeness. They read the columns that exact searches use, and so keep no files of their own."""
+"""Searches by similarity. They read the columns of exact searches, and keep no files of their own."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,8 +9,8 @@ from ritornello.arrays import Flags, Ints
 from ritornello.errors import InputError
 from ritornello.library.engines.protocol import DamageError
 from ritornello.library.search.filters import Filters
-from ritornello.library.search.hit_order import Selection
-from ritornello.library.search.similar_hits import Aligned, SimilarHits
+from ritornello.library.search.hit_order import SearchOptions
+from ritornello.library.search.similar_hits import AlignedPassages, SimilarHits
 from ritornello.library.storage.catalogue import Catalogue
 from ritornello.library.storage.piece_codec import StoredPiece
 from ritornello.library.storage.snapshot import Snapshot
@@ -18,18 +18,19 @@ from ritornello.library.storage.symbols import Arrays, symbols_of
 from ritornello.music.line import Line
 from ritornello.music.recording import Recording
 from ritornello.music.results import Passage
-from ritornello.similarity.humming.dtw import Warped, frame_middles, warp
-from ritornello.similarity.humming.pitch_curve import Hum
-from ritornello.similarity.humming.rank import Fits, is_doubtful, rank_sung
-from ritornello.similarity.melody_table import Shelf, Tunes
-from ritornello.similarity.variants.alignment import Described, align
-from ritornello.similarity.variants.rank import MOST_NOTES, Ranking, rank_variants
+from ritornello.similarity.humming.dtw import Warping, frame_middles, warp
+from ritornello.similarity.humming.pitch_curve import PitchCurve
+from ritornello.similarity.humming.rank import HumRanking, is_doubtful, rank_hummed
+from ritornello.similarity.melody_table import Melodies, MelodyTable
+from ritornello.similarity.variants.alignment import NoteFeatures, align
+from ritornello.similarity.variants.rank import MOST_NOTES, VariantRanking, rank_variants
 
 FEWEST_NOTES = 5
 """In a query."""
 
 _OUT_OF_TUNE = 1.0  # Semitones.
-_DOUBT = "no tune stands out, so the right one may be missing; try a longer passage, sung to 'da'"
+_ONSET_TOLERANCE = 0.05  # Seconds.
+_NO_CLEAR_MATCH = "no tune stands out, so the right one may be missing; try a longer passage, sung to 'da'"
 
 
 def find_similar(
@@ -38,50 +39,64 @@ def find_similar(
     """The ranking, or None if pieces in it were removed meanwhile."""
     if len(melody) < FEWEST_NOTES:
         raise InputError(f"a melody needs {FEWEST_NOTES} notes to be compared, and this has {len(melody)}")
-    query = _shelf(symbols_of(melody), np.array([0]), np.array([len(melody)])).take([0], MOST_NOTES)
-    shelf, ids = _melodies(snapshot, catalogue)
-    ranking = rank_variants(query, shelf, limit or len(shelf))
-    best = ranking.tune[: limit or None]
+    query_table = _table_of(symbols_of(melody), first=np.array([0]), count=np.array([len(melody)]))
+    query = query_table.take([0], MOST_NOTES)
+    table, ids = _stored_melodies(snapshot, catalogue)
+    ranking = rank_variants(query, table, limit or len(table))
+    best = ranking.melody[: limit or None]
     if (pieces := _fetch(catalogue, ids[best])) is None:
         return None
-    cut = f"{label}: only the first {MOST_NOTES:,} of the melody's {len(melody):,} notes were compared"
+    warnings = []
+    if len(melody) > MOST_NOTES:
+        warnings.append(
+            f"{label}: only the first {MOST_NOTES:,} of the melody's {len(melody):,} notes were compared"
+        )
     return SimilarHits(
-        label,
-        len(shelf),
-        (cut,) * (len(melody) > MOST_NOTES),
-        f"Pieces like {melody.piece.heading}",
-        pieces,
-        ranking.score[: len(best)].tolist(),
-        _VariantPassages(melody, query, shelf.take(best, MOST_NOTES), ranking),
+        query=label,
+        total=len(table),
+        warnings=tuple(warnings),
+        _heading=f"Pieces like {melody.piece.heading}",
+        _pieces=pieces,
+        _scores=ranking.score[: len(best)].tolist(),
+        _align=_VariantPassages(melody, query, table.take(best, MOST_NOTES), ranking),
     )
 
 
-def find_sung(
-    label: str, recording: Recording, wanted: Selection, snapshot: Snapshot, catalogue: Catalogue
+def find_hummed(
+    label: str, recording: Recording, options: SearchOptions, snapshot: Snapshot, catalogue: Catalogue
 ) -> SimilarHits | None:
     """As `find_similar`."""
-    hum = Hum.of(recording.curve)
+    curve = PitchCurve.of(recording.curve)
     if len(recording) < FEWEST_NOTES:
         raise InputError(
             f"the recording is too short to tell tunes apart; sing {FEWEST_NOTES} notes at least"
         )
-    shelf, ids = _melodies(snapshot, catalogue, wanted.filters)
-    fits = rank_sung(hum, shelf, wanted.limit or len(shelf), at_start=wanted.at_start)
-    best = Fits._make(column[: wanted.limit or None] for column in fits)
-    if (pieces := _fetch(catalogue, ids[best.tune])) is None:
+    table, ids = _stored_melodies(snapshot, catalogue, options.filters)
+    ranking = rank_hummed(curve, table, options.limit or len(table), at_start=options.at_start)
+    best = HumRanking._make(column[: options.limit or None] for column in ranking)
+    if (pieces := _fetch(catalogue, ids[best.melody])) is None:
         return None
-    warnings = (f"{label}: {_DOUBT}",) * is_doubtful(fits, len(recording))
-    passages = _SungPassages(recording, hum, shelf.take(best.tune), best)
+    warnings = []
+    if is_doubtful(ranking, len(recording)):
+        warnings.append(f"{label}: {_NO_CLEAR_MATCH}")
     return SimilarHits(
-        label, len(shelf), warnings, f"Search for {label}", pieces, best.score.tolist(), passages
+        query=label,
+        total=len(table),
+        warnings=tuple(warnings),
+        _heading=f"Search for {label}",
+        _pieces=pieces,
+        _scores=best.score.tolist(),
+        _align=_HummedPassages(recording, curve, table.take(best.melody), best),
     )
 
 
-def _shelf(columns: Arrays, first: Ints, count: Ints) -> Shelf:
-    return Shelf(columns["pitch"], columns["ratio"], columns["sounding"], first, count)
+def _table_of(columns: Arrays, first: Ints, count: Ints) -> MelodyTable:
+    return MelodyTable(columns["pitch"], columns["ratio"], columns["sounding"], first, count)
 
 
-def _melodies(snapshot: Snapshot, catalogue: Catalogue, filters: Filters | None = None) -> tuple[Shelf, Ints]:
+def _stored_melodies(
+    snapshot: Snapshot, catalogue: Catalogue, filters: Filters | None = None
+) -> tuple[MelodyTable, Ints]:
     """The melodies that have notes and are neither removed nor filtered out, and their pieces' ids."""
     columns = snapshot.columns
     counts = np.diff(columns.line_start, append=columns.size) - 1
@@ -93,7 +108,7 @@ def _melodies(snapshot: Snapshot, catalogue: Catalogue, filters: Filters | None 
         runs = columns.run_start.searchsorted(columns.line_start[lines], "right") - 1
         parts = columns.run_part[runs] if filters.instrument else None
         lines = lines[filters.admit(catalogue, columns.line_piece[lines], parts)]
-    return _shelf(columns.arrays, columns.line_start[lines], counts[lines]), columns.line_piece[lines]
+    return _table_of(columns.arrays, columns.line_start[lines], counts[lines]), columns.line_piece[lines]
 
 
 def _fetch(catalogue: Catalogue, ids: Ints) -> list[StoredPiece] | None:
@@ -107,7 +122,7 @@ def _passage(line: Line, notes: Ints, differing: Ints, transformation: str, simi
     return Passage(line.piece, rows, transformation, round(float(similarity), 4), line.rows[differing])
 
 
-def _departing(paired: Ints, agree: Flags) -> Ints:
+def _differing(paired: Ints, agree: Flags) -> Ints:
     """The notes within an alignment that have no partner, or one of another pitch."""
     departing: Ints = paired[0] + np.flatnonzero(np.bincount(paired - paired[0], agree) == 0)
     return departing
@@ -118,49 +133,59 @@ class _VariantPassages:
     """Aligns a hit only when it is looked at."""
 
     melody: Line
-    query: Tunes
-    tunes: Tunes
-    ranking: Ranking
+    query: Melodies
+    melodies: Melodies
+    ranking: VariantRanking
 
     @cached_property
-    def _described(self) -> tuple[Described, Described]:
-        return Described.of(self.query), Described.of(self.tunes)
+    def _features(self) -> tuple[NoteFeatures, NoteFeatures]:
+        return NoteFeatures.of(self.query), NoteFeatures.of(self.melodies)
 
-    def __call__(self, index: int, line: Line) -> Aligned:
-        query, tunes = self._described
-        shift, similarity = int(self.ranking.shift[index]), self.ranking.likeness[index]
-        ours, theirs = align(query.features, tunes, index, shift)
-        agree = self.melody.pitch[ours] + shift == line.pitch[theirs]
-        changed, added = _departing(ours, agree), _departing(theirs, agree)
-        kind = "varied" if changed.size or added.size else "transposed" if shift else "exact"
-        found = _passage(line, theirs, added, kind, similarity)
-        return Aligned(found, _passage(self.melody, ours, changed, "the query", similarity), shift)
+    def __call__(self, index: int, line: Line) -> AlignedPassages:
+        query, melodies = self._features
+        shift, similarity = int(self.ranking.shift[index]), self.ranking.similarity[index]
+        query_notes, notes = align(query.features, melodies, index, shift)
+        agree = self.melody.pitch[query_notes] + shift == line.pitch[notes]
+        changed, added = _differing(query_notes, agree), _differing(notes, agree)
+        if changed.size or added.size:
+            kind = "varied"
+        elif shift:
+            kind = "transposed"
+        else:
+            kind = "exact"
+        found = _passage(line, notes, added, kind, similarity)
+        return AlignedPassages(
+            found, _passage(self.melody, query_notes, changed, "the query", similarity), shift
+        )
 
 
 @dataclass
-class _SungPassages:
+class _HummedPassages:
     recording: Recording
-    hum: Hum
-    tunes: Tunes
-    fits: Fits
+    curve: PitchCurve
+    melodies: Melodies
+    ranking: HumRanking
 
     @cached_property
-    def _warped(self) -> Warped:
-        return warp(self.hum, self.tunes, self.fits.time, self.fits.pace)
+    def _warping(self) -> Warping:
+        return warp(self.curve, self.melodies, self.ranking.time, self.ranking.pace)
 
     @cached_property
     def _sung(self) -> Passage:
         """The transcription of as much as was used."""
         starts = self.recording.seconds(self.recording.onset_ticks)
-        first, last = (starts.searchsorted(self.hum.time[[0, -1]] + 0.05) - 1).clip(0)
+        first, last = (starts.searchsorted(self.curve.time[[0, -1]] + _ONSET_TOLERANCE) - 1).clip(0)
         return Passage(self.recording, np.arange(first, last + 1), "as sung")
 
-    def __call__(self, index: int, line: Line) -> Aligned:
-        middles, path = frame_middles(self.hum), self._warped.note[index]
-        heard = (path >= 0) & self.hum.voiced[middles]
+    def __call__(self, index: int, line: Line) -> AlignedPassages:
+        middles, path = frame_middles(self.curve), self._warping.note[index]
+        heard = (path >= 0) & self.curve.voiced[middles]
         if not heard.any():
-            return Aligned(_passage(line, np.arange(1), path[:0], "varied", 0), self._sung, 0)
-        notes, wrong = path[heard], np.abs(self._warped.error[index, heard]) > _OUT_OF_TUNE
-        differing = np.flatnonzero(2 * np.bincount(notes, wrong) > np.bincount(notes) + 1)
-        shift = round(float(np.median(line.pitch[notes] - self.hum.pitch[middles[heard]])))
-        return Aligned(_passage(line, notes, differing, "varied", self.fits.score[index]), self._sung, shift)
+            return AlignedPassages(_passage(line, np.arange(1), path[:0], "varied", 0), self._sung, 0)
+        notes, wrong = path[heard], np.abs(self._warping.error[index, heard]) > _OUT_OF_TUNE
+        mostly_wrong = 2 * np.bincount(notes, wrong) > np.bincount(notes) + 1
+        differing = np.flatnonzero(mostly_wrong)
+        shift = round(float(np.median(line.pitch[notes] - self.curve.pitch[middles[heard]])))
+        return AlignedPassages(
+            _passage(line, notes, differing, "varied", self.ranking.score[index]), self._sung, shift
+        )

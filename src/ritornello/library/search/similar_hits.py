@@ -25,7 +25,7 @@ _KEYS = (
 )
 
 
-class Aligned(NamedTuple):
+class AlignedPassages(NamedTuple):
     """The passages that match, and the semitones from the query's up to the piece's."""
 
     passage: Passage
@@ -155,21 +155,30 @@ class SimilarHits(Records[SimilarHit]):
     _heading: str
     _pieces: Sequence[StoredPiece]
     _scores: Sequence[float]
-    _align: Callable[[int, Line], Aligned]
+    _align: Callable[[int, Line], AlignedPassages]
 
     def __len__(self) -> int:
         return len(self._pieces)
 
     @cached_property
-    def _made(self) -> dict[int, SimilarHit]:
+    def _cache(self) -> dict[int, SimilarHit]:
         return {}
 
     def _record(self, index: int) -> SimilarHit:
-        if index not in self._made:
+        if index not in self._cache:
             stored = self._pieces[index]
-            about = stored.file, stored.row.title, stored.row.composer, round(self._scores[index], 4)
-            self._made[index] = SimilarHit(*about, *self._align(index, stored.line(0)), stored.id)
-        return self._made[index]
+            aligned = self._align(index, stored.line(0))
+            self._cache[index] = SimilarHit(
+                file=stored.file,
+                title=stored.row.title,
+                composer=stored.row.composer,
+                score=round(self._scores[index], 4),
+                passage=aligned.passage,
+                query_passage=aligned.query_passage,
+                transposition=aligned.transposition,
+                piece_id=stored.id,
+            )
+        return self._cache[index]
 
     @property
     def heading(self) -> str:

@@ -1,4 +1,4 @@
-"""The SQLite file that is a library's only truth: its schema, its creation and every statement run on it.
+"""The SQLite file that is a library's source of truth: its schema, and every statement run on it.
 
 It uses a rollback journal rather than a write-ahead log, because reading then needs no write: a library can
 be searched on a full disk and in a read-only folder.
@@ -25,13 +25,15 @@ LOCK = ".writer.lock"
 """Hidden, so that no search for music opens it: closing a file drops a process's locks on it."""
 
 _DRAFT = "library.draft"
-_APPLICATION = int.from_bytes(b"Rito")
-_PATIENCE_SECONDS = 600
-_ROWS_AT_ONCE = 256
+_APPLICATION_ID = int.from_bytes(b"Rito")
+_BUSY_TIMEOUT_SECONDS = 600
+_ROWS_PER_READ = 256
+_METADATA_ROWS_PER_READ = 4096
+_MOST_BYTES_MAPPED = 1 << 40
 
 _SCHEMA = f"""
 PRAGMA journal_mode = OFF;
-PRAGMA application_id = {_APPLICATION};
+PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT};
 BEGIN;
 CREATE TABLE state (
@@ -66,7 +68,7 @@ _FILE_AT = "FROM folders CROSS JOIN files ON folders.id = folder WHERE path = ? 
 
 
 class State(NamedTuple):
-    """A number that each commit raises, the engine, and the record of the derived files."""
+    """A number that each commit raises, the engine, and the `IndexManifest` as JSON."""
 
     version: int
     engine: str
@@ -74,7 +76,7 @@ class State(NamedTuple):
     derived: dict[str, Any]
 
 
-class Place(NamedTuple):
+class FileKey(NamedTuple):
     """What identifies a source file: its real folder, ending in a separator, and its name."""
 
     folder: bytes
@@ -91,7 +93,7 @@ class Fingerprint(NamedTuple):
     failures: int
 
 
-class Description(NamedTuple):
+class PieceMetadata(NamedTuple):
     """The columns that filters look at."""
 
     id: int
@@ -103,7 +105,7 @@ class Description(NamedTuple):
     parts: str
 
 
-def check_vacant(folder: Path) -> None:
+def check_new_or_empty(folder: Path) -> None:
     """Refuse to make a library anywhere but in a new or empty folder."""
     if folder.exists() and not folder.is_dir():
         raise LibraryError(f"{folder}: this is a file, and a library is a folder")
@@ -124,7 +126,7 @@ def create(folder: Path, engine: str, settings: Settings) -> None:
     atomic_files.sync_folder(folder)
 
 
-def explain(folder: Path, error: sqlite3.Error | OSError) -> LibraryError:
+def as_library_error(folder: Path, error: sqlite3.Error | OSError) -> LibraryError:
     """A failure of the disk or of SQLite, as one line for a user."""
     if isinstance(error, OSError):
         return LibraryError(f"{folder}: {error.strerror or error}; nothing committed is lost")
@@ -134,7 +136,7 @@ def explain(folder: Path, error: sqlite3.Error | OSError) -> LibraryError:
 
 
 class Catalogue:
-    """One connection, which threads take in turns. Hold no transaction for long: it keeps the writer out."""
+    """One connection, shared by threads under a lock. A long transaction keeps the writer out."""
 
     def __init__(self, folder: Path, *, mapped: bool = False) -> None:
         """Mapping the file into memory makes scattered reads a third quicker."""
@@ -143,11 +145,11 @@ class Catalogue:
             raise LibraryError(f"{folder}: there is no library here; make one with `ritornello index`")
         self._path = str(folder / CATALOGUE)
         self._identity = self._identify()
-        self._turn = threading.RLock()
+        self._lock = threading.RLock()
         self._connection = sqlite3.connect(
             f"{(folder / CATALOGUE).as_uri()}?mode=rw",
             uri=True,
-            timeout=_PATIENCE_SECONDS,
+            timeout=_BUSY_TIMEOUT_SECONDS,
             isolation_level=None,
             check_same_thread=False,
         )
@@ -155,13 +157,13 @@ class Catalogue:
         try:
             self._check_format()
             self.run("PRAGMA cache_spill = OFF")  # Readers are kept out only while a commit is written.
-            self.run(f"PRAGMA mmap_size = {mapped << 40}")
+            self.run(f"PRAGMA mmap_size = {_MOST_BYTES_MAPPED if mapped else 0}")
         except BaseException:
             self.close()
             raise
 
     def _check_format(self) -> None:
-        if self.value("PRAGMA application_id") != _APPLICATION:
+        if self.value("PRAGMA application_id") != _APPLICATION_ID:
             raise LibraryError(
                 f"{self.folder / CATALOGUE}: this is not the catalogue of a Ritornello library"
             )
@@ -180,11 +182,11 @@ class Catalogue:
         return self._identify() != self._identity
 
     def close(self) -> None:
-        with self._turn:
+        with self._lock:
             self._connection.close()
 
     def run(self, statement: str, *values: object) -> list[Any]:
-        with self._turn:
+        with self._lock:
             return self._connection.execute(statement, values).fetchall()
 
     def value(self, statement: str, *values: object) -> Any:
@@ -195,7 +197,7 @@ class Catalogue:
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """See one state throughout, and commit any changes together or not at all."""
-        with self._turn:
+        with self._lock:
             if self._connection.in_transaction:
                 yield
                 return
@@ -210,9 +212,8 @@ class Catalogue:
         return int(self.value("SELECT version FROM state"))
 
     def state(self) -> State:
-        version, engine, settings, derived = self.run("SELECT version, engine, settings, derived FROM state")[
-            0
-        ]
+        rows = self.run("SELECT version, engine, settings, derived FROM state")
+        version, engine, settings, derived = rows[0]
         return State(version, engine, json.loads(settings), json.loads(derived))
 
     def save_state(self, state: State) -> None:
@@ -226,14 +227,15 @@ class Catalogue:
 
     def stream(self, after: int = 0) -> Iterator[StoredPiece]:
         """Every piece with an id above some number, in order, a few at a time."""
-        while rows := self.run(f"{_PIECES} WHERE pieces.id > ? ORDER BY 1 LIMIT {_ROWS_AT_ONCE}", after):
+        while rows := self.run(f"{_PIECES} WHERE pieces.id > ? ORDER BY 1 LIMIT {_ROWS_PER_READ}", after):
             yield from map(StoredPiece, rows)
             after = rows[-1][0]
 
-    def describe(self, ids: Sequence[int]) -> Iterator[Description]:
-        statement = f"SELECT {', '.join(Description._fields)} FROM pieces WHERE id {_LISTED}"
-        for first in range(0, len(ids), 4096):
-            yield from map(Description._make, self.run(statement, str(list(ids[first : first + 4096]))))
+    def describe(self, ids: Sequence[int]) -> Iterator[PieceMetadata]:
+        statement = f"SELECT {', '.join(PieceMetadata._fields)} FROM pieces WHERE id {_LISTED}"
+        for first in range(0, len(ids), _METADATA_ROWS_PER_READ):
+            batch = list(ids[first : first + _METADATA_ROWS_PER_READ])
+            yield from map(PieceMetadata._make, self.run(statement, str(batch)))
 
     def removed(self) -> list[int]:
         """The ids, ascending, of pieces that are gone but still have lines in the derived files."""
@@ -245,18 +247,18 @@ class Catalogue:
         files, pieces, notes = self.run(statement)[0]
         return files, pieces, notes
 
-    def fingerprint(self, place: Place) -> Fingerprint | None:
-        rows = self.run(f"SELECT {', '.join(Fingerprint._fields)} {_FILE_AT}", *place)
+    def fingerprint(self, key: FileKey) -> Fingerprint | None:
+        rows = self.run(f"SELECT {', '.join(Fingerprint._fields)} {_FILE_AT}", *key)
         return Fingerprint(*rows[0]) if rows else None
 
-    def save_file(self, place: Place, fingerprint: Fingerprint) -> int:
+    def save_file(self, key: FileKey, fingerprint: Fingerprint) -> int:
         """Record a source file, and give its id."""
-        folder = self.value("SELECT id FROM folders WHERE path = ?", place.folder)
+        folder = self.value("SELECT id FROM folders WHERE path = ?", key.folder)
         if folder is None:
-            folder = self._insert("INSERT INTO folders VALUES (NULL, ?)", place.folder)
-        known = self.value("SELECT id FROM files WHERE folder = ? AND name = ?", folder, place.name)
+            folder = self._insert("INSERT INTO folders VALUES (NULL, ?)", key.folder)
+        known = self.value("SELECT id FROM files WHERE folder = ? AND name = ?", folder, key.name)
         return self._insert(
-            "REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?)", known, folder, place.name, *fingerprint
+            "REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?)", known, folder, key.name, *fingerprint
         )
 
     def save_piece(self, file: int, row: PieceRow) -> int:
@@ -275,11 +277,11 @@ class Catalogue:
             self.run("DELETE FROM notes WHERE piece = ?", piece)
             self.run("DELETE FROM pieces WHERE id = ?", piece)
 
-    def remove_files(self, place: Place, folder: bytes) -> int:
-        """Remove the file at a place and all files under a folder, and give their number."""
+    def remove_files(self, key: FileKey, folder: bytes) -> int:
+        """Remove the file with a key and all files under a folder, and give their number."""
         beyond = folder[:-1] + bytes([ord(os.sep) + 1])
         within = "FROM folders CROSS JOIN files ON folders.id = folder WHERE path >= ? AND path < ?"
-        files = self.run(f"SELECT files.id {_FILE_AT} UNION SELECT files.id {within}", *place, folder, beyond)
+        files = self.run(f"SELECT files.id {_FILE_AT} UNION SELECT files.id {within}", *key, folder, beyond)
         for (file,) in files:
             self.remove_pieces(self.titles_of(file))
             self.run("DELETE FROM files WHERE id = ?", file)

@@ -1,4 +1,4 @@
-"""The derived columns: files that only grow, of which the catalogue records the committed part.
+"""The derived columns: append-only files, of which the catalogue records the committed part.
 
 They lie in a folder `index-XXXXXXXX` beside the engine's files. A rebuild fills a new such folder.
 """
@@ -34,7 +34,7 @@ _FOLDER = re.compile(r"index-[0-9a-f]{8}")
 
 
 @dataclass(frozen=True)
-class Derived:
+class IndexManifest:
     """What has been committed of the derived files.
 
     Attributes
@@ -54,22 +54,22 @@ class Derived:
 
     @classmethod
     def create(cls, library: Path) -> Self:
-        derived = cls(f"index-{os.urandom(4).hex()}")
-        derived.engine_folder(library).mkdir(parents=True)
+        manifest = cls(f"index-{os.urandom(4).hex()}")
+        manifest.engine_folder(library).mkdir(parents=True)
         atomic_files.sync_folder(library)
-        return derived
+        return manifest
 
     @classmethod
     def recorded(cls, library: Path, record: dict[str, Any]) -> Self:
         """Check the catalogue's record against the lengths of the files."""
         if record.get("layout") != LAYOUT or not _FOLDER.fullmatch(record["name"]):
             raise DamageError(f"{library}: the index was made by another version of Ritornello")
-        derived = cls(**record)
-        for name, (size, _) in derived.files.items():
-            path = library / derived.name / name
+        manifest = cls(**record)
+        for name, (size, _) in manifest.files.items():
+            path = library / manifest.name / name
             if size and not (path.is_file() and path.stat().st_size >= size):
                 raise DamageError(f"{path}: the file is missing or cut short")
-        return derived
+        return manifest
 
     def record(self) -> dict[str, Any]:
         return asdict(self)
@@ -92,42 +92,42 @@ class Derived:
         if size == self.size:
             return self
         files = {}
-        for name, (length, total) in self.files.items():
+        for name, (length, checksum) in self.files.items():
             data = np.concatenate([arrays[name] for arrays in placed]).astype(_TYPES[name]).tobytes()
             atomic_files.write_at(library / self.name / name, length, [data])
-            files[name] = length + len(data), crc32(data, total)
+            files[name] = length + len(data), crc32(data, checksum)
         atomic_files.sync_folder(library / self.name)
         return replace(self, files=files)
 
     def check(self, library: Path, largest: float = np.inf) -> None:
         """Verify the checksum of each file up to some size."""
-        for name, (size, total) in self.files.items():
+        for name, (size, checksum) in self.files.items():
             path = library / self.name / name
-            if 0 < size <= largest and atomic_files.checksum(path, size) != total:
+            if 0 < size <= largest and atomic_files.checksum(path, size) != checksum:
                 raise DamageError(f"{path}: the checksum is wrong")
 
-    def sweep(self, library: Path) -> None:
+    def discard_uncommitted(self, library: Path) -> None:
         """Free the space that interrupted writes and earlier indexes still hold."""
         for name, (size, _) in self.files.items():
             with suppress(OSError):
                 os.truncate(library / self.name / name, size)
-        sweep_folders(library, keep=self.name)
+        delete_old_indexes(library, keep=self.name)
 
 
-def sweep_folders(library: Path, keep: str | None) -> None:
+def delete_old_indexes(library: Path, keep: str | None) -> None:
     for path in library.iterdir():
         if _FOLDER.fullmatch(path.name) and path.name != keep:
             shutil.rmtree(path, ignore_errors=True)
 
 
 class Columns:
-    """The committed columns, mapped into memory. `symbols.Text` says what they hold."""
+    """The committed columns, mapped into memory. `symbols` says what they hold."""
 
-    def __init__(self, library: Path, derived: Derived) -> None:
-        self.size = derived.size
+    def __init__(self, library: Path, manifest: IndexManifest) -> None:
+        self.size = manifest.size
         self.arrays: Arrays = {
-            name: np.frombuffer(atomic_files.map_file(library / derived.name / name, size), _TYPES[name])
-            for name, (size, _) in derived.files.items()
+            name: np.frombuffer(atomic_files.map_file(library / manifest.name / name, size), _TYPES[name])
+            for name, (size, _) in manifest.files.items()
         }
         self.line_start = self.arrays["line_start"]
         self.line_piece = self.arrays["line_piece"]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ritornello.errors import InputError
-from ritornello.library.storage.catalogue import Place
+from ritornello.library.storage.catalogue import FileKey
 
 PathLike = str | os.PathLike[str]
 
@@ -28,6 +28,6 @@ def real_folder(path: PathLike) -> bytes:
     return os.fsencode(os.path.realpath(path).rstrip(os.sep) + os.sep)
 
 
-def place_of(path: Path) -> Place:
+def file_key(path: Path) -> FileKey:
     """A link to a file keeps its own name, because that is the name its owner knows."""
-    return Place(real_folder(path.parent), os.fsencode(path.name))
+    return FileKey(real_folder(path.parent), os.fsencode(path.name))

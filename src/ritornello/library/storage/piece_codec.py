@@ -33,6 +33,9 @@ _SMALL_COLUMNS = ("pitch", "part", "voice", "velocity", "given_morphetic")
 _NOTE_COLUMNS = ("onset_ticks", "duration_ticks", *_SMALL_COLUMNS, "has_lyric")
 _BAR_COLUMNS = ("start_ticks", "number", "numerator", "denominator", "lead_ticks")
 _NOTES, _BARS, _TEMPOS, _FIRST_LINE = range(4)
+_PART, _HAS_LYRIC = _NOTE_COLUMNS.index("part"), _NOTE_COLUMNS.index("has_lyric")
+_ZLIB_LEVEL = 3
+_SMALL_WINDOW_BITS = 12
 
 
 class PieceRow(NamedTuple):
@@ -52,13 +55,13 @@ class PieceRow(NamedTuple):
 def pack(pieces: Sequence[Sequence[Line]]) -> list[PieceRow]:
     """Pieces, each given as its lines with the melody first. Many at once cost little more than one."""
     whole = [lines[0].piece for lines in pieces]
-    notes = _pack_tables(list(map(attrgetter(*_NOTE_COLUMNS), whole)), differenced=1)
-    bars = _pack_tables([attrgetter(*_BAR_COLUMNS)(piece.bars) for piece in whole], differenced=2)
-    tempos = _pack_tables([_tempo_columns(piece.tempos) for piece in whole], differenced=1)
+    notes = _pack_tables(list(map(attrgetter(*_NOTE_COLUMNS), whole)), delta_coded=1)
+    bars = _pack_tables([attrgetter(*_BAR_COLUMNS)(piece.bars) for piece in whole], delta_coded=2)
+    tempos = _pack_tables([_tempo_columns(piece.tempos) for piece in whole], delta_coded=1)
     cuts = [
         (line.rows, line.piece.duration_ticks[line.rows] - line.duration_ticks) for line in chain(*pieces)
     ]
-    line_tables = _pack_tables(cuts, differenced=1)
+    line_tables = _pack_tables(cuts, delta_coded=1)
     return [
         _row(lines[0].piece, b"".join([*tables, *islice(line_tables, len(lines))]))
         for lines, *tables in zip(pieces, notes, bars, tempos, strict=True)
@@ -74,8 +77,10 @@ def _row(piece: Piece, tables: bytes) -> PieceRow:
     bars = piece.bars
     metres = dict.fromkeys(zip(bars.numerator.tolist(), bars.denominator.tolist(), strict=True))
     signatures = [(each.tick, each.fifths, each.mode) for each in piece.key_signatures]
-    # Setting up zlib's full tables would take longer than compressing a tune.
-    compressor = zlib.compressobj(3, wbits=12, memLevel=5) if len(tables) < 4096 else zlib.compressobj(3)
+    if len(tables) < 1 << _SMALL_WINDOW_BITS:  # Setting up zlib's full tables would take the most time.
+        compressor = zlib.compressobj(_ZLIB_LEVEL, wbits=_SMALL_WINDOW_BITS, memLevel=5)
+    else:
+        compressor = zlib.compressobj(_ZLIB_LEVEL)
     return PieceRow(
         title=piece.title.encode(errors="replace").decode(),
         composer=piece.composer.encode(errors="replace").decode(),
@@ -92,14 +97,14 @@ def _row(piece: Piece, tables: bytes) -> PieceRow:
 _json = json.JSONEncoder(separators=(",", ":"), default=lambda number: number.item()).encode
 
 
-def _pack_tables(tables: Sequence[Sequence[NDArray[Any]]], differenced: int) -> Iterator[bytes]:
+def _pack_tables(tables: Sequence[Sequence[NDArray[Any]]], delta_coded: int) -> Iterator[bytes]:
     """Tables of the same columns, of which the first few are stored as each value less the one before."""
     sizes = np.array([len(table[0]) for table in tables], np.int64)
     starts = np.cumsum(sizes) - sizes
     widths, encoded = [], []
     for at, portions in enumerate(zip(*tables, strict=True)):
         values = np.concatenate([*portions, [0]], dtype=np.int64)
-        if at < differenced:
+        if at < delta_coded:
             firsts = values[starts]
             values[1:-1] = np.diff(values[:-1])
             values[starts] = firsts
@@ -161,7 +166,7 @@ class StoredPiece:
             return np.zeros(rows, np.int8)
         return np.frombuffer(data, _TYPES[widths[column]], rows, offset + rows * sum(widths[:column]))
 
-    def _summed(self, table: int, column: int) -> Ints:
+    def _delta_decoded(self, table: int, column: int) -> Ints:
         return np.add.accumulate(self._column(table, column), dtype=np.int64)
 
     def check(self) -> None:
@@ -179,20 +184,27 @@ class StoredPiece:
     @cached_property
     def bars(self) -> Bars:
         numerator, denominator, lead = (self._column(_BARS, at).astype(np.int64) for at in (2, 3, 4))
-        starts, numbers = self._summed(_BARS, 0), self._summed(_BARS, 1)
+        starts, numbers = self._delta_decoded(_BARS, 0), self._delta_decoded(_BARS, 1)
         ticks_per_quarter, end = self._details[:2]
         return Bars(
-            starts, numbers, numerator, denominator, lead, end, ticks_per_quarter, bool(self.row.metres)
+            start_ticks=starts,
+            number=numbers,
+            numerator=numerator,
+            denominator=denominator,
+            lead_ticks=lead,
+            end_ticks=end,
+            ticks_per_quarter=ticks_per_quarter,
+            known=bool(self.row.metres),
         )
 
     @cached_property
     def piece(self) -> Piece:
         ticks_per_quarter, _, notated, signatures, warnings = self._details
         columns: dict[str, Any] = {
-            "onset_ticks": self._summed(_NOTES, 0),
+            "onset_ticks": self._delta_decoded(_NOTES, 0),
             "duration_ticks": self._column(_NOTES, 1).astype(np.int64),
             **{name: self._column(_NOTES, at).astype(np.int16) for at, name in enumerate(_SMALL_COLUMNS, 2)},
-            "has_lyric": self._column(_NOTES, 7).astype(np.bool_),
+            "has_lyric": self._column(_NOTES, _HAS_LYRIC).astype(np.bool_),
         }
         for column in columns.values():
             column.setflags(write=False)
@@ -203,7 +215,7 @@ class StoredPiece:
             parts=self.parts,
             bars=self.bars,
             key_signatures=tuple(KeySignature(*fields) for fields in signatures),
-            tempos=tuple(map(Tempo, self._summed(_TEMPOS, 0).tolist(), speeds.tolist())),
+            tempos=tuple(map(Tempo, self._delta_decoded(_TEMPOS, 0).tolist(), speeds.tolist())),
             title=self.row.title,
             composer=self.row.composer,
             file=self.file,
@@ -214,7 +226,7 @@ class StoredPiece:
         return piece
 
     def line(self, number: int) -> Line:
-        rows = self._summed(_FIRST_LINE + number, 0)
+        rows = self._delta_decoded(_FIRST_LINE + number, 0)
         return Line(self.piece, rows, self.piece.duration_ticks[rows] - self._column(_FIRST_LINE + number, 1))
 
     def lines(self) -> list[Line]:
@@ -222,7 +234,9 @@ class StoredPiece:
 
     def locate(self, line: int, note: int) -> tuple[int, float, int, float]:
         """The part, onset, bar and beat of a line's note, without building the piece."""
-        row = self._summed(_FIRST_LINE + line, 0)[note]
-        tick = int(self._summed(_NOTES, 0)[row])
-        bar, beat = self.bars.locate(tick, played=not self._details[2])
-        return int(self._column(_NOTES, 3)[row]), tick / self._details[0], int(bar), round(float(beat), 4)
+        row = self._delta_decoded(_FIRST_LINE + line, 0)[note]
+        tick = int(self._delta_decoded(_NOTES, 0)[row])
+        ticks_per_quarter, _, notated = self._details[:3]
+        bar, beat = self.bars.locate(tick, played=not notated)
+        part = int(self._column(_NOTES, _PART)[row])
+        return part, tick / ticks_per_quarter, int(bar), round(float(beat), 4)

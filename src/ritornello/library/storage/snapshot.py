@@ -6,29 +6,32 @@ import numpy as np
 
 from ritornello.library.engines.protocol import DamageError, Engine, engine_named
 from ritornello.library.storage.catalogue import Catalogue, State
-from ritornello.library.storage.columns import Columns, Derived
+from ritornello.library.storage.columns import Columns, IndexManifest
 from ritornello.runtime import atomic_files
 
 _ATTEMPTS = 3
 
 
-def open_engine(library: Path, state: State, derived: Derived, *, writing: bool) -> Engine:
+def open_engine(library: Path, state: State, manifest: IndexManifest, *, writing: bool) -> Engine:
     """Open the engine, and make sure that it holds all that it was given."""
-    folder = derived.engine_folder(library)
-    for _ in range(_ATTEMPTS if folder.is_dir() else 0):  # A writer may be replacing its files just now.
+    folder = manifest.engine_folder(library)
+    attempts = _ATTEMPTS if folder.is_dir() else 0
+    for _ in range(attempts):  # A writer may be replacing its files just now.
         engine = engine_named(state.engine)(folder, state.settings, writing=writing)
-        if derived.indexed <= engine.covered and not (writing and engine.covered > derived.size):
+        is_behind = engine.covered < manifest.indexed
+        is_ahead = writing and engine.covered > manifest.size
+        if not (is_behind or is_ahead):
             return engine
         engine.close()
     raise DamageError(f"{folder}: some of the index is missing")
 
 
-def remedy(library: Path, error: DamageError) -> str:
+def with_rebuild_advice(library: Path, error: DamageError) -> str:
     return f"{error}; mend the index with `ritornello library rebuild {library}`"
 
 
 class Snapshot:
-    """It never changes, so threads share it, and it outlives the files that it was opened from.
+    """An immutable view of the index. Threads share it, and it outlives the files that it was opened from.
 
     Attributes
     ----------
@@ -46,12 +49,14 @@ class Snapshot:
             state = catalogue.state()
             self.version = state.version
             self.removed = np.array(catalogue.removed(), np.int64)
-            self.derived = Derived.recorded(library, state.derived) if state.derived else Derived("")
-            self.derived.check(library, atomic_files.CHECKED_ON_OPENING)
-            self.columns = Columns(library, self.derived)
+            self.manifest = (
+                IndexManifest.recorded(library, state.derived) if state.derived else IndexManifest("")
+            )
+            self.manifest.check(library, atomic_files.CHECKED_ON_OPENING)
+            self.columns = Columns(library, self.manifest)
             try:
-                if self.derived.size:
-                    self.engine = open_engine(library, state, self.derived, writing=False)
+                if self.manifest.size:
+                    self.engine = open_engine(library, state, self.manifest, writing=False)
             except DamageError as error:
                 self.damage = error
 
@@ -59,6 +64,6 @@ class Snapshot:
         """Read every derived file, and raise `DamageError` for the first that is damaged."""
         if self.damage:
             raise self.damage
-        self.derived.check(self.library)
+        self.manifest.check(self.library)
         if self.engine:
             self.engine.check()

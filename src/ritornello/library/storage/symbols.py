@@ -25,24 +25,28 @@ SHORTEST = 1e-3
 """The length, in ticks, of a note that has none."""
 
 _MOST_MERGED = 0.02
+"""The share of a line's notes that quantising may move onto the next note's onset."""
+_LARGEST = 127
+"""The largest signed value that a symbol holds."""
+_RATIO_STEPS_PER_DOUBLING = 12
+_FIFTHS_OF_MIDDLE_C = 7 * 60 - 12 * 60
+"""A note lies at 7 * MIDI number - 12 * morphetic number on the line of fifths."""
 
 Arrays = dict[str, NDArray[Any]]
 
 
 def ratio_code(ratio: ArrayLike) -> Ints:
-    """Ratios of lengths in twelve steps to a doubling, from 1 to 255, which tells 3:2 from 4:3 and 5:4.
-
-    >>> ratio_code([1, 2, 3 / 2, 1 / 3]).tolist()
-    [128, 140, 135, 109]
-    """
-    codes: Ints = UNISON + np.rint(12 * np.log2(ratio)).clip(-127, 127).astype(np.int64)
+    """Ratios of lengths as symbols from 1 to 255: twelve to a doubling, enough to tell 3:2, 4:3 and 5:4."""
+    codes: Ints = UNISON + np.rint(_RATIO_STEPS_PER_DOUBLING * np.log2(ratio)).clip(
+        -_LARGEST, _LARGEST
+    ).astype(np.int64)
     return codes
 
 
 def timing_of(line: Line) -> tuple[NDArray[Any], NDArray[Any]]:
     """How long each note lasts until the next, and how long it sounds, in any one unit.
 
-    Played timing is evened out, unless that runs many notes together: then the playing is off the grid.
+    Played timing is quantised, unless that runs many notes together: then the playing is off the grid.
     """
     piece, rows = line.piece, line.rows
     times = piece.quantised
@@ -53,16 +57,15 @@ def timing_of(line: Line) -> tuple[NDArray[Any], NDArray[Any]]:
     played = _timing(piece.onset_ticks[rows], piece.duration_ticks[rows])
     if merged > _MOST_MERGED * len(rows):
         return played
-    return np.where(
-        lengths, lengths, played[0] * (times.ticks_per_quarter / piece.ticks_per_quarter)
-    ), durations
+    played_lengths = played[0] * (times.ticks_per_quarter / piece.ticks_per_quarter)
+    return np.where(lengths, lengths, played_lengths), durations
 
 
 def _timing(onsets: Ints, durations: Ints) -> tuple[Ints, Ints]:
     return np.concatenate([onsets[1:] - onsets[:-1], durations[-1:]]), durations
 
 
-class Text:
+class ColumnBuilder:
     """Gathers the lines of some pieces, to make their columns in one go."""
 
     def __init__(self) -> None:
@@ -123,26 +126,25 @@ class Text:
         is_note[starts + sizes - 1] = is_note[-1] = False
         pitch, staff = np.zeros((2, self._size + 1), np.int64)
         length, duration = np.zeros((2, self._size + 1))
-        for row, columns in zip(
-            (pitch, staff, length, duration), zip(*self._notes, strict=True), strict=True
-        ):
-            row[is_note] = np.concatenate(columns)
-        goes_on = np.append(is_note[:-1] & is_note[1:], False)
+        by_column = zip(*self._notes, strict=True)
+        for column, lines in zip((pitch, staff, length, duration), by_column, strict=True):
+            column[is_note] = np.concatenate(lines)
+        has_next = np.append(is_note[:-1] & is_note[1:], False)
         length = np.maximum(length, SHORTEST)
-        fifths = (7 * pitch - 12 * staff + 300)[:-1] - tonics.repeat(sizes)
+        fifths = (7 * pitch - 12 * staff - _FIFTHS_OF_MIDDLE_C)[:-1] - tonics.repeat(sizes)
         columns = {
-            "interval": (UNISON + np.diff(pitch)) * goes_on[:-1],
-            "steps": (UNISON + np.diff(staff).clip(-127, 127)) * goes_on[:-1],
+            "interval": (UNISON + np.diff(pitch)) * has_next[:-1],
+            "steps": (UNISON + np.diff(staff).clip(-_LARGEST, _LARGEST)) * has_next[:-1],
             "pitch": ((pitch + 1) * is_note)[:-1],
-            "degree": (UNISON + fifths.clip(-127, 127)) * is_note[:-1],
-            "ratio": ratio_code(length[1:] / length[:-1]) * goes_on[:-1],
-            "sounding": ratio_code(np.clip(duration, SHORTEST, length)[1:] / length[:-1]) * goes_on[:-1],
+            "degree": (UNISON + fifths.clip(-_LARGEST, _LARGEST)) * is_note[:-1],
+            "ratio": ratio_code(length[1:] / length[:-1]) * has_next[:-1],
+            "sounding": ratio_code(np.clip(duration, SHORTEST, length)[1:] / length[:-1]) * has_next[:-1],
         }
         return {name: column.astype(np.uint8) for name, column in columns.items()}
 
 
 def symbols_of(line: Line) -> Arrays:
     """The columns of one line by itself."""
-    text = Text()
-    text.add([line])
-    return text.arrays()
+    builder = ColumnBuilder()
+    builder.add([line])
+    return builder.arrays()

@@ -1,4 +1,4 @@
-"""The fine pass for a sung query: time warping in a band around the place that the coarse pass found.
+"""The fine pass for a sung query: dynamic time warping (DTW) in a Sakoe-Chiba band round a coarse match.
 
 The warping alternates with a fit of the singer's key, of its drift, and of how far the intervals are shrunk
 or stretched. Costs are in semitones for each frame.
@@ -10,79 +10,94 @@ import numpy as np
 
 from ritornello.arrays import Floats, Ints
 from ritornello.runtime.jit import float_kernel, kernel
-from ritornello.similarity.humming.pitch_curve import Hum
-from ritornello.similarity.melody_table import LENGTHS, LONGEST, STEPS, Bytes, Singles, Tunes
+from ritornello.similarity.humming.pitch_curve import PitchCurve
+from ritornello.similarity.melody_table import (
+    LENGTHS,
+    LEVELS_PER_DOUBLING,
+    USUAL_LEVEL,
+    Bytes,
+    Melodies,
+    Singles,
+)
 
 FRAMES, BAND, ROUNDS = 96, 16, 3
 """The query is cut into so many frames, which may each move by so many."""
-TOLERANCE, WORST = 0.25, 3.0
+TOLERANCE, MAX_COST = 0.25, 3.0
 """What a frame may be out for nothing, and the most that it costs."""
 SLIP_COST, PAUSE_SLIP_COST = 1.1, 0.3
+"""For a step off the diagonal, in a sung frame and in a pause."""
+PAUSE_WEIGHT = 0.5
 ATTACK_COST = 1.2
-"""For a full attack where the tune has no new note."""
-START_COSTS = 0.0, 0.05, 0.08, 0.11
-"""For beginning where the tune does, after a long note or a rest, at any other note, and within a note."""
-SPREAD_STIFFNESS, DRIFT_STIFFNESS, SPREAD_COST = 4.0, 0.1, 0.3
+"""For a full attack where the melody has no new note."""
+OPENING_COST, PHRASE_START_COST, NOTE_START_COST, MID_NOTE_COST = 0.0, 0.05, 0.08, 0.11
+"""For beginning where the melody does, after a long note or a rest, at another note, and within a note."""
+SCALE_RIDGE, DRIFT_RIDGE, SCALE_COST = 4.0, 0.1, 0.3
 """The first two are ridge penalties. The last is charged for all the shrinking or stretching needed."""
-LEAST_SPREAD, MOST_SPREAD = 0.7, 1.15
+LEAST_SCALE, MOST_SCALE = 0.7, 1.15
 
 _SILENT = -99
+"""The pitch of a frame outside the melody."""
+_OUTSIDE_BAND = 1e9
 _WIDTH = 2 * BAND + 1
 _PITCH, _WEIGHT, _ATTACK, _SLIP = range(4)
 
 
-class Warped(NamedTuple):
-    """For each place its cost, and for each frame there the tune's note (or -1) and the error in pitch."""
+class Warping(NamedTuple):
+    """For each match its cost, and for each frame there the melody's note (or -1) and the error in pitch."""
 
     cost: Floats
     note: Ints
     error: Singles
 
 
-def frame_middles(hum: Hum) -> Ints:
+def frame_middles(curve: PitchCurve) -> Ints:
     """Where in the query each of the `FRAMES` lies."""
-    return ((np.arange(FRAMES) + 0.5) * hum.pitch.size / FRAMES).astype(np.int64)
+    return ((np.arange(FRAMES) + 0.5) * curve.pitch.size / FRAMES).astype(np.int64)
 
 
-def warp(hum: Hum, tunes: Tunes, time: Floats, pace: Floats) -> Warped:
-    """Fit a query to each tune, from a time in usual notes, at a pace in seconds to a usual note."""
-    middles = frame_middles(hum)
-    weight = np.where(hum.voiced[middles], 1, 0.5)
-    attack = np.maximum.reduceat(hum.attack, np.arange(FRAMES) * hum.pitch.size // FRAMES)
-    slip = np.where(hum.voiced[middles], SLIP_COST, PAUSE_SLIP_COST)
-    query = np.array([hum.pitch[middles], weight / weight.mean(), ATTACK_COST * attack, slip], np.float32)
-    breaks = (tunes.level >= LONGEST + STEPS - 1) | tunes.before_rest
-    entry = np.where(np.roll(breaks, 1), START_COSTS[1], START_COSTS[2])
-    entry[tunes.start[:-1]] = START_COSTS[0]
-    notes = np.empty((len(tunes), FRAMES + 2 * BAND), np.int64)
-    _sample(tunes.level, tunes.start, LENGTHS, time, hum.seconds / FRAMES / pace, notes)
+def warp(curve: PitchCurve, melodies: Melodies, time: Floats, pace: Floats) -> Warping:
+    """Fit a query to each melody, from a time in usual notes, at a pace in seconds to a usual note."""
+    middles = frame_middles(curve)
+    weight = np.where(curve.voiced[middles], 1, PAUSE_WEIGHT)
+    attack = np.maximum.reduceat(curve.attack, np.arange(FRAMES) * curve.pitch.size // FRAMES)
+    slip = np.where(curve.voiced[middles], SLIP_COST, PAUSE_SLIP_COST)
+    query = np.array([curve.pitch[middles], weight / weight.mean(), ATTACK_COST * attack, slip], np.float32)
+    breaks = (melodies.level >= USUAL_LEVEL + LEVELS_PER_DOUBLING - 1) | melodies.before_rest
+    entry = np.where(np.roll(breaks, 1), PHRASE_START_COST, NOTE_START_COST)
+    entry[melodies.start[:-1]] = OPENING_COST
+    notes = np.empty((len(melodies), FRAMES + 2 * BAND), np.int64)
+    _sample(melodies.level, melodies.start, LENGTHS, time, curve.seconds / FRAMES / pace, notes)
 
-    pitches = np.where(notes < 0, np.float32(_SILENT), tunes.pitch[notes])
+    pitches = np.where(notes < 0, np.float32(_SILENT), melodies.pitch[notes])
     begins = np.pad((notes[:, 1:] != notes[:, :-1]) & (notes[:, 1:] >= 0), ((0, 0), (2, 1)))
     held = ~(begins[:, :-2] | begins[:, 1:-1] | begins[:, 2:])
-    starts = np.where(held | (notes < 0), START_COSTS[3], entry[notes])[:, :_WIDTH]
-    cost, paths = np.empty(len(tunes)), np.empty((len(tunes), FRAMES), np.int64)
+    starts = np.where(held | (notes < 0), MID_NOTE_COST, entry[notes])[:, :_WIDTH]
+    cost, paths = np.empty(len(melodies)), np.empty((len(melodies), FRAMES), np.int64)
     errors = np.empty(paths.shape, np.float32)
     _warp(query, pitches, held.astype(np.float32), (FRAMES * starts).astype(np.float32), cost, paths, errors)
     note = np.take_along_axis(notes, paths, axis=1)
-    return Warped(cost, np.where(note < 0, -1, note - tunes.start[:-1, None]), errors)
+    return Warping(cost, np.where(note < 0, -1, note - melodies.start[:-1, None]), errors)
 
 
 @kernel
 def _sample(level: Bytes, start: Ints, lengths: Floats, time: Floats, step: Floats, notes: Ints) -> None:
-    """The note at each frame and in the band's margins, or -1 outside the tune."""
-    for tune in range(time.size):
-        note, next_onset = start[tune] - 1, 0.0
+    """The note at each frame and in the band's margins, or -1 outside the melody."""
+    for melody in range(time.size):
+        note, next_onset = start[melody] - 1, 0.0
         for frame in range(notes.shape[1]):
-            while note < start[tune + 1] and time[tune] + (frame - BAND + 0.5) * step[tune] >= next_onset:
+            now = time[melody] + (frame - BAND + 0.5) * step[melody]
+            while note < start[melody + 1] and now >= next_onset:
                 note += 1
                 next_onset += lengths[level[min(note, level.size - 1)]]
-            notes[tune, frame] = note if start[tune] <= note < start[tune + 1] else -1
+            notes[melody, frame] = note if start[melody] <= note < start[melody + 1] else -1
 
 
 @float_kernel
 def _fit(query: Singles, pitch: Singles, path: Ints, error: Singles) -> tuple[float, float, float]:
-    """Weighted ridge regression of the sung pitch on the tune's and on time. Known errors weigh less."""
+    """One round of iteratively reweighted ridge regression. Gives the scale, key and drift.
+
+    It fits y, the sung pitch less the written one, to x, the written pitch, and z, the time.
+    """
     total = x = z = y = xx = zz = xz = xy = zy = 0.0
     for i in range(FRAMES):
         written, when = pitch[path[i]], i / FRAMES - 0.5
@@ -94,31 +109,31 @@ def _fit(query: Singles, pitch: Singles, path: Ints, error: Singles) -> tuple[fl
         xy, zy = xy + weight * written * above, zy + weight * when * above
     total += 1e-12
     x, z, y = x / total, z / total, y / total
-    xx, zz = xx / total - x * x + SPREAD_STIFFNESS, zz / total - z * z + DRIFT_STIFFNESS
+    xx, zz = xx / total - x * x + SCALE_RIDGE, zz / total - z * z + DRIFT_RIDGE
     xz, xy, zy = xz / total - x * z, xy / total - x * y, zy / total - z * y
-    spread = min(max(1 + (xy * zz - zy * xz) / (xx * zz - xz * xz), LEAST_SPREAD), MOST_SPREAD)
-    drift = (zy - (spread - 1) * xz) / zz
-    key = y - (spread - 1) * x - drift * z
+    scale = min(max(1 + (xy * zz - zy * xz) / (xx * zz - xz * xz), LEAST_SCALE), MOST_SCALE)
+    drift = (zy - (scale - 1) * xz) / zz
+    key = y - (scale - 1) * x - drift * z
     for i in range(FRAMES):
-        error[i] = query[_PITCH, i] - drift * (i / FRAMES - 0.5) - spread * pitch[path[i]] - key
-    return spread, key, drift
+        error[i] = query[_PITCH, i] - drift * (i / FRAMES - 0.5) - scale * pitch[path[i]] - key
+    return scale, key, drift
 
 
 @float_kernel
 def _fill(query: Singles, pitch: Singles, held: Singles, drift: float, table: Singles) -> None:
-    """Row by row within the band. A frame of the query advances the tune by one frame, or slips to 0 or 2."""
-    f = np.float32
+    """Fill the DTW table. A frame of the query advances the melody by one frame, or slips to 0 or 2."""
+    single = np.float32
     for i in range(FRAMES):
-        sung = f(query[_PITCH, i] - drift * (i / FRAMES - 0.5))
+        sung = single(query[_PITCH, i] - drift * (i / FRAMES - 0.5))
         weight, attack, slip = query[_WEIGHT, i], query[_ATTACK, i], query[_SLIP, i]
         for j in range(_WIDTH):
-            miss = min(max(abs(pitch[i + j] - sung) - f(TOLERANCE), f(0)), f(WORST))
+            miss = min(max(abs(pitch[i + j] - sung) - single(TOLERANCE), single(0)), single(MAX_COST))
             before = min(table[i, j + 1], min(table[i, j], table[i, j + 2]) + slip)
             table[i + 1, j + 1] = before + weight * miss + attack * held[i + j]
 
 
 @kernel
-def _trace(query: Singles, table: Singles, path: Ints) -> float:
+def _traceback(query: Singles, table: Singles, path: Ints) -> float:
     j = 1
     for other in range(2, _WIDTH + 1):
         if table[FRAMES, other] < table[FRAMES, j]:
@@ -141,22 +156,20 @@ def _warp(
     paths: Ints,
     errors: Singles,
 ) -> None:
-    table, expected = (
-        np.full((FRAMES + 1, _WIDTH + 2), 1e9, np.float32),
-        np.empty(pitches.shape[1], np.float32),
-    )
-    for place in range(cost.size):
-        pitch, path, error = pitches[place], paths[place], errors[place]
+    table = np.full((FRAMES + 1, _WIDTH + 2), _OUTSIDE_BAND, np.float32)
+    expected = np.empty(pitches.shape[1], np.float32)
+    for match in range(cost.size):
+        pitch, path, error = pitches[match], paths[match], errors[match]
         for j in range(_WIDTH):
-            table[0, j + 1] = starts[place, j]
+            table[0, j + 1] = starts[match, j]
         for i in range(FRAMES):
             path[i], error[i] = i + BAND, 0
         _fit(query, pitch, path, error)
         for _ in range(ROUNDS):
             _fit(query, pitch, path, error)
-            spread, key, drift = _fit(query, pitch, path, error)
+            scale, key, drift = _fit(query, pitch, path, error)
             for j in range(pitch.size):
-                expected[j] = spread * pitch[j] + key
-            _fill(query, expected, held[place], drift, table)
-            cost[place] = _trace(query, table, path) + SPREAD_COST * abs(spread - 1)
+                expected[j] = scale * pitch[j] + key
+            _fill(query, expected, held[match], drift, table)
+            cost[match] = _traceback(query, table, path) + SCALE_COST * abs(scale - 1)
         _fit(query, pitch, path, error)

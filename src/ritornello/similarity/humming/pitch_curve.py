@@ -18,11 +18,21 @@ LONGEST_PAUSE = 1.5
 
 _MAINS_HUM = 35.5  # Just above 60 Hz.
 _FARTHEST = 15  # Semitones from the median; beyond lie the tracker's octave errors.
-_BLIP, _STRAY, _STRAY_GAP = 4, 12, 25  # Frames.
 _SOFTEST_ATTACK, _FULL_ATTACK = 2, 8  # Decibels of rise.
+_LOUD_PERCENTILE, _DYNAMIC_RANGE = 90, 25  # Anything more decibels below the loud frames counts as silence.
+_RANGE_PERCENTILES = 5, 95
+_CLEAR_ATTACK = 0.5
+
+# In frames.
+_BLIP = 4  # A shorter sound is dropped.
+_STRAY, _STRAY_GAP = 12, 25  # So is one shorter than this at either end, beyond such a gap.
+_MEDIAN_RADIUS = 3
+_RELEASE = 3  # The voice falls away at the very end of a note.
+_RISE = 4
+_PEAK_RADIUS = 6
 
 
-class Hum(NamedTuple):
+class PitchCurve(NamedTuple):
     """For each frame: its time in the recording, its pitch, whether it sounds, and an attack from 0 to 1."""
 
     time: Floats
@@ -36,7 +46,7 @@ class Hum(NamedTuple):
 
     @classmethod
     def of(cls, curve: Curve) -> Self:
-        """A pause holds the pitch before it, as a rest counts towards the note before it in a tune.
+        """A pause holds the pitch before it, as a rest counts towards the note before it in a melody.
 
         Raises `InputError` if there is too little to go on.
         """
@@ -51,16 +61,27 @@ class Hum(NamedTuple):
         kept = np.flatnonzero(frames - sung[latest] <= LONGEST_PAUSE / FRAME_SECONDS)
         kept = kept[: round(MOST_SECONDS / FRAME_SECONDS)]
         frames, latest = frames[kept], latest[kept]
-        smooth = np.median(sliding_window_view(np.pad(curve.pitch[sung], 3, "edge"), 7), axis=1)
-        # The voice falls away at the very end of a note.
-        pitch = smooth[np.where(voiced[frames], latest, np.maximum(latest - 3, 0))]
-        if np.ptp(np.percentile(pitch, [5, 95])) < LEAST_RANGE:
+        smooth = _median_filter(curve.pitch[sung])
+        pitch = smooth[np.where(voiced[frames], latest, np.maximum(latest - _RELEASE, 0))]
+        if np.ptp(np.percentile(pitch, _RANGE_PERCENTILES)) < LEAST_RANGE:
             raise InputError("the recording stays on one pitch, so no tune can be told from it")
         attack = _attacks(curve.loudness[frames])
         # A last note is held at will, and what follows it may be the steady drone of the room.
-        last_change = np.flatnonzero((np.abs(pitch - pitch[-1]) >= LEAST_RANGE / 2) | (attack > 0.5))[-1]
+        other_pitch = np.abs(pitch - pitch[-1]) >= LEAST_RANGE / 2
+        last_change = np.flatnonzero(other_pitch | (attack > _CLEAR_ATTACK))[-1]
         used = slice(last_change + round(LONGEST_PAUSE / FRAME_SECONDS))
-        return cls(frames[used] * FRAME_SECONDS, pitch[used], voiced[frames[used]], attack[used])
+        return cls(
+            time=frames[used] * FRAME_SECONDS,
+            pitch=pitch[used],
+            voiced=voiced[frames[used]],
+            attack=attack[used],
+        )
+
+
+def _median_filter(values: Floats) -> Floats:
+    windows = sliding_window_view(np.pad(values, _MEDIAN_RADIUS, "edge"), 2 * _MEDIAN_RADIUS + 1)
+    medians: Floats = np.median(windows, axis=1)
+    return medians
 
 
 def _runs(flags: Flags) -> list[Ints]:
@@ -84,8 +105,9 @@ def _singing(curve: Curve) -> Flags:
 
 
 def _attacks(loudness: Floats) -> Floats:
-    level = np.maximum(loudness, np.percentile(loudness, 90) - 25)
-    rise = np.convolve(np.diff(level, prepend=level[0]), np.ones(4), "same")
-    peaks = rise >= sliding_window_view(np.pad(rise, 6), 13).max(axis=1)
+    """Onset strength from 0 to 1: the local peaks of the rise in loudness."""
+    level = np.maximum(loudness, np.percentile(loudness, _LOUD_PERCENTILE) - _DYNAMIC_RANGE)
+    rise = np.convolve(np.diff(level, prepend=level[0]), np.ones(_RISE), "same")
+    peaks = rise >= sliding_window_view(np.pad(rise, _PEAK_RADIUS), 2 * _PEAK_RADIUS + 1).max(axis=1)
     attacks: Floats = peaks * np.interp(rise, [_SOFTEST_ATTACK, _FULL_ATTACK], [0, 1])
     return attacks

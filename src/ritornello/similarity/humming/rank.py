@@ -1,4 +1,4 @@
-"""Ranking tunes by how well some passage of each fits a sung query: scale coarsely, then warp."""
+"""Ranking melodies by how well some passage of each fits a sung query: linear scaling, then DTW."""
 
 from typing import NamedTuple
 
@@ -6,60 +6,70 @@ import numpy as np
 
 from ritornello.arrays import Floats, Ints
 from ritornello.similarity.humming.dtw import warp
-from ritornello.similarity.humming.linear_scaling import find_places
-from ritornello.similarity.humming.pitch_curve import Hum
-from ritornello.similarity.melody_table import Shelf
+from ritornello.similarity.humming.linear_scaling import find_matches
+from ritornello.similarity.humming.pitch_curve import PitchCurve
+from ritornello.similarity.melody_table import MelodyTable
 
 SHORTLIST, SHORTLIST_SHARE = 1_000, 0.06
-"""The places that are warped: so many, and so many more for each tune."""
+"""How many matches go on to DTW, and how many more for each melody."""
 LATER_COST = 0.1
-"""What the coarse pass charges for a place after a tune's opening."""
+"""What the coarse pass charges for a match after a melody's opening."""
 USUAL_PACE, PACE_COST = 0.42, 0.015
-"""The seconds that a tune's usual note is expected to last, and the charge for twice or half that."""
+"""The seconds that a melody's usual note is expected to last, and the charge for twice or half that."""
 HALF_SCORE_COST = 0.5
+"""Each such cost halves the score."""
 POOR_SCORE, GOOD_SCORE, CLEAR_LEAD = 0.45, 0.6, 1.2
 """Between the first two, a best score is trusted if it is so many times the fifth."""
-TELLING_NOTES = 10
+ENOUGH_NOTES = 10
 """With fewer, even a good score needs that lead."""
 
-_PLACES_AT_ONCE = 1_000
+_MATCHES_PER_BATCH = 1_000
 
 
-class Fits(NamedTuple):
-    """Tunes, best first, each with its best place."""
+class HumRanking(NamedTuple):
+    """Melodies, best first, each with its best match."""
 
-    tune: Ints
+    melody: Ints
     score: Floats
     time: Floats
     pace: Floats
 
 
-def rank_sung(hum: Hum, shelf: Shelf, at_least: int, *, at_start: bool = False) -> Fits:
-    """Rank a shortlist of at least some size. Every tune has a note."""
-    if not len(shelf):
-        return Fits(np.arange(0), np.empty(0), np.empty(0), np.empty(0))
-    found = [find_places(hum.pitch, hum.seconds, tunes) for tunes in shelf.batches()]
+def rank_hummed(
+    curve: PitchCurve, table: MelodyTable, at_least: int, *, at_start: bool = False
+) -> HumRanking:
+    """Rank a shortlist of at least some size. Every melody has a note."""
+    if not len(table):
+        return HumRanking(np.arange(0), np.empty(0), np.empty(0), np.empty(0))
+    found = [find_matches(curve.pitch, curve.seconds, melodies) for melodies in table.batches()]
     coarse, time, pace = (np.concatenate(column) for column in zip(*found, strict=True))
     coarse[:, 1] += np.inf if at_start else LATER_COST
-    best_of_tunes = coarse.argmin(axis=1) + 2 * np.arange(len(shelf))
+    best_of_each = coarse.argmin(axis=1) + 2 * np.arange(len(table))
     order = np.argsort(coarse, axis=None, kind="stable")
-    chosen = order[: min(SHORTLIST + int(SHORTLIST_SHARE * len(shelf)), int(np.isfinite(coarse).sum()))]
-    chosen = np.union1d(chosen, best_of_tunes[np.argsort(coarse.min(axis=1), kind="stable")[:at_least]])
-    tune, time, pace = chosen // 2, time.ravel()[chosen], pace.ravel()[chosen]
+    shortlist_size = SHORTLIST + int(SHORTLIST_SHARE * len(table))
+    shortlist = order[: min(shortlist_size, int(np.isfinite(coarse).sum()))]
+    best_melodies = np.argsort(coarse.min(axis=1), kind="stable")[:at_least]
+    chosen = np.union1d(shortlist, best_of_each[best_melodies])
+    melody, time, pace = chosen // 2, time.ravel()[chosen], pace.ravel()[chosen]
 
     cost = PACE_COST * np.log2(pace / USUAL_PACE) ** 2
-    for first in range(0, tune.size, _PLACES_AT_ONCE):
-        some = slice(first, first + _PLACES_AT_ONCE)
-        cost[some] += warp(hum, shelf.take(tune[some]), time[some], pace[some]).cost
+    for first in range(0, melody.size, _MATCHES_PER_BATCH):
+        some = slice(first, first + _MATCHES_PER_BATCH)
+        cost[some] += warp(curve, table.take(melody[some]), time[some], pace[some]).cost
     order = np.argsort(cost, kind="stable")
-    order = order[np.sort(np.unique(tune[order], return_index=True)[1])]
-    return Fits(tune[order], 0.5 ** (cost[order] / HALF_SCORE_COST), time[order], pace[order])
+    _, first_of_each = np.unique(melody[order], return_index=True)
+    order = order[np.sort(first_of_each)]
+    score = 0.5 ** (cost[order] / HALF_SCORE_COST)
+    return HumRanking(melody=melody[order], score=score, time=time[order], pace=pace[order])
 
 
-def is_doubtful(fits: Fits, notes: int) -> bool:
-    """Whether the best tune for a query of so many notes fits no better than strangers often do."""
-    if not fits.score.size:
+def is_doubtful(ranking: HumRanking, notes: int) -> bool:
+    """Whether the best melody for a query of so many notes fits no better than unrelated ones often do."""
+    if not ranking.score.size:
         return False
-    best, fifth = fits.score[0], fits.score[4:5].sum()
-    convincing = best >= GOOD_SCORE and notes >= TELLING_NOTES
-    return bool(best < POOR_SCORE or (best < CLEAR_LEAD * fifth and not convincing))
+    best, fifth = ranking.score[0], ranking.score[4:5].sum()
+    if best < POOR_SCORE:
+        return True
+    if best >= GOOD_SCORE and notes >= ENOUGH_NOTES:
+        return False
+    return bool(best < CLEAR_LEAD * fifth)

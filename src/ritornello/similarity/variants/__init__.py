@@ -1,1 +1,1 @@
-"""Variants of a tune: a prefilter, then Smith-Waterman alignment."""
+"""Variants of a melody: a prefilter, then Smith-Waterman alignment."""

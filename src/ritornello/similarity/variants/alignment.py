@@ -1,4 +1,4 @@
-"""Aligning two melodies note by note, in any key.
+"""Smith-Waterman alignment of two melodies note by note, in any key.
 
 After van Kranenburg, "A Computational Approach to Content-Based Retrieval of Folk Song Melodies": two notes
 score by pitch, metric weight and place in the phrase, and gaps are affine (Gotoh). The alignment is local,
@@ -13,85 +13,95 @@ from numpy.typing import NDArray
 
 from ritornello.arrays import Floats, Ints
 from ritornello.runtime.jit import float_kernel, kernel
-from ritornello.similarity.melody_table import LONGEST, STEPS, Singles, Tunes
+from ritornello.similarity.melody_table import LEVELS_PER_DOUBLING, USUAL_LEVEL, Melodies, Singles
 from ritornello.similarity.variants.metric_weight import metric_weights, phrase_positions
 from ritornello.similarity.variants.transposition import likely_shifts
 
 Scores = NDArray[np.int32]
 
 MATCH = 100
-"""The score of two notes that are alike in every way."""
+"""The score of two notes that agree in every feature."""
 GAP_OPENING, GAP_EXTENSION, WHOLE_BONUS = 100, 25, 400
 WEIGHT_SHARE, PHRASE_SHARE, LENGTH_SHARE = 0.5, 0.15, 0.15
 """The share of a match that is lost to opposite weights, opposite ends of a phrase, or a doubled length."""
 LONGER_SHARE = 0.25
-"""Likeness is the score over a geometric mean of the two sizes, in which the longer counts this much."""
+"""Similarity is the score over a geometric mean of the two sizes, in which the longer counts this much."""
 
-PITCH, INTERVAL, WEIGHT, PHRASE, LENGTH = range(5)
+NEAR_MISS, PER_SEMITONE, MISMATCH = 0.55, 0.17, -0.6
+"""As shares of a match: a wrong pitch scores the first, less the second a semitone, down to the third."""
+OTHER_INTERVAL = 0.7
+"""What is left of a positive score if the two notes are reached by different intervals."""
+
+PITCH, INTERVAL, WEIGHT, PHRASE, LENGTH = _FEATURES = range(5)
+_LENGTH_RANGE = -1.5, 2
+"""In doublings of the usual note."""
 _BLOCK = 2048
-_NEVER = -(2**30)
+_IMPOSSIBLE = -(2**30)
 
 
-class Described(NamedTuple):
-    """Tunes with a row for each feature of their notes. The last three are scaled by their shares."""
+class NoteFeatures(NamedTuple):
+    """Melodies with a row for each feature of their notes. The last three are scaled by their shares."""
 
     features: Singles
     start: Ints
 
     @classmethod
-    def of(cls, tunes: Tunes) -> Self:
-        """Every tune must have a note."""
-        features = np.empty((5, tunes.pitch.size), np.float32)
-        features[PITCH] = tunes.pitch
+    def of(cls, melodies: Melodies) -> Self:
+        """Every melody must have a note."""
+        features = np.empty((len(_FEATURES), melodies.pitch.size), np.float32)
+        features[PITCH] = melodies.pitch
         features[INTERVAL] = np.diff(features[PITCH], prepend=0)
-        features[INTERVAL, tunes.start[:-1]] = 0
-        features[WEIGHT] = WEIGHT_SHARE * metric_weights(tunes)
-        features[PHRASE] = PHRASE_SHARE * phrase_positions(tunes)
-        features[LENGTH] = LENGTH_SHARE * (tunes.level / STEPS - LONGEST / STEPS).clip(-1.5, 2)
-        return cls(features, tunes.start)
+        features[INTERVAL, melodies.start[:-1]] = 0
+        features[WEIGHT] = WEIGHT_SHARE * metric_weights(melodies)
+        features[PHRASE] = PHRASE_SHARE * phrase_positions(melodies)
+        doublings = melodies.level / LEVELS_PER_DOUBLING - USUAL_LEVEL / LEVELS_PER_DOUBLING
+        features[LENGTH] = LENGTH_SHARE * doublings.clip(*_LENGTH_RANGE)
+        return cls(features, melodies.start)
 
-    def tune(self, number: int) -> Singles:
+    def melody(self, number: int) -> Singles:
         return self.features[:, self.start[number] : self.start[number + 1]].copy()
 
 
-def compare(query: Singles, others: Described) -> tuple[Floats, Ints]:
-    """Each tune's likeness to the query (at most 1, and below 0 for strangers), and its semitones above."""
+def compare(query: Singles, others: NoteFeatures) -> tuple[Floats, Ints]:
+    """Each melody's similarity to the query (at most 1; below 0 if unrelated), and its semitones above."""
     sizes = np.diff(others.start)
     shifts = likely_shifts(query[PITCH], others.features[PITCH], others.start)
     tried = np.ones(shifts.shape, np.bool_)
     tried[:, 2] = (shifts[:, 2:] != shifts[:, :2]).all(axis=1)
-    tune, shift = np.nonzero(tried)[0], shifts[tried]
-    found = np.empty(tune.size, np.int64)
-    block = sizes[tune].cumsum() // _BLOCK
-    for first, stop in pairwise([*np.flatnonzero(np.diff(block, prepend=-1)), tune.size]):
-        found[first:stop] = _scores(query, others, tune[first:stop], shift[first:stop], rows=2)[0]
-    scores = np.full(shifts.shape, _NEVER)
+    melody, shift = np.nonzero(tried)[0], shifts[tried]
+    found = np.empty(melody.size, np.int64)
+    block = sizes[melody].cumsum() // _BLOCK
+    for first, stop in pairwise([*np.flatnonzero(np.diff(block, prepend=-1)), melody.size]):
+        found[first:stop] = _scores(query, others, melody[first:stop], shift[first:stop], rows=2)[0]
+    scores = np.full(shifts.shape, _IMPOSSIBLE)
     scores[tried] = found
     shorter, longer = np.minimum(sizes, query.shape[1]), np.maximum(sizes, query.shape[1])
-    likeness = scores.max(axis=1) / (MATCH * shorter * (longer / shorter) ** LONGER_SHARE)
-    return likeness, shifts[np.arange(sizes.size), scores.argmax(axis=1)]
+    similarity = scores.max(axis=1) / (MATCH * shorter * (longer / shorter) ** LONGER_SHARE)
+    return similarity, shifts[np.arange(sizes.size), scores.argmax(axis=1)]
 
 
-def align(query: Singles, others: Described, tune: int, shift: int) -> tuple[Ints, Ints]:
-    """The notes of the query and of one other tune that the best alignment pairs; at least one pair."""
-    _, table = _scores(query, others, np.array([tune]), np.array([shift]), rows=query.shape[1] + 1)
+def align(query: Singles, others: NoteFeatures, melody: int, shift: int) -> tuple[Ints, Ints]:
+    """The notes of the query and of one other melody that the best alignment pairs; at least one pair."""
+    _, table = _scores(query, others, np.array([melody]), np.array([shift]), rows=query.shape[1] + 1)
     row, column = table.shape[0] - 1, table.shape[1] - 1
     if table[1:, 1:].max() > table[row, column] + WHOLE_BONUS:
         row = 1 + int(table[1:, 1:].max(axis=1).argmax())
         column = 1 + int(table[row, 1:].argmax())
     pairs = np.zeros((2, min(table.shape)), np.int64)
-    count = max(_trace(table, row, column, pairs), 1)
+    count = max(_traceback(table, row, column, pairs), 1)
     return pairs[0, :count][::-1], pairs[1, :count][::-1]
 
 
-def _scores(query: Singles, others: Described, tunes: Ints, shifts: Ints, rows: int) -> tuple[Ints, Scores]:
-    """Fill one table for several tunes side by side, since long rows vectorise and short ones do not.
+def _scores(
+    query: Singles, others: NoteFeatures, melodies: Ints, shifts: Ints, rows: int
+) -> tuple[Ints, Scores]:
+    """Fill one table for several melodies side by side, since long rows vectorise and short ones do not.
 
-    Each tune has a column before its first note. Rows are reused if there are too few.
+    Each melody has a column before its first note. Rows are reused if there are too few.
     """
-    widths = others.start[tunes + 1] - others.start[tunes] + 1
+    widths = others.start[melodies + 1] - others.start[melodies] + 1
     edges = np.concatenate([[0], widths.cumsum()])
-    notes = np.arange(edges[-1]) + (others.start[tunes] - 1 - edges[:-1]).repeat(widths)
+    notes = np.arange(edges[-1]) + (others.start[melodies] - 1 - edges[:-1]).repeat(widths)
     features = others.features.take(notes, axis=1)
     features[PITCH] -= shifts.repeat(widths)
     table, best = np.empty((rows, notes.size), np.int32), np.zeros(notes.size, np.int32)
@@ -104,21 +114,25 @@ def _scores(query: Singles, others: Described, tunes: Ints, shifts: Ints, rows: 
 
 @float_kernel
 def _substitute(query: Singles, i: int, others: Singles, scores: Scores) -> None:
-    """One note against many. Other features only scale the pitch's score towards that of a far miss."""
-    f = np.float32
+    """One note against many. Other features only scale the pitch's score towards `MISMATCH`."""
+    single = np.float32
     pitch, interval = query[PITCH, i], query[INTERVAL, i]
     weight, phrase, length = query[WEIGHT, i], query[PHRASE, i], query[LENGTH, i]
     for j in range(scores.size):
-        away = abs(others[PITCH, j] - pitch)
-        near = f(1) if away == 0 else max(f(0.55) - f(0.17) * away, f(-0.6))
-        near = min(near, near if others[INTERVAL, j] == interval else f(0.7) * near)
-        kept = (f(1) - abs(others[WEIGHT, j] - weight)) * (f(1) - abs(others[PHRASE, j] - phrase))
-        kept *= f(1) - abs(others[LENGTH, j] - length)
-        scores[j] = np.int32((near + f(0.6)) * kept * f(MATCH) + f(0.5)) - np.int32(0.6 * MATCH)
+        semitones = abs(others[PITCH, j] - pitch)
+        miss = max(single(NEAR_MISS) - single(PER_SEMITONE) * semitones, single(MISMATCH))
+        pitch_score = single(1) if semitones == 0 else miss
+        discounted = pitch_score if others[INTERVAL, j] == interval else single(OTHER_INTERVAL) * pitch_score
+        pitch_score = min(pitch_score, discounted)
+        kept = (single(1) - abs(others[WEIGHT, j] - weight)) * (single(1) - abs(others[PHRASE, j] - phrase))
+        kept *= single(1) - abs(others[LENGTH, j] - length)
+        above_mismatch = (pitch_score + single(-MISMATCH)) * kept * single(MATCH)
+        scores[j] = np.int32(above_mismatch + single(0.5)) - np.int32(-MISMATCH * MATCH)
 
 
 @kernel
 def _step_down(diagonal: Scores, above: Scores, down: Scores, scores: Scores) -> None:
+    """Gotoh's recurrence for matches and vertical gaps, which vectorises."""
     for j in range(scores.size):
         down[j] = max(np.int32(down[j] - GAP_EXTENSION), np.int32(above[j] - GAP_OPENING))
         scores[j] = max(np.int32(diagonal[j] + scores[j]), down[j], np.int32(0))
@@ -126,9 +140,10 @@ def _step_down(diagonal: Scores, above: Scores, down: Scores, scores: Scores) ->
 
 @kernel
 def _step_across(scores: Scores, edges: Ints, edge: int, row: Scores, best: Scores) -> None:
-    for tune in range(edges.size - 1):
-        row[edges[tune]], across = edge, edge - GAP_OPENING
-        for j in range(np.uint64(edges[tune] + 1), np.uint64(edges[tune + 1])):
+    """Gotoh's recurrence for horizontal gaps, which completes a row."""
+    for melody in range(edges.size - 1):
+        row[edges[melody]], across = edge, edge - GAP_OPENING
+        for j in range(np.uint64(edges[melody] + 1), np.uint64(edges[melody + 1])):
             row[j] = max(scores[j], across)
             across = max(across - GAP_EXTENSION, scores[j] - GAP_OPENING)
     for j in range(row.size):
@@ -137,7 +152,7 @@ def _step_across(scores: Scores, edges: Ints, edge: int, row: Scores, best: Scor
 
 @kernel
 def _fill(query: Singles, others: Singles, edges: Ints, table: Scores, best: Scores) -> None:
-    scores, down = np.zeros(best.size, np.int32), np.full(best.size, _NEVER, np.int32)
+    scores, down = np.zeros(best.size, np.int32), np.full(best.size, _IMPOSSIBLE, np.int32)
     _step_across(scores, edges, int(WHOLE_BONUS), table[0], np.zeros(best.size, np.int32))
     for i in range(query.shape[1]):
         above = table[i % len(table)]
@@ -148,7 +163,7 @@ def _fill(query: Singles, others: Singles, edges: Ints, table: Scores, best: Sco
 
 
 @kernel
-def _trace(table: Scores, i: int, j: int, pairs: Ints) -> int:
+def _traceback(table: Scores, i: int, j: int, pairs: Ints) -> int:
     """Walk back, by a gap wherever one explains a cell, and give the number of pairs."""
     count = 0
     while i > 0 and j > 0 and table[i, j] > 0:

@@ -1,80 +1,93 @@
-"""Ranking tunes by likeness to a whole melody: sift, align, and then ask the nearest relatives."""
+"""Ranking melodies by similarity to a whole melody: prefilter, align, then re-rank by query expansion."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ritornello.arrays import Floats, Ints
-from ritornello.similarity.melody_table import Shelf, Tunes
-from ritornello.similarity.variants.alignment import Described, compare
-from ritornello.similarity.variants.prefilter import sift, sketch
+from ritornello.similarity.melody_table import Melodies, MelodyTable
+from ritornello.similarity.variants.alignment import NoteFeatures, compare
+from ritornello.similarity.variants.prefilter import byte_features, rough_scores
 
 MOST_NOTES = 4_000
 """Only so much of a melody is compared."""
-CELLS = 28_000_000
-"""The pairs of notes that a shortlist may cost."""
-FEWEST = 30
-"""The shortest shortlist."""
-RELATIVES, REVIEWED = 5, 200
-"""So many of the best tunes are each compared with so many."""
-COPY = 0.95
-"""A tune as like the query as this has nothing to add as a relative."""
+CELL_BUDGET = 28_000_000
+"""The alignment cells (pairs of notes) that a shortlist may take: about 3,000 melodies of 70 notes."""
+SHORTEST_SHORTLIST = 30
+NEIGHBOURS, RERANKED = 5, 200
+"""The query's nearest `NEIGHBOURS` are each compared with the best `RERANKED` melodies."""
+DUPLICATE = 0.95
+"""A melody this similar to the query adds nothing as a neighbour."""
 
-_CELLS_TO_DESCRIBE = 50
+_CELLS_FOR_FEATURES = 50
+"""Computing a note's features takes about as long as this many cells."""
 _SIZE_POWER = 0.25
+"""Rough scores are divided by this power of the length, since long melodies match by chance."""
 
 
-class Ranking(NamedTuple):
-    """Tunes, best first, with the semitones that each lies above the query."""
+class VariantRanking(NamedTuple):
+    """Melodies, best first, with the semitones that each lies above the query."""
 
-    tune: Ints
+    melody: Ints
     score: Floats
-    likeness: Floats
+    similarity: Floats
     shift: Ints
 
 
-def rank_variants(query: Tunes, shelf: Shelf, at_least: int) -> Ranking:
-    """Rank a shortlist of at least some size. `query` is one tune, and every tune has a note."""
-    if not len(shelf):
-        return Ranking(np.arange(0), np.empty(0), np.empty(0), np.arange(0))
-    features = Described.of(query).features
-    chosen = shortlist(query, shelf, max(at_least, FEWEST))
-    compared = [compare(features, Described.of(tunes)) for tunes in shelf.batches(chosen, MOST_NOTES)]
-    likeness, shift = (np.concatenate(column) for column in zip(*compared, strict=True))
-    order = np.argsort(-likeness, kind="stable")
-    chosen, likeness, shift = chosen[order], likeness[order], shift[order]
-    score = likeness + (1 - likeness.clip(0)) * _through_relatives(shelf, chosen, likeness)
+def rank_variants(query: Melodies, table: MelodyTable, at_least: int) -> VariantRanking:
+    """Rank a shortlist of at least some size. `query` is one melody, and every melody has a note."""
+    if not len(table):
+        return VariantRanking(np.arange(0), np.empty(0), np.empty(0), np.arange(0))
+    features = NoteFeatures.of(query).features
+    chosen = shortlist(query, table, max(at_least, SHORTEST_SHORTLIST))
+    compared = [
+        compare(features, NoteFeatures.of(melodies)) for melodies in table.batches(chosen, MOST_NOTES)
+    ]
+    similarity, shift = (np.concatenate(column) for column in zip(*compared, strict=True))
+    order = np.argsort(-similarity, kind="stable")
+    chosen, similarity, shift = chosen[order], similarity[order], shift[order]
+    score = similarity + (1 - similarity.clip(0)) * _through_neighbours(table, chosen, similarity)
     order = np.argsort(-score, kind="stable")
-    return Ranking(chosen[order], score[order].clip(0, 1), likeness[order].clip(0, 1), shift[order])
+    return VariantRanking(
+        melody=chosen[order],
+        score=score[order].clip(0, 1),
+        similarity=similarity[order].clip(0, 1),
+        shift=shift[order],
+    )
 
 
-def shortlist(query: Tunes, shelf: Shelf, at_least: int) -> Ints:
-    """The most promising tunes that `CELLS` pays for, ascending."""
-    sizes = shelf.count.clip(max=MOST_NOTES)
-    cells = sizes * (query.pitch.size + _CELLS_TO_DESCRIBE)
-    if at_least >= len(shelf) or cells.sum() <= CELLS:
-        return np.arange(len(shelf))
-    ours = sketch(query)
-    scores = [sift(ours, sketch(tunes), tunes.start) for tunes in shelf.batches(most=MOST_NOTES)]
-    promise = np.concatenate(scores) / np.maximum(sizes, query.pitch.size) ** _SIZE_POWER
-    order = np.argsort(-promise, kind="stable")
-    return np.sort(order[: max(at_least, int(cells[order].cumsum().searchsorted(CELLS)))])
+def shortlist(query: Melodies, table: MelodyTable, at_least: int) -> Ints:
+    """The melodies with the best rough scores, as many as fit in `CELL_BUDGET`, in ascending order."""
+    sizes = table.count.clip(max=MOST_NOTES)
+    cells = sizes * (query.pitch.size + _CELLS_FOR_FEATURES)
+    if at_least >= len(table) or cells.sum() <= CELL_BUDGET:
+        return np.arange(len(table))
+    query_features = byte_features(query)
+    scores = [
+        rough_scores(query_features, byte_features(melodies), melodies.start)
+        for melodies in table.batches(most=MOST_NOTES)
+    ]
+    rough = np.concatenate(scores) / np.maximum(sizes, query.pitch.size) ** _SIZE_POWER
+    order = np.argsort(-rough, kind="stable")
+    within_budget = int(cells[order].cumsum().searchsorted(CELL_BUDGET))
+    return np.sort(order[: max(at_least, within_budget)])
 
 
-def _through_relatives(shelf: Shelf, ranked: Ints, likeness: Floats) -> Floats:
-    """How like the query's nearest relatives each tune is. A link is as strong as its weaker half.
+def _through_neighbours(table: MelodyTable, ranked: Ints, similarity: Floats) -> Floats:
+    """Each melody's similarity to the query by way of its nearest neighbours: the lesser of the two steps.
 
-    Oral variants form chains, so two members of a family may be alike only by way of a third.
+    Oral variants form chains, so two members of a family may be similar only by way of a third.
     """
     support = np.zeros(len(ranked))
-    relatives = np.flatnonzero((likeness > 0) & (likeness < COPY))[:RELATIVES]
-    if not relatives.size:
+    neighbours = np.flatnonzero((similarity > 0) & (similarity < DUPLICATE))[:NEIGHBOURS]
+    if not neighbours.size:
         return support
-    sizes = shelf.count[ranked].clip(max=MOST_NOTES)
-    affordable = int(sizes[:REVIEWED].cumsum().searchsorted(CELLS // 2 // sizes[relatives].sum(), "right"))
-    if affordable <= relatives[-1]:
+    sizes = table.count[ranked].clip(max=MOST_NOTES)
+    most_notes = CELL_BUDGET // 2 // sizes[neighbours].sum()
+    count = int(sizes[:RERANKED].cumsum().searchsorted(most_notes, "right"))
+    if count <= neighbours[-1]:
         return support
-    reviewed = Described.of(shelf.take(ranked[:affordable], MOST_NOTES))
-    links = [compare(reviewed.tune(at), reviewed)[0].clip(0, likeness[at]) for at in relatives]
-    support[:affordable] = np.average(links, axis=0, weights=likeness[relatives] ** 2)
+    reranked = NoteFeatures.of(table.take(ranked[:count], MOST_NOTES))
+    links = [compare(reranked.melody(at), reranked)[0].clip(0, similarity[at]) for at in neighbours]
+    support[:count] = np.average(links, axis=0, weights=similarity[neighbours] ** 2)
     return support

@@ -2,16 +2,16 @@
 Information Retrieval*. Each row uses only those below it.
 
     engine                                  the library's protocol
-    store   planning                        files and commits; the tree and the turn of each line
-    running   compiled                      the choice between interpreting and compiling the rows below
-    construction   regrouping   searching   algorithms that know no layout
+    store   insertion_order                 files and commits; which tree each line joins, and when
+    dispatch   compiled                     the choice between interpreting and compiling the rows below
+    construction   regrouping   searching   algorithms that know no layout; construction is Ukkonen's
     layouts                                 how children and parents are found
     records                                 nodes, leaves and text in pages
-    pager   policies   system               the buffer pool
-    pool   design                           the state; the settings
+    pager   eviction   system               the buffer pool and its replacement policies
+    state   settings                        the pool's memory; the user's choices
 
 The functions from `construction` down to `pager` are plain Python that Numba can compile: they only index the
-arrays of a `Pool`, and call one another.
+arrays of a `BufferPool`, and call one another.
 """
 
 from pathlib import Path

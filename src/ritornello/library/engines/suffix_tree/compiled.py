@@ -23,8 +23,15 @@ from ritornello.library.engines.suffix_tree import (
     searching,
     system,
 )
-from ritornello.library.engines.suffix_tree.state import ADDRESS, DESCRIPTOR, PAGE_WORDS, READ, WRITE, Pool
-from ritornello.library.engines.suffix_tree.system import CHECKSUM_MASK, MIXER, STRIDE
+from ritornello.library.engines.suffix_tree.state import (
+    ADDRESS,
+    DESCRIPTOR,
+    PAGE_WORDS,
+    READ,
+    WRITE,
+    BufferPool,
+)
+from ritornello.library.engines.suffix_tree.system import CHECKSUM_MASK, MIXER, MIXER_SHIFT, STRIDE
 from ritornello.runtime.jit import kernel
 
 _MODULES = (eviction, pager, records, layouts, construction, regrouping, searching)
@@ -35,11 +42,11 @@ _Transfer = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int, ctypes.c_void_p, ctyp
 """The type of `pread` and `pwrite`."""
 
 
-def run_compiled(function: Callable[..., Any], pool: Pool, *arguments: Any) -> Any:
+def run_compiled(function: Callable[..., Any], pool: BufferPool, *arguments: Any) -> Any:
     if config.DISABLE_JIT:
         return function(pool, *arguments)
-    for register, transfer in zip((READ, WRITE), _TRANSFERS, strict=True):
-        pool.state[register] = ctypes.cast(transfer, ctypes.c_void_p).value or 0
+    for field, transfer in zip((READ, WRITE), _TRANSFERS, strict=True):
+        pool.state[field] = ctypes.cast(transfer, ctypes.c_void_p).value or 0
     return _kernel_of(function)(pool.state, *arguments)
 
 
@@ -86,14 +93,16 @@ def _call_transfer(context: Any, function: Any, descriptor: Any, address: Any, s
 
 
 def _point_into_pool(context: Any, state: Any) -> Any:
-    """A `Pool` of three bare pointers, which calls pass on far faster than three views."""
-    pool = types.NamedTuple([types.CPointer(item) for item in (types.int64, types.int32, types.uint8)], Pool)
+    """A `BufferPool` of three bare pointers, which calls pass on far faster than three views."""
+    pool = types.NamedTuple(
+        [types.CPointer(item) for item in (types.int64, types.int32, types.uint8)], BufferPool
+    )
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        registers = context.make_array(state)(context, builder, arguments[0]).data
-        address = builder.load(builder.gep(registers, [ir.IntType(64)(ADDRESS)]))
+        fields = context.make_array(state)(context, builder, arguments[0]).data
+        address = builder.load(builder.gep(fields, [ir.IntType(64)(ADDRESS)]))
         views = [builder.inttoptr(address, context.get_value_type(view)) for view in pool.types[1:]]
-        return context.make_tuple(builder, pool, [registers, *views])
+        return context.make_tuple(builder, pool, [fields, *views])
 
     return pool(state), generate
 
@@ -113,7 +122,7 @@ def _checksum(pool: Any, first_word: Any, page: Any) -> Any:
     total = np.uint32(page)
     for at in range(pool.state[PAGE_WORDS] - 1):
         mixed = np.uint32(np.uint32(pool.words[first_word + 1 + at] + at * STRIDE) * np.uint32(MIXER))
-        total = np.uint32(total + (mixed ^ (mixed >> np.uint32(15))))
+        total = np.uint32(total + (mixed ^ (mixed >> np.uint32(MIXER_SHIFT))))
     return np.int64(total) & CHECKSUM_MASK
 
 

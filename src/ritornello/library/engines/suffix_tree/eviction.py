@@ -18,21 +18,21 @@ from ritornello.library.engines.suffix_tree.state import (
     RANK,
     RANKED,
     RANKS,
-    Pool,
+    BufferPool,
 )
 
 LRU, FIFO, TOP_Q = range(len(POLICIES))
 EXIT = 0
-_RANKS_A_LETTER = 8
-GREATEST_DEPTH = (RANKS - 1) // _RANKS_A_LETTER
+_RANKS_PER_LETTER = 8
+GREATEST_DEPTH = (RANKS - 1) // _RANKS_PER_LETTER
 """Deeper nodes count as this deep."""
 
 
 def rank_of(depth_sum: int, records: int) -> int:
-    return 1 + min(_RANKS_A_LETTER * depth_sum // records, RANKS - 1)
+    return 1 + min(_RANKS_PER_LETTER * depth_sum // records, RANKS - 1)
 
 
-def admit(pool: Pool, frame: int, rank: int) -> None:
+def admit(pool: BufferPool, frame: int, rank: int) -> None:
     """Take in a frame that has just been filled."""
     state = pool.state
     if state[POLICY] != TOP_Q:
@@ -49,20 +49,20 @@ def admit(pool: Pool, frame: int, rank: int) -> None:
     _join(pool, deepest, EXIT)
 
 
-def note_use(pool: Pool, frame: int) -> None:
+def note_use(pool: BufferPool, frame: int) -> None:
     if pool.state[POLICY] == LRU:
         _leave(pool, frame)
         _join(pool, frame, EXIT)
 
 
-def note_rank(pool: Pool, frame: int, rank: int) -> None:
+def note_rank(pool: BufferPool, frame: int, rank: int) -> None:
     """Follow a change in a page's mean depth."""
     if pool.state[frame + RANK] != EXIT and pool.state[frame + RANK] != rank:
         _leave(pool, frame)
         _join(pool, frame, rank)
 
 
-def evict(pool: Pool) -> int:
+def evict(pool: BufferPool) -> int:
     """Give up a frame of a full buffer."""
     frame = _oldest(pool, EXIT)
     _leave(pool, frame)
@@ -74,11 +74,11 @@ def _head(rank: int) -> int:
     return QUEUES + rank * QUEUE_ROW
 
 
-def _oldest(pool: Pool, rank: int) -> int:
+def _oldest(pool: BufferPool, rank: int) -> int:
     return pool.state[_head(rank) + NEWER]
 
 
-def _join(pool: Pool, frame: int, rank: int) -> None:
+def _join(pool: BufferPool, frame: int, rank: int) -> None:
     state, head = pool.state, _head(rank)
     newest = state[head + OLDER]
     state[frame + OLDER], state[frame + NEWER], state[frame + RANK] = newest, head, rank
@@ -87,7 +87,7 @@ def _join(pool: Pool, frame: int, rank: int) -> None:
         state[DEEPEST] = rank
 
 
-def _leave(pool: Pool, frame: int) -> None:
+def _leave(pool: BufferPool, frame: int) -> None:
     state = pool.state
     older, newer = state[frame + OLDER], state[frame + NEWER]
     state[older + NEWER], state[newer + OLDER] = newer, older

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ritornello.arrays import Ints
-from ritornello.library.engines.suffix_tree.settings import END, Design
+from ritornello.library.engines.suffix_tree.settings import END, TreeSettings
 
-_Shares = NDArray[np.float64]
+_Frequencies = NDArray[np.float64]
 
-_LINES_AT_ONCE = 1024
-_ROUNDS = 10
+_LINES_PER_BLOCK = 1024
+_K_MEANS_ROUNDS = 10
 
 
 class Lines:
@@ -34,49 +34,49 @@ class Lines:
 
     def in_blocks(self) -> Iterator[tuple[Ints, Ints]]:
         """The lines and their histograms, a few at a time to bound the memory."""
-        for first in range(0, len(self), _LINES_AT_ONCE):
-            block = np.arange(first, min(first + _LINES_AT_ONCE, len(self)))
+        for first in range(0, len(self), _LINES_PER_BLOCK):
+            block = np.arange(first, min(first + _LINES_PER_BLOCK, len(self)))
             yield block, self.histograms(block)
 
 
-def plan(lines: Lines, counts: Ints, design: Design) -> tuple[list[Ints], Ints]:
+def assign_lines(lines: Lines, counts: Ints, settings: TreeSettings) -> tuple[list[Ints], Ints]:
     """Each tree's new lines in order, and the letters in each tree afterwards, given the `counts` before."""
     tree, counts_after = np.zeros(len(lines), np.int64), counts.copy()
-    centres = _cluster(lines, counts) if design.trees > 1 and len(lines) else _shares(counts)
+    centres = _cluster(lines, counts) if settings.trees > 1 and len(lines) else _normalise(counts)
     for block, histograms in lines.in_blocks():
         tree[block] = _distances(histograms, centres).argmin(1)
-        counts_after += _totals(histograms, tree[block], design.trees)
+        counts_after += _totals(histograms, tree[block], settings.trees)
     order = np.arange(len(lines))
-    if design.order == "farthest":
-        mean, distance = _shares(counts_after.sum(0, keepdims=True)), np.zeros(len(lines))
+    if settings.order == "farthest":
+        mean, distance = _normalise(counts_after.sum(0, keepdims=True)), np.zeros(len(lines))
         for block, histograms in lines.in_blocks():
             distance[block] = _distances(histograms, mean)[:, 0]
         order = np.argsort(-distance, kind="stable")
-    return [order[tree[order] == number] for number in range(design.trees)], counts_after
+    return [order[tree[order] == number] for number in range(settings.trees)], counts_after
 
 
-def _cluster(lines: Lines, counts: Ints) -> _Shares:
+def _cluster(lines: Lines, counts: Ints) -> _Frequencies:
     """The centres by k-means on a sample of the new lines. What the trees hold already stays where it is."""
-    chance = np.random.default_rng(0)
-    sample = lines.histograms(chance.permutation(len(lines))[:_LINES_AT_ONCE])
-    centres = _shares(counts)
+    rng = np.random.default_rng(0)
+    sample = lines.histograms(rng.permutation(len(lines))[:_LINES_PER_BLOCK])
+    centres = _normalise(counts)
     empty = np.flatnonzero(~counts.any(1))[: len(sample)]
-    centres[empty] = _shares(sample[: len(empty)])
-    for _ in range(_ROUNDS):
+    centres[empty] = _normalise(sample[: len(empty)])
+    for _ in range(_K_MEANS_ROUNDS):
         totals = counts + _totals(sample, _distances(sample, centres).argmin(1), len(counts))
-        centres = np.where(totals.any(1, keepdims=True), _shares(totals), centres)
+        centres = np.where(totals.any(1, keepdims=True), _normalise(totals), centres)
     return centres
 
 
-def _shares(histograms: Ints) -> _Shares:
-    shares: _Shares = histograms / np.maximum(histograms.sum(1, keepdims=True), 1)
-    return shares
+def _normalise(histograms: Ints) -> _Frequencies:
+    frequencies: _Frequencies = histograms / np.maximum(histograms.sum(1, keepdims=True), 1)
+    return frequencies
 
 
-def _distances(histograms: Ints, centres: _Shares) -> _Shares:
+def _distances(histograms: Ints, centres: _Frequencies) -> _Frequencies:
     """Squared Euclidean distances, with a row for each histogram."""
-    shares = _shares(histograms)
-    return np.stack([np.square(shares - centre).sum(1) for centre in centres], 1)
+    frequencies = _normalise(histograms)
+    return np.stack([np.square(frequencies - centre).sum(1) for centre in centres], 1)
 
 
 def _totals(histograms: Ints, tree: Ints, trees: int) -> Ints:

@@ -22,6 +22,7 @@ from ritornello.library.engines.suffix_tree.state import (
     DIGEST,
     DIRTY,
     FAULT,
+    FILE_COUNT,
     FIRST_FRAME,
     FIRST_WORD,
     FRAME_ROW,
@@ -30,7 +31,6 @@ from ritornello.library.engines.suffix_tree.state import (
     GENERATION,
     HITS,
     JOURNAL,
-    KINDS,
     MISSES,
     PAGE,
     PAGE_WORDS,
@@ -39,22 +39,22 @@ from ritornello.library.engines.suffix_tree.state import (
     SLOTS,
     WRITES,
     WRITTEN_IN,
-    Pool,
+    BufferPool,
 )
 from ritornello.library.engines.suffix_tree.system import checksum, read_page, word, write_page
 
 
 class UnreadablePageError(Exception):
-    """The page in the register FAULT is missing, torn, or from a later commit."""
+    """The page in the field FAULT is missing, torn, or from a later commit."""
 
 
 class UnwritablePageError(Exception):
-    """The frame in the register FAULT could not be written."""
+    """The frame in the field FAULT could not be written."""
 
 
-def fetch(pool: Pool, file: int, place: int, depth: int) -> int:
+def fetch(pool: BufferPool, file: int, place: int, depth: int) -> int:
     """The frame that holds a page. One without nodes is ranked by the depth at which it is wanted."""
-    state, page = pool.state, place * KINDS + file
+    state, page = pool.state, place * FILE_COUNT + file
     frame = state[_bucket(pool, page)]
     while frame and state[frame + PAGE] != page:
         frame = state[frame + CHAIN]
@@ -65,12 +65,12 @@ def fetch(pool: Pool, file: int, place: int, depth: int) -> int:
     return frame
 
 
-def append_page(pool: Pool, file: int, depth: int) -> int:
+def append_page(pool: BufferPool, file: int, depth: int) -> int:
     """Add a page of zeros to a file, and give its place. This reads nothing, so it is no miss."""
     state = pool.state
     place = state[PAGES + file]
     state[PAGES + file] += 1
-    frame = _claim_frame(pool, place * KINDS + file)
+    frame = _claim_frame(pool, place * FILE_COUNT + file)
     first = state[frame + FIRST_WORD]
     for at in range(first, first + state[PAGE_WORDS]):
         pool.words[at] = 0
@@ -79,7 +79,7 @@ def append_page(pool: Pool, file: int, depth: int) -> int:
     return place
 
 
-def count_record(pool: Pool, frame: int, depth: int) -> None:
+def count_record(pool: BufferPool, frame: int, depth: int) -> None:
     """Enter a new node or leaf in its page's mean depth."""
     first = pool.state[frame + FIRST_WORD]
     pool.words[first + RECORDS] += 1
@@ -87,19 +87,19 @@ def count_record(pool: Pool, frame: int, depth: int) -> None:
     note_rank(pool, frame, rank_of(word(pool, first + DEPTH_SUM), word(pool, first + RECORDS)))
 
 
-def flush(pool: Pool) -> None:
+def flush(pool: BufferPool) -> None:
     """Write every changed page."""
     for number in range(pool.state[FRAMES_USED]):
         write_back(pool, FIRST_FRAME + number * FRAME_ROW)
 
 
-def write_back(pool: Pool, frame: int) -> None:
-    """Seal a frame's page and write it, if it has changed."""
+def write_back(pool: BufferPool, frame: int) -> None:
+    """Checksum a frame's page and write it, if it has changed."""
     state = pool.state
     if not state[frame + DIRTY]:
         return
     page, first = state[frame + PAGE], state[frame + FIRST_WORD]
-    file, place = page % KINDS, page // KINDS
+    file, place = page % FILE_COUNT, page // FILE_COUNT
     if place < state[COMMITTED + file]:
         slot = state[SLOTS] + page
         if not state[slot]:
@@ -107,9 +107,9 @@ def write_back(pool: Pool, frame: int) -> None:
             state[slot] = state[PAGES + JOURNAL]
         file, place = JOURNAL, state[slot] - 1
     pool.words[first + WRITTEN_IN] = state[GENERATION]
-    seal = checksum(pool, first, page)
-    state[DIGEST] ^= word(pool, first + CHECKSUM) ^ seal
-    pool.words[first + CHECKSUM] = seal
+    new_checksum = checksum(pool, first, page)
+    state[DIGEST] ^= word(pool, first + CHECKSUM) ^ new_checksum
+    pool.words[first + CHECKSUM] = new_checksum
     if not write_page(pool, first, file, place):
         state[FAULT] = frame
         raise UnwritablePageError
@@ -117,7 +117,7 @@ def write_back(pool: Pool, frame: int) -> None:
     state[frame + DIRTY] = 0
 
 
-def read_digest(pool: Pool) -> int:
+def read_digest(pool: BufferPool) -> int:
     """Read every page, and give the exclusive or of their checksums."""
     digest = 0
     for file in range(JOURNAL):
@@ -126,15 +126,15 @@ def read_digest(pool: Pool) -> int:
     return digest
 
 
-def _bucket(pool: Pool, page: int) -> int:
+def _bucket(pool: BufferPool, page: int) -> int:
     return pool.state[BUCKETS] + (page & pool.state[BUCKET_MASK])
 
 
-def _load(pool: Pool, page: int, depth: int) -> int:
+def _load(pool: BufferPool, page: int, depth: int) -> int:
     state = pool.state
     state[MISSES] += 1
     frame = _claim_frame(pool, page)
-    file, place, first = page % KINDS, page // KINDS, state[frame + FIRST_WORD]
+    file, place, first = page % FILE_COUNT, page // FILE_COUNT, state[frame + FIRST_WORD]
     if place < state[COMMITTED + file] and state[state[SLOTS] + page]:
         file, place = JOURNAL, state[state[SLOTS] + page] - 1
     if (
@@ -149,7 +149,7 @@ def _load(pool: Pool, page: int, depth: int) -> int:
     return frame
 
 
-def _claim_frame(pool: Pool, page: int) -> int:
+def _claim_frame(pool: BufferPool, page: int) -> int:
     """An unused or emptied frame, entered in the hash table under a page."""
     state = pool.state
     if state[FRAMES_USED] < state[FRAMES]:

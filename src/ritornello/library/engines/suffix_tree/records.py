@@ -13,9 +13,9 @@ from ritornello.library.engines.suffix_tree.state import (
     NODES,
     PAGES,
     RECORD_WORDS,
-    RECORDS_A_PAGE,
+    RECORDS_PER_PAGE,
     TEXT,
-    Pool,
+    BufferPool,
 )
 from ritornello.library.engines.suffix_tree.system import byte, word
 
@@ -27,7 +27,7 @@ START = 1
 """A position in the text at which the path from the root to here is spelt."""
 NEXT = 2
 """The layout's way to siblings and the parent."""
-TWIN = 3
+NEXT_DUPLICATE = 3
 """Of a leaf: another record, of another line that ends in the same suffix."""
 DEPTH = 3
 """Of an internal node: the number of letters from the root."""
@@ -36,44 +36,44 @@ LINK = 4
 CHILDREN = 5
 """Of an internal node: the layout's way to children, from here on."""
 
-LEAF_WORDS = TWIN + 1
-UNENDING = 1 << 40
+LEAF_WORDS = NEXT_DUPLICATE + 1
+LEAF_DEPTH = 1 << 40
 """The depth of a leaf, whose edge is open."""
 
 MOVED = -1
 """The depth in a record whose node is now at the address in its `LINK`."""
 
 
-def visit(pool: Pool, node: int) -> int:
+def visit(pool: BufferPool, node: int) -> int:
     """The index in `pool.words` of a record."""
     return _find(pool, node, 0)
 
 
-def edit(pool: Pool, node: int) -> int:
+def edit(pool: BufferPool, node: int) -> int:
     """As `visit`, in order to change the record."""
     return _find(pool, node, 1)
 
 
-def read(pool: Pool, node: int, field: int) -> int:
+def read(pool: BufferPool, node: int, field: int) -> int:
     return word(pool, visit(pool, node) + field)
 
 
-def write(pool: Pool, node: int, field: int, value: int) -> None:
+def write(pool: BufferPool, node: int, field: int, value: int) -> None:
     pool.words[edit(pool, node) + field] = value
 
 
-def depth_of(pool: Pool, node: int) -> int:
-    return read(pool, node, DEPTH) if node > 0 else UNENDING
+def depth_of(pool: BufferPool, node: int) -> int:
+    return read(pool, node, DEPTH) if node > 0 else LEAF_DEPTH
 
 
 def file_of(node: int) -> int:
     return NODES if node > 0 else LEAVES
 
 
-def allocate(pool: Pool, tree: int, file: int, start: int, depth: int) -> int:
+def allocate(pool: BufferPool, tree: int, file: int, start: int, depth: int) -> int:
     """A new record on one of a tree's own pages. A leaf's depth is that of its first letter."""
     state = pool.state
-    number, capacity = state[tree + file], state[RECORDS_A_PAGE + file]
+    number, capacity = state[tree + file], state[RECORDS_PER_PAGE + file]
     if number % capacity == 0:
         number = append_page(pool, file, depth) * capacity
     state[tree + file] = number + 1
@@ -88,22 +88,22 @@ def allocate(pool: Pool, tree: int, file: int, start: int, depth: int) -> int:
     return number + 1
 
 
-def letter_at(pool: Pool, start: int, depth: int) -> int:
+def letter_at(pool: BufferPool, start: int, depth: int) -> int:
     """The letter at some depth of the suffix that begins at a position."""
-    position, capacity = start + depth, pool.state[RECORDS_A_PAGE + TEXT]
+    position, capacity = start + depth, pool.state[RECORDS_PER_PAGE + TEXT]
     frame = fetch(pool, TEXT, position // capacity, depth)
     return byte(pool.letters, 4 * (pool.state[frame + FIRST_WORD] + HEADER) + position % capacity)
 
 
-def append_text(pool: Pool, letters: memoryview, base: int) -> None:
+def append_text(pool: BufferPool, letters: memoryview, base: int) -> None:
     """Store letters after the `base` that are stored."""
     state, done = pool.state, 0
-    capacity = state[RECORDS_A_PAGE + TEXT]
+    capacity = state[RECORDS_PER_PAGE + TEXT]
     while done < len(letters):
         place, used = divmod(base + done, capacity)
         if place == state[PAGES + TEXT]:
-            append_page(pool, TEXT, UNENDING)
-        frame = fetch(pool, TEXT, place, UNENDING)
+            append_page(pool, TEXT, LEAF_DEPTH)
+        frame = fetch(pool, TEXT, place, LEAF_DEPTH)
         state[frame + DIRTY] = 1
         at, size = 4 * (state[frame + FIRST_WORD] + HEADER) + used, min(capacity - used, len(letters) - done)
         for offset in range(size):
@@ -111,10 +111,10 @@ def append_text(pool: Pool, letters: memoryview, base: int) -> None:
         done += size
 
 
-def _find(pool: Pool, node: int, changing: int) -> int:
+def _find(pool: BufferPool, node: int, changing: int) -> int:
     state, file, number = pool.state, file_of(node), abs(node) - 1
-    place = number // state[RECORDS_A_PAGE + file]
-    slot = number - place * state[RECORDS_A_PAGE + file]
+    place = number // state[RECORDS_PER_PAGE + file]
+    slot = number - place * state[RECORDS_PER_PAGE + file]
     frame = fetch(pool, file, place, 0)
     state[frame + DIRTY] |= changing
     return state[frame + FIRST_WORD] + HEADER + slot * state[RECORD_WORDS + file]

@@ -1,30 +1,38 @@
 """Finding every occurrence of some letters, in any layout."""
 
 from ritornello.library.engines.suffix_tree.layouts import child_of, first_child, next_sibling, parent_of
-from ritornello.library.engines.suffix_tree.records import NONE, START, TWIN, depth_of, letter_at, read, visit
-from ritornello.library.engines.suffix_tree.state import ROOT, Pool
+from ritornello.library.engines.suffix_tree.records import (
+    NEXT_DUPLICATE,
+    NONE,
+    START,
+    depth_of,
+    letter_at,
+    read,
+    visit,
+)
+from ritornello.library.engines.suffix_tree.state import ROOT, BufferPool
 from ritornello.library.engines.suffix_tree.system import byte, word
 
 
-def search(pool: Pool, tree: int, letters: memoryview, found: memoryview) -> int:
+def search(pool: BufferPool, tree: int, letters: memoryview, found: memoryview) -> int:
     """Put the positions of one or more letters in `found` until it is full, and give their number."""
     top = _descend(pool, pool.state[tree + ROOT], letters)
     node, count = top, 0
     while node != NONE:
         while node > 0:
             node = first_child(pool, node)
-        twin = node
-        while twin != NONE:
+        duplicate = node
+        while duplicate != NONE:
             if count == len(found):
                 return count
-            at = visit(pool, twin)
-            found[count], twin = word(pool, at + START), word(pool, at + TWIN)
+            at = visit(pool, duplicate)
+            found[count], duplicate = word(pool, at + START), word(pool, at + NEXT_DUPLICATE)
             count += 1
         node = _next_branch(pool, node, top)
     return count
 
 
-def _descend(pool: Pool, node: int, letters: memoryview) -> int:
+def _descend(pool: BufferPool, node: int, letters: memoryview) -> int:
     """The highest node whose path begins with some letters, or NONE."""
     depth = 0
     while depth < len(letters):
@@ -39,7 +47,7 @@ def _descend(pool: Pool, node: int, letters: memoryview) -> int:
     return node
 
 
-def _next_branch(pool: Pool, node: int, top: int) -> int:
+def _next_branch(pool: BufferPool, node: int, top: int) -> int:
     """Where a walk of all below `top` goes on after a node. Climbing spares it a stack."""
     while node != top:
         sibling = next_sibling(pool, node)

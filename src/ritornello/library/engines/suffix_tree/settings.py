@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from ritornello.errors import InputError
 from ritornello.library.engines.protocol import FOLD, Settings
+from ritornello.validation import one_of, whole_number
 
 LAYOUTS = ("array", "list", "paal")
 POLICIES = ("lru", "fifo", "top-q")
@@ -26,10 +27,12 @@ _CHOICES: dict[str, tuple[str | int, ...]] = {
     "alphabet": ("full", "folded"),
 }
 _RANGES = {"buffer_pages": (1, None), "trees": (1, MOST_TREES), "regroup": (0, 8)}
+_MOST_DIGITS = 18
+"""Any number this long fits 64 bits."""
 
 
 @dataclass(frozen=True)
-class Design:
+class TreeSettings:
     """One value for each setting. docs/suffix-tree.md says what they do."""
 
     layout: str = "paal"
@@ -60,16 +63,16 @@ class Design:
 
 def _checked(name: str, given: object) -> Any:
     text = str(given).strip().lower()
-    value = int(text) if text.isdecimal() and len(text) < 19 else text
+    value = int(text) if text.isdecimal() and len(text) <= _MOST_DIGITS else text
+    label = f"the setting {name}"
     if name in _CHOICES:
-        if value in _CHOICES[name]:
-            return value
-        wanted = f"one of {', '.join(map(str, _CHOICES[name]))}"
+        one_of(str(value), label, [str(choice) for choice in _CHOICES[name]])
     elif name in _RANGES:
         least, most = _RANGES[name]
-        if isinstance(value, int) and least <= value <= (most or value):
-            return value
-        wanted = f"a whole number from {least} {f'to {most}' if most else 'up'}"
+        count = whole_number(value, label, least)
+        if most is not None and count > most:
+            raise InputError(f"{label} must be a whole number from {least} to {most}, got {given!r}")
     else:
-        raise InputError(f"the suffix tree has no setting {name!r}: choose from {', '.join(vars(Design()))}")
-    raise InputError(f"the setting {name} must be {wanted}, got {given!r}")
+        names = ", ".join(vars(TreeSettings()))
+        raise InputError(f"the suffix tree has no setting {name!r}: choose from {names}")
+    return value

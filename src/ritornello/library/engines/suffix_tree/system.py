@@ -6,12 +6,13 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ritornello.library.engines.suffix_tree.state import DESCRIPTOR, PAGE_WORDS, Pool
+from ritornello.library.engines.suffix_tree.state import DESCRIPTOR, PAGE_WORDS, BufferPool
 
-STRIDE, MIXER, CHECKSUM_MASK = 0x9E3779B1, 0x85EBCA6B, 0x7FFFFFFF
+STRIDE, MIXER, MIXER_SHIFT, CHECKSUM_MASK = 0x9E3779B1, 0x85EBCA6B, 15, 0x7FFFFFFF
+"""The constants of the pages' multiply-xorshift checksum. They are part of the stored format."""
 
 
-def word(pool: Pool, at: int) -> int:
+def word(pool: BufferPool, at: int) -> int:
     """A word of a buffered page. Compiled, it is widened, so that every function has one signature."""
     return pool.words[at]
 
@@ -21,7 +22,7 @@ def byte(letters: memoryview, at: int) -> int:
     return letters[at]
 
 
-def checksum(pool: Pool, first_word: int, page: int) -> int:
+def checksum(pool: BufferPool, first_word: int, page: int) -> int:
     """A sum of a page's words after the first, each scrambled with its place and the page's number.
 
     Unlike a CRC it vectorises, so that it costs less than reading the page.
@@ -29,7 +30,7 @@ def checksum(pool: Pool, first_word: int, page: int) -> int:
     size = pool.state[PAGE_WORDS]
     mixed = np.frombuffer(pool.words, np.uint32, size - 1, 4 * first_word + 4) + _salts(size)
     mixed *= np.uint32(MIXER)
-    mixed ^= mixed >> 15
+    mixed ^= mixed >> MIXER_SHIFT
     return (int(mixed.sum()) + page) & CHECKSUM_MASK
 
 
@@ -38,14 +39,14 @@ def _salts(size: int) -> NDArray[np.uint32]:
     return np.arange(size - 1, dtype=np.uint32) * np.uint32(STRIDE)
 
 
-def read_page(pool: Pool, first_word: int, file: int, place: int) -> bool:
+def read_page(pool: BufferPool, first_word: int, file: int, place: int) -> bool:
     """Fill a frame, and tell whether the file had the whole page."""
     size = 4 * pool.state[PAGE_WORDS]
     frame = pool.letters[4 * first_word : 4 * first_word + size]
     return read_at(pool.state[DESCRIPTOR + file], frame, place * size) == size
 
 
-def write_page(pool: Pool, first_word: int, file: int, place: int) -> bool:
+def write_page(pool: BufferPool, first_word: int, file: int, place: int) -> bool:
     """Write a frame. Where this raises `OSError`, the compiled form gives False."""
     size = 4 * pool.state[PAGE_WORDS]
     frame = pool.letters[4 * first_word : 4 * first_word + size]

@@ -17,15 +17,15 @@ def distances(pattern, text):
 
 @st.composite
 def cases(draw):
-    chance = np.random.default_rng(draw(st.integers(0, 999)))
-    pattern = chance.integers(1, 4, draw(st.sampled_from([2, 5, 12, 32, 33, 64, 65, 130]))).tolist()
+    rng = np.random.default_rng(draw(st.integers(0, 999)))
+    pattern = rng.integers(1, 4, draw(st.sampled_from([2, 5, 12, 32, 33, 64, 65, 130]))).tolist()
     copy = list(pattern)
-    for at in chance.integers(0, len(copy), draw(st.integers(0, 3))):
-        copy[at : at + chance.integers(2)] = chance.integers(1, 4, chance.integers(2)).tolist()
+    for at in rng.integers(0, len(copy), draw(st.integers(0, 3))):
+        copy[at : at + rng.integers(2)] = rng.integers(1, 4, rng.integers(2)).tolist()
     text = [
-        *chance.integers(0, 4, draw(st.integers(0, 12))).tolist(),
+        *rng.integers(0, 4, draw(st.integers(0, 12))).tolist(),
         *copy,
-        *chance.integers(0, 4, 9).tolist(),
+        *rng.integers(0, 4, 9).tolist(),
         0,
     ]
     return pattern, text, draw(st.integers(1, min(4, len(pattern) - 1)))

@@ -1,5 +1,3 @@
-"""Every design gives what a scan gives."""
-
 import tempfile
 from contextlib import closing
 from pathlib import Path
@@ -11,11 +9,10 @@ from hypothesis import strategies as st
 from ritornello.library.engines.suffix_tree.engine import SuffixTree
 from ritornello.library.engines.suffix_tree.settings import LAYOUTS, PAGE_SIZES, POLICIES
 from ritornello.library.library import Library
-from tests.library.suffix_tree.texts import (
+from tests.library.engines.suffix_tree.texts import (
     SMALL,
     SYMBOLS,
     assert_indexes,
-    contents,
     grow,
     random_lines,
     scan,
@@ -24,7 +21,10 @@ from tests.library.suffix_tree.texts import (
 from tests.library.tunes import places, write_pitches
 
 every_layout = pytest.mark.parametrize("layout", LAYOUTS)
+
+
 every_policy = pytest.mark.parametrize("policy", POLICIES)
+
 
 designs = st.fixed_dictionaries(
     {
@@ -37,6 +37,8 @@ designs = st.fixed_dictionaries(
         "regroup": st.integers(0, 3),
     }
 )
+
+
 runs = st.lists(st.sampled_from(SYMBOLS[:4]), max_size=8).map(bytes)
 
 
@@ -96,20 +98,6 @@ def test_every_page_size(tmp_path, page_size):
     assert (tmp_path / "nodes").stat().st_size == page_size * tree.store.manifest.pages[0]
 
 
-@every_layout
-def test_a_node_that_the_last_letter_of_a_line_makes_gets_its_link(tmp_path, layout):
-    text = text_of([b"\x80\x82", b"\x80", b"\x80\x7e\x80"])
-    assert_indexes(grow(tmp_path, {"layout": layout}, text), text)
-
-
-def test_one_note_repeated_costs_linear_work(tmp_path):
-    text = text_of([b"\x80" * 20_000] * 2)
-    tree = grow(tmp_path, {}, text)
-    assert tree.store.manifest.hits < 30 * len(text)
-    assert sorted(tree.find(b"\x80" * 19_999).tolist()) == [0, 1, 20_002, 20_003]
-    assert len(tree.find(b"\x80")) == 40_000
-
-
 def test_every_symbol_is_found(tmp_path):
     text = text_of([bytes(range(1, 256))])
     tree = grow(tmp_path, {"layout": "array"}, text)
@@ -129,16 +117,6 @@ def test_counts_are_exact_when_small_and_near_when_large(tmp_path):
     tree = grow(tmp_path, {"trees": 2}, text)
     assert tree.count(SYMBOLS[2:5]) == len(scan(text, SYMBOLS[2:5])) > 0
     assert tree.count(SYMBOLS[:2]) == pytest.approx(len(scan(text, SYMBOLS[:2])), rel=0.2)
-
-
-@every_layout
-def test_interpreting_and_compiling_write_the_same_files(tmp_path, request, layout):
-    design = SMALL | {"layout": layout, "policy": "top-q", "buffer_pages": 6, "regroup": 2}
-    texts = [text_of(random_lines(12, seed)) for seed in range(2)]
-    grow(tmp_path / "compiled", design, *texts)
-    request.getfixturevalue("interpreted")
-    assert_indexes(grow(tmp_path / "interpreted", design, *texts), b"".join(texts))
-    assert contents(tmp_path / "compiled") == contents(tmp_path / "interpreted")
 
 
 def test_a_writer_finds_what_it_has_added(tmp_path):

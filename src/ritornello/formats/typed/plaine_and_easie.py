@@ -1,14 +1,15 @@
-"""Incipits in the Plaine & Easie Code, as RISM writes them, read as pitches and lengths."""
+"""Incipits in the Plaine & Easie Code, as RISM writes them, read as spelled pitches and lengths."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from ritornello.library.query.tokens import fault
-from ritornello.music.pitch import LETTER_SEMITONES, LETTERS
+from ritornello.formats.typed.melody import SpelledPitch, TypedMelody
+from ritornello.formats.typed.note_values import dot_factor
+from ritornello.formats.typed.words import syntax_error
+from ritornello.music.pitch import LETTER_SEMITONES, LETTERS, morphetic_of
 
-_LENGTHS = {"0": 4, "9": 2, "1": 1, "2": 1 / 2, "4": 1 / 4, "8": 1 / 8} | {
-    digit: 1 / value for digit, value in zip("6357", (16, 32, 64, 128), strict=True)
-}
+_LENGTHS = {digit: 4 / 2**halvings for halvings, digit in enumerate("0912486357")}
+"""In whole notes, from the longa (0) to the 128th note (7)."""
 _SHARPS = {"x": 1, "xx": 2, "b": -1, "bb": -2, "n": 0}
 _MOST_EVENTS = 100_000
 _TOKEN = re.compile(
@@ -23,7 +24,9 @@ _TOKEN = re.compile(
 
 @dataclass
 class _Event:
-    pitch: int | None
+    """A note, or with no pitch a rest."""
+
+    pitch: SpelledPitch | None
     length: float
     tied: bool = False
 
@@ -64,7 +67,7 @@ class _Reader:
     def lengths(self, word: str) -> None:
         """Several in a row are a rhythm that repeats."""
         self.values = [
-            _LENGTHS[each[0]] * (2 - 0.5 ** (len(each) - 1)) for each in re.findall(r"\d\.*", word)
+            _LENGTHS[digit] * dot_factor(len(dots)) for digit, dots in re.findall(r"(\d)(\.*)", word)
         ]
 
     def accidental(self, word: str) -> None:
@@ -72,13 +75,17 @@ class _Reader:
 
     def note(self, letter: str) -> None:
         if self.sharps is not None:
-            self.altered[letter, self.register], self.sharps = self.sharps, None
-        natural = 12 * (self.register + 1) + LETTER_SEMITONES[LETTERS.index(letter)]
-        pitch = natural + self.altered.get((letter, self.register), self.signature.get(letter, 0))
+            self.altered[letter, self.register] = self.sharps
+            self.sharps = None
+        step = LETTERS.index(letter)
+        natural = 12 * (self.register + 1) + LETTER_SEMITONES[step]
+        sharps = self.altered.get((letter, self.register), self.signature.get(letter, 0))
+        pitch = natural + sharps, morphetic_of(step, self.register)
         if self.graces:
-            self.graces = self.graces if self.graces == "qq" else ""
+            if self.graces != "qq":  # Only a group of grace notes lasts beyond one note.
+                self.graces = ""
         elif self.in_chord and self.events:
-            self.events[-1].pitch = max(pitch, self.events[-1].pitch or 0)
+            self.events[-1].pitch = max(pitch, self.events[-1].pitch or pitch)
         else:
             self._add(pitch)
         self.in_chord = False
@@ -86,9 +93,10 @@ class _Reader:
     def rest(self, word: str) -> None:
         self._add(None)
 
-    def _add(self, pitch: int | None) -> None:
+    def _add(self, pitch: SpelledPitch | None) -> None:
         self.events.append(_Event(pitch, self.values[0], self.tying))
-        self.values, self.tying = self.values[1:] + self.values[:1], False
+        self.values = self.values[1:] + self.values[:1]
+        self.tying = False
 
     def silence(self, word: str) -> None:
         self.events.append(_Event(None, self.bar_length * int(word[1:] or 1)))
@@ -124,9 +132,7 @@ class _Reader:
         written = sum(event.length for event in group)
         if len(group) < 2 or not written:
             return
-        scale = (
-            3 if self.group_count in (2, 4) else 1 << self.group_count.bit_length() - 1
-        ) / self.group_count
+        scale = _in_the_time_of(self.group_count) / self.group_count
         if self.group_length is not None and self.group_length > max(event.length for event in group):
             scale = self.group_length / written  # The value before the bracket is that of the whole group.
         for event in group:
@@ -139,38 +145,47 @@ class _Reader:
             self.last_figure, self.figure_start = self.events[self.figure_start :], None
 
     def again(self, word: str) -> None:
-        self.events += [_Event(**vars(each)) for each in (self.last_figure if word == "f" else self.last_bar)]
+        repeated = self.last_figure if word == "f" else self.last_bar
+        self.events += [replace(event) for event in repeated]
 
     def decoration(self, word: str) -> None:
         """Clefs, beams and ornaments change no note."""
 
 
-def read_incipit(text: str) -> tuple[list[int], list[float]]:
-    """The MIDI pitches, and the time in whole notes from each to the next.
-
-    >>> read_incipit("%G-2$bBEA@2/4 8-'{GGG}/2(E)/")
-    ([67, 67, 67, 63], [0.125, 0.125, 0.125, 0.5])
-    """
-    reader, at = _Reader(), 0
-    while at < len(text):
-        token = _TOKEN.match(text, at)
+def read_incipit(text: str) -> TypedMelody:
+    """Read the top note of each chord. Grace notes are left out, and tied notes are merged."""
+    reader, position = _Reader(), 0
+    while position < len(text):
+        token = _TOKEN.match(text, position)
         if token is None or token.lastgroup is None or not token[0].replace("’", "").isascii():
-            raise fault(text, at, at + 1, "a sign of the Plaine & Easie Code")
+            raise syntax_error(text, position, position + 1, "a sign of the Plaine & Easie Code")
         getattr(reader, token.lastgroup)(token[0])
         if len(reader.events) > _MOST_EVENTS:
-            raise fault(text, *token.span(), "fewer repeats")
-        reader.previous, at = token.lastgroup, token.end()
-    pitches: list[int] = []
+            raise syntax_error(text, *token.span(), "fewer repeats")
+        reader.previous, position = token.lastgroup, token.end()
+    return _melody_of(reader.events)
+
+
+def _in_the_time_of(count: int) -> int:
+    """How many plain notes a tuplet replaces: 3 for a duplet or quadruplet, else the power of 2 below."""
+    return 3 if count in (2, 4) else 1 << (count.bit_length() - 1)
+
+
+def _melody_of(events: list[_Event]) -> TypedMelody:
+    """A rest between two notes lengthens the first."""
+    notes: list[SpelledPitch | None] = []
     lengths: list[float] = []
-    silent = 0.0
-    for event in reader.events:
+    rest = 0.0
+    for event in events:
         if event.pitch is None:
-            silent += event.length
+            rest += event.length
             continue
-        if lengths:
-            lengths[-1] += silent + event.length * event.tied
-        if not (event.tied and lengths):
-            pitches.append(event.pitch)
+        if event.tied and notes:
+            lengths[-1] += rest + event.length
+        else:
+            if notes:
+                lengths[-1] += rest
+            notes.append(event.pitch)
             lengths.append(event.length)
-        silent = 0.0
-    return pitches, lengths
+        rest = 0.0
+    return TypedMelody(notes, lengths)

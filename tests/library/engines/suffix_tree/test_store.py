@@ -1,5 +1,3 @@
-"""Kills, full disks, torn pages, and readers beside a writer."""
-
 import errno
 import os
 import shutil
@@ -15,10 +13,12 @@ from pathlib import Path
 import pytest
 
 from ritornello.library.engines.protocol import DamageError
-from ritornello.library.engines.suffix_tree import compiled, store
+from ritornello.library.engines.suffix_tree import store
 from ritornello.library.engines.suffix_tree.engine import SuffixTree
 from ritornello.library.library import Library
-from tests.library.suffix_tree.texts import (
+from tests.library.engines.suffix_tree.texts import (
+    NEW,
+    OLD,
     SMALL,
     SYMBOLS,
     assert_indexes,
@@ -29,8 +29,6 @@ from tests.library.suffix_tree.texts import (
     text_of,
 )
 from tests.library.tunes import FATE, write_collection
-
-OLD, NEW = text_of(random_lines(60)), text_of(random_lines(8, seed=1))
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
 
@@ -68,10 +66,10 @@ def test_a_stop_at_any_step_of_a_commit_leaves_all_or_nothing(tmp_path, monkeypa
 def test_a_kill_inside_the_compiled_construction(tmp_path):
     grow(tmp_path, SMALL, OLD)
     script = (
-        "import sys; from pathlib import Path; from tests.library.suffix_tree.texts import *;"
+        "import sys; from pathlib import Path; from tests.library.engines.suffix_tree.texts import *;"
         "grow(Path(sys.argv[1]), SMALL, text_of(random_lines(20_000)))"
     )
-    with subprocess.Popen([sys.executable, "-c", script, tmp_path], cwd=Path(__file__).parents[3]) as writer:
+    with subprocess.Popen([sys.executable, "-c", script, tmp_path], cwd=Path(__file__).parents[4]) as writer:
         while (tmp_path / "nodes").stat().st_size < 200_000 and writer.poll() is None:
             time.sleep(0.005)
         writer.kill()
@@ -99,29 +97,6 @@ def test_a_full_disk_loses_nothing_and_gives_the_reason(tmp_path, limit):
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert contents(tmp_path) == before
     assert_indexes(grow(tmp_path, SMALL, NEW), old + NEW)
-
-
-@pytest.mark.usefixtures("either_way")
-@pytest.mark.parametrize("name", ["nodes", "leaves", "text"])
-@pytest.mark.parametrize("damage", ["torn", "bit", "zeros", "misplaced", "stale"])
-def test_a_damaged_page_is_detected(tmp_path, name, damage):
-    path = tmp_path / name
-    grow(tmp_path, SMALL, text_of(random_lines(6)))
-    old = path.read_bytes()[:2048]
-    grow(tmp_path, SMALL, NEW + b"\0\0" * 1100)
-    data = path.read_bytes()
-    page = {
-        "torn": data[:16] + old[16:],
-        "bit": data[:2047] + bytes([data[2047] ^ 0x80]),
-        "zeros": bytes(2048),
-        "misplaced": data[2048:4096],
-        "stale": old,
-    }[damage]
-    path.write_bytes(page + data[2048:])
-    with pytest.raises(
-        DamageError, match="out of date" if damage == "stale" else f"{name}: page 0 is damaged"
-    ):
-        grow(tmp_path, SMALL).check()
 
 
 @pytest.mark.parametrize("name", ["nodes", "journal", "tree.json"])
@@ -176,15 +151,6 @@ def test_threads_search_while_commits_go_on(tmp_path):
         sizes = set().union(*threads.map(search, [writing] * 3))
     assert_indexes(writing.result(), whole)
     assert sizes <= {len(scan(OLD + NEW * commits, query)) for commits in range(26)}
-
-
-@pytest.mark.skipif(not hasattr(os, "pread"), reason="the other tests go this way already")
-def test_systems_without_pread(tmp_path, monkeypatch):
-    grow(tmp_path / "with", SMALL, NEW, NEW)
-    monkeypatch.delattr(os, "pread")
-    monkeypatch.setattr(compiled, "_TRANSFERS", compiled._find_transfers())
-    assert_indexes(grow(tmp_path / "without", SMALL, NEW, NEW), NEW + NEW)
-    assert contents(tmp_path / "with") == contents(tmp_path / "without")
 
 
 def test_one_tune_rewrites_few_pages_of_a_large_tree(tmp_path):

@@ -1,6 +1,6 @@
 """Runs one job again and again, each time in a new process that is stopped at a later point.
 
-    python -m tests.library.interrupting kill|quota ENGINE FOLDER
+    python -m tests.library.indexing.interrupting kill|quota ENGINE FOLDER
 
 `kill` sends SIGKILL at the nth call that changes the disk. `quota` has the system refuse to let a file grow.
 """

@@ -3,32 +3,34 @@
 import pickle
 import shutil
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
+from numba import config
 
 import ritornello as rt
 from benchmarks.folk_files import TICKS, midi_bytes
 from benchmarks.synthesis import RATE, hum, library_of, sing, vary, write_wav
 from ritornello.library.storage.catalogue import Catalogue
-from ritornello.similarity.humming import rank
-from ritornello.similarity.variants import rank as variants
+from ritornello.similarity.variants.rank import CELL_BUDGET, MOST_NOTES
+from tests.library.tunes import VERSION_1
 from tests.making import piece_of, write_csv
+from tests.similarity.small_blocks import small_blocks  # noqa: F401
 from tests.similarity.tunes import compose
 
-SIZE = 150
-VERSION_1 = Path(__file__).parents[1] / "library" / "version-1.library"
+SIZE = 10 if config.DISABLE_JIT else 150
+
+pytestmark = pytest.mark.usefixtures("small_blocks")
 
 
 @pytest.fixture(scope="module")
 def library(tmp_path_factory):
     """Its source files are gone."""
-    return library_of(tmp_path_factory.mktemp("likeness") / "tunes.library", map(compose, range(SIZE)))
+    return library_of(tmp_path_factory.mktemp("similar") / "tunes.library", map(compose, range(SIZE)))
 
 
 @pytest.fixture
-def chance():
+def rng():
     return np.random.default_rng(0)
 
 
@@ -41,10 +43,11 @@ def titles(hits):
     return [int(hit.title) for hit in hits]
 
 
-@pytest.mark.parametrize("cells", [variants.CELLS, 0], ids=["whole", "shortlisted"])
-def test_variants_lead_to_their_tunes(library, tmp_path, chance, monkeypatch, cells):
-    monkeypatch.setattr(variants, "CELLS", cells)
-    queries = [write_midi(tmp_path / f"{number}.mid", vary(compose(number), chance)) for number in range(10)]
+@pytest.mark.compiled
+@pytest.mark.parametrize("cells", [CELL_BUDGET, 0], ids=["whole", "shortlisted"])
+def test_variants_lead_to_their_tunes(library, tmp_path, rng, monkeypatch, cells):
+    monkeypatch.setattr("ritornello.similarity.variants.rank.CELL_BUDGET", cells)
+    queries = [write_midi(tmp_path / f"{number}.mid", vary(compose(number), rng)) for number in range(10)]
     assert [titles(library.similar(query, limit=1)) for query in queries] == [[at] for at in range(10)]
     assert sorted(titles(library.similar(str(queries[0]), limit=0))) == list(range(SIZE))
 
@@ -70,6 +73,7 @@ def test_a_hit_shows_the_aligned_passages(library, tmp_path, run):
     assert row[5] == f"{pitch.size - 21}/{pitch.size - 20}"
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("suffix", [".html", ".svg", ".mid", ".csv", ".musicxml"])
 def test_hits_are_saved(library, tmp_path, run, suffix):
     query, target = write_midi(tmp_path / "query.mid", compose(7)), tmp_path / f"like{suffix}"
@@ -109,23 +113,26 @@ def test_a_bad_query_costs_one_line(library, tmp_path, run):
         library.similar(good, limit=-1)
 
 
+@pytest.mark.compiled
 def test_only_so_much_of_a_long_melody_is_compared(library):
-    hits = library.similar(np.resize(compose(4)[0], variants.MOST_NOTES + 1), limit=1)
+    hits = library.similar(np.resize(compose(4)[0], MOST_NOTES + 1), limit=1)
     assert titles(hits) == [4]
     assert "only the first 4,000" in hits.warnings[0]
 
 
-def test_hums_from_the_middle_are_found_and_placed(library, tmp_path, chance, monkeypatch):
-    monkeypatch.setattr(rank, "SHORTLIST", 10)
+@pytest.mark.compiled
+def test_hums_from_the_middle_are_found_and_placed(library, tmp_path, rng, monkeypatch):
+    monkeypatch.setattr("ritornello.similarity.humming.rank.SHORTLIST", 10)
     for number in range(12):
-        sound, notes = hum(compose(number), chance)
+        sound, notes = hum(compose(number), rng)
         hits = library.search(write_wav(tmp_path / "hum.wav", sound))
         assert (titles(hits)[0], len(hits), hits.warnings) == (number, 20, ())
         assert hits[0].passage.rows[[0, -1]] == pytest.approx([notes[0], notes[-1]], abs=2)
 
 
-def test_the_command_searches_for_a_recording(library, tmp_path, chance, run):
-    path = write_wav(tmp_path / "hum.wav", hum(compose(9), chance)[0])
+@pytest.mark.compiled
+def test_the_command_searches_for_a_recording(library, tmp_path, rng, run):
+    path = write_wav(tmp_path / "hum.wav", hum(compose(9), rng)[0])
     (answer,) = run("search", library.path, path, "--limit", 0, "--json").json
     assert (answer["query"], answer["hits"][0]["title"], len(answer["hits"])) == (str(path), "000009", SIZE)
     assert run("search", library.path, path).out.splitlines()[3].split()[1] == "000009"
@@ -142,29 +149,29 @@ def test_the_command_searches_for_a_recording(library, tmp_path, chance, run):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda chance: np.zeros(3 * RATE), "the recording is silent"),
-        (lambda chance: chance.normal(0, 0.2, 4 * RATE), "no steady pitch"),
-        (lambda chance: sing(np.array([60, 64, 67]), np.full(3, 0.3), chance), "too short"),
-        (lambda chance: sing(np.array([60, 64, 67]), np.full(3, 1.0), chance), "5 notes at least"),
-        (lambda chance: sing(np.full(6, 57), np.full(6, 0.6), chance), "stays on one pitch"),
+        (lambda rng: np.zeros(3 * RATE), "the recording is silent"),
+        (lambda rng: rng.normal(0, 0.2, 4 * RATE), "no steady pitch"),
+        (lambda rng: sing(np.array([60, 64, 67]), np.full(3, 0.3), rng), "too short"),
+        (lambda rng: sing(np.array([60, 64, 67]), np.full(3, 1.0), rng), "5 notes at least"),
+        (lambda rng: sing(np.full(6, 57), np.full(6, 0.6), rng), "stays on one pitch"),
     ],
 )
-def test_a_recording_without_a_tune_gets_a_message(library, tmp_path, chance, run, make, message):
-    done = run("search", library.path, write_wav(tmp_path / "bad.wav", make(chance)))
+def test_a_recording_without_a_tune_gets_a_message(library, tmp_path, rng, run, make, message):
+    done = run("search", library.path, write_wav(tmp_path / "bad.wav", make(rng)))
     assert (done.status, done.out, len(done.err.splitlines())) == (1, "", 1)
     assert "bad.wav" in done.err
     assert message in done.err
 
 
-def test_a_stranger_gets_a_warning(library, tmp_path, chance):
-    sound = sing(chance.uniform(52, 66, 24), chance.uniform(0.2, 0.5, 24), chance)
+def test_a_stranger_gets_a_warning(library, tmp_path, rng):
+    sound = sing(rng.uniform(52, 66, 24), rng.uniform(0.2, 0.5, 24), rng)
     assert "no tune stands out" in library.search(write_wav(tmp_path / "a.wav", sound)).warnings[0]
 
 
-def test_both_searches_follow_additions_and_removals(tmp_path, chance, monkeypatch):
+def test_both_searches_follow_additions_and_removals(tmp_path, rng, monkeypatch):
     paths = [write_midi(tmp_path / f"{number}.mid", compose(number)) for number in range(3)]
     paths.append(write_midi(tmp_path / "3.mid", (np.array([60]), np.array([TICKS]))))
-    recording, piece = rt.read(write_wav(tmp_path / "a.wav", hum(compose(1), chance)[0])), rt.read(paths[1])
+    recording, piece = rt.read(write_wav(tmp_path / "a.wav", hum(compose(1), rng)[0])), rt.read(paths[1])
     library = rt.Library(tmp_path / "library")
 
     def both():
@@ -188,18 +195,19 @@ def test_both_searches_follow_additions_and_removals(tmp_path, chance, monkeypat
     assert both() == [[], []]
 
 
+@pytest.mark.compiled
 def test_threads_share_a_library(library):
     with ThreadPoolExecutor(4) as threads:
         found = threads.map(lambda number: library.similar(library.piece(number + 1))[0].title, range(8))
     assert list(map(int, found)) == list(range(8))
 
 
-def test_a_version_1_library_has_both_searches_and_is_not_written_to(tmp_path, chance):
+def test_a_version_1_library_has_both_searches_and_is_not_written_to(tmp_path, rng):
     library = rt.Library(shutil.copytree(VERSION_1, tmp_path / "old.library"))
     before = {path: path.stat().st_mtime_ns for path in library.path.rglob("*")}
     number, melody = max(library.melodies(), key=lambda each: len(each[1]))
     assert library.similar(melody)[0].piece_id == number
     lengths = np.append(np.diff(melody.onset), melody.duration[-1])[:20]
-    sound = sing(melody.pitch[:20] - 8.5, lengths * 0.4 / lengths.mean(), chance)
+    sound = sing(melody.pitch[:20] - 8.5, lengths * 0.4 / lengths.mean(), rng)
     assert library.search(write_wav(tmp_path / "a.wav", sound))[0].piece_id == number
     assert before == {path: path.stat().st_mtime_ns for path in library.path.rglob("*")}

@@ -45,20 +45,20 @@ class Voice:
 @pytest.fixture(scope="module")
 def collection(tmp_path_factory, engine):
     """Tunes and duets, added a few at a time, with some removed."""
-    chance, folder = random.Random(7), tmp_path_factory.mktemp("collection")
+    rng, folder = random.Random(7), tmp_path_factory.mktemp("collection")
 
     def body(lowered=""):
         notes = ["C", "D", "D", "_E", "=E", "G", "c", "^C"]
         words = (
-            chance.choice(notes) + lowered + chance.choice(["", "", "", "2", "2", " z"])
-            for _ in range(chance.choice([1, 2, 9, 30, 40]))
+            rng.choice(notes) + lowered + rng.choice(["", "", "", "2", "2", " z"])
+            for _ in range(rng.choice([1, 2, 9, 30, 40]))
         )
         return " ".join(words)
 
     library, voices = Library(folder / "library", engine=engine), []
     for number in range(30):
-        text = body() if number % 3 else f"V:1\n{body()}\nV:2\n{body(chance.choice(['', ',']))}"
-        path = write_abc(folder / f"{number:02}.abc", text, key=chance.choice(["C", "Cm", "G"]))
+        text = body() if number % 3 else f"V:1\n{body()}\nV:2\n{body(rng.choice(['', ',']))}"
+        path = write_abc(folder / f"{number:02}.abc", text, key=rng.choice(["C", "Cm", "G"]))
         if number in (17, 24, 28, 29):
             assert not library.add(sorted(folder.glob("*.abc"))).failed
         if number not in (4, 21):

@@ -5,6 +5,7 @@ from contextlib import closing
 
 from ritornello.library.engines.protocol import FOLD
 from ritornello.library.engines.suffix_tree.engine import SuffixTree
+from ritornello.library.engines.suffix_tree.layouts import first_child, next_sibling
 
 SYMBOLS = bytes([128, 130, 126, 140, 129, 65, 191])
 SMALL = {"page_size": 2048, "buffer_pages": 3}
@@ -15,9 +16,9 @@ def text_of(lines):
 
 
 def random_lines(count, seed=0):
-    chance = random.Random(seed)
+    rng = random.Random(seed)
     weights = [8, 8, 4, 2, 1, 1, 1]
-    return [bytes(chance.choices(SYMBOLS, weights, k=chance.randrange(60))) for _ in range(count)]
+    return [bytes(rng.choices(SYMBOLS, weights, k=rng.randrange(60))) for _ in range(count)]
 
 
 def grow(folder, settings, *texts):
@@ -46,3 +47,13 @@ def assert_indexes(tree, text, queries=()):
 
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def children(pool, node):
+    child = first_child(pool, node)
+    while child:
+        yield child
+        child = next_sibling(pool, child)
+
+
+OLD, NEW = text_of(random_lines(60)), text_of(random_lines(8, seed=1))
