@@ -2,12 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: demo test lint coverage benchmarks-setup
+.PHONY: demo test lint docs coverage benchmarks-setup
 
 demo: .venv/installed
 	$(BIN)/ritornello demo --output demo.html
 
-test: lint
+test: lint docs
 	$(BIN)/pytest --quiet --numprocesses 2 --dist loadfile
 
 lint: .venv/installed-dev
@@ -15,6 +15,10 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Strict mode fails on a broken link or anchor.
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build --strict
 
 # Coverage cannot see into compiled kernels, so they run as plain Python here.
 coverage: .venv/installed-dev
