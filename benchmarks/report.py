@@ -13,7 +13,7 @@ import ritornello as rt
 from benchmarks.measuring import corpus, report
 
 _QUARTET = "mozart/k458/movement1.mxl"
-_CLOCK = 480
+_TICKS_PER_QUARTER = 480
 
 
 def played(piece: rt.Piece) -> rt.Piece:
@@ -22,12 +22,12 @@ def played(piece: rt.Piece) -> rt.Piece:
     onsets = piece.onset + random.normal(0, 0.015, len(piece))
     durations = piece.duration * random.uniform(0.7, 1.05, len(piece))
     bars = piece.bars
-    scale = _CLOCK / piece.ticks_per_quarter
+    scale = _TICKS_PER_QUARTER / piece.ticks_per_quarter
     return replace(
         piece,
-        onset_ticks=np.rint(onsets.clip(0) * _CLOCK).astype(np.int64),
-        duration_ticks=np.rint(durations * _CLOCK).astype(np.int64),
-        ticks_per_quarter=_CLOCK,
+        onset_ticks=np.rint(onsets.clip(0) * _TICKS_PER_QUARTER).astype(np.int64),
+        duration_ticks=np.rint(durations * _TICKS_PER_QUARTER).astype(np.int64),
+        ticks_per_quarter=_TICKS_PER_QUARTER,
         bars=replace(bars, start_ticks=np.rint(bars.start_ticks * scale).astype(np.int64)),
         tempos=(),
     )

@@ -73,9 +73,8 @@ def sliders(process: psutil.Process, port: int, folder: Path) -> None:
     line = rt.Line(violin.piece, violin.rows[:_LINE_NOTES], violin.duration_ticks[:_LINE_NOTES])
     rt.save(line, folder / "violin.mid")
     with connect(port) as connection:
-        (piece,) = json.loads(ask(connection, "/api/pieces", {}, (folder / "violin.mid").read_bytes()))[
-            "pieces"
-        ]
+        uploaded = ask(connection, "/api/pieces", {}, body=(folder / "violin.mid").read_bytes())
+        (piece,) = json.loads(uploaded)["pieces"]
         route, options = f"/api/pieces/{piece['id']}/prototypes", {"format": "view"}
         ask(connection, "/api/pieces/demo/themes", {})  # This waits for the server to warm up.
         ask(connection, route, options)

@@ -95,7 +95,8 @@ def save(result: Result | Sequence[Result], path: str | os.PathLike[str]) -> Non
 def check_target(path: Path) -> None:
     """Refuse a path that cannot be written, before any work is done."""
     if path.suffix.lower() not in FORMATS:
-        known = ", ".join({format_: suffix for suffix, format_ in reversed(FORMATS.items())}.values())
+        first_suffixes = {format_: suffix for suffix, format_ in reversed(FORMATS.items())}
+        known = ", ".join(first_suffixes.values())
         raise InputError(f"{path}: the extension names no format: use one of {known}")
     if not path.parent.is_dir():
         raise InputError(f"{path}: there is no folder {path.parent}")
@@ -117,7 +118,7 @@ def save_all(results: Sequence[Result], path: Path, *, inputs: Iterable[Path] = 
     else:
         digits = len(str(len(results)))
         files = {path.with_stem(f"{path.stem}-{at:0{digits}}"): [one] for at, one in enumerate(results, 1)}
-    _spare_inputs(files, results, inputs)
+    _refuse_to_overwrite_inputs(files, results, inputs)
     for target, own in files.items():
         try:
             write_atomically(target.resolve(), [encode(own, suffix)])
@@ -144,11 +145,14 @@ def to_json_lines(results: Sequence[Result]) -> bytes:
 
 
 def _is_of_symbols(result: Result) -> bool:
+    """Whether something was found that points to no notes."""
     found = not isinstance(result, Sized) or len(result) > 0
     return result.source is None and found and next(result.patterns(), None) is None
 
 
-def _spare_inputs(targets: Iterable[Path], results: Sequence[Result], inputs: Iterable[Path]) -> None:
+def _refuse_to_overwrite_inputs(
+    targets: Iterable[Path], results: Sequence[Result], inputs: Iterable[Path]
+) -> None:
     existing = {_identity(target): target for target in targets if target.exists()}
     if not existing:
         return
@@ -163,7 +167,8 @@ def _spare_inputs(targets: Iterable[Path], results: Sequence[Result], inputs: It
         identity = _identity(source)
         # A relative name that leads nowhere was given in another working folder, so only the name can tell.
         moved = identity is None and not source.is_absolute()
-        if target := by_name.get(source.name) if moved else existing.get(identity):
+        target = by_name.get(source.name) if moved else existing.get(identity)
+        if target is not None:
             raise InputError(f"{target}: this is an input file, so it will not be overwritten")
 
 

@@ -126,3 +126,13 @@ def test_csv_marks_occurrences_and_holds_no_formula(saved):
         ("1", "D4", "1"),
     ]
     assert (rows[0]["title"], rows[0]["part_name"]) == (f"'{HOSTILE}", "'@Flöte")
+
+
+def test_records_saved_together_are_numbered_in_every_format(saved):
+    passages, labels = list(fate()[0].passages), ["Passage 1", "Passage 2"]
+    assert [track.name.split(",")[0] for track in mido.MidiFile(saved(passages, ".mid")).tracks[1:]] == labels
+    assert [each["tag"] for each in json.loads(saved(passages, ".dez").read_text())["labels"]] == labels
+    assert json.loads(saved(passages, ".jams").read_text())["annotations"][0]["sandbox"]["labels"] == labels
+    assert [row["label"] for row in csv.DictReader(saved(passages, ".csv").read_text().splitlines())][
+        ::4
+    ] == labels

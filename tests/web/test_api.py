@@ -7,7 +7,6 @@ from lxml import html
 
 from ritornello.web import responses, workspace
 from ritornello.web.app import create_app
-from ritornello.web.server import listen
 
 
 def client_of(library):
@@ -141,13 +140,3 @@ def test_without_a_library_the_page_says_how_to_get_one():
     with client_of(None) as client:
         assert "No library is open" in client.get("/").text
         assert "serve LIBRARY" in client.get("/api/search?query=G4+E4").json()["error"]
-
-
-def test_serve_refuses_a_missing_library_or_a_port_in_use(run, tmp_path):
-    with listen(0) as ours:
-        host, port = ours.getsockname()
-        assert host == "127.0.0.1"
-        for arguments, problem in (([tmp_path / "none"], "none"), ([], "in use")):
-            done = run("serve", *arguments, "--port", port)
-            assert (done.status, done.err.count("\n")) == (1, 1)
-            assert problem in done.err

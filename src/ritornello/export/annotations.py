@@ -5,6 +5,7 @@ from importlib.metadata import version
 
 from ritornello.arrays import Ints
 from ritornello.errors import InputError
+from ritornello.export.labels import labelled_patterns
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Result
@@ -33,7 +34,7 @@ def to_mirex(result: Result) -> bytes:
     """The text of the MIREX task Discovery of Repeated Themes and Sections. Times are in quarter notes."""
     _annotated_piece(result, "MIREX text")
     lines = []
-    for number, pattern in enumerate(result.patterns(), 1):
+    for number, pattern in enumerate(labelled_patterns(result), 1):
         lines.append(f"pattern{number}\n")
         for count, passage in enumerate(pattern.passages, 1):
             lines.append(f"occurrence{count}\n")
@@ -49,7 +50,7 @@ def to_jams(result: Result) -> bytes:
     length = float(piece.seconds((piece.onset_ticks + piece.duration_ticks).max(initial=0))) - origin
     observations: list[Json] = []
     labels = []
-    for number, pattern in enumerate(result.patterns(), 1):
+    for number, pattern in enumerate(labelled_patterns(result), 1):
         labels.append(pattern.label)
         for count, passage in enumerate(pattern.passages, 1):
             rows = passage.rows
@@ -103,7 +104,7 @@ def to_dezrann(result: Result) -> bytes:
             "line": _DEZRANN_LINES[index % len(_DEZRANN_LINES)],
             "comment": f"{passage.transformation}, {piece.part_name(passage.part)}",
         }
-        for index, pattern in enumerate(result.patterns())
+        for index, pattern in enumerate(labelled_patterns(result))
         for passage in pattern.passages
     ]
     about = {"title": piece.title, "name": result.heading, "producer": _producer()}

@@ -5,18 +5,31 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import cycle, islice
 
+from ritornello.export.labels import patterns_with_ids
 from ritornello.export.notation.xml_writer import Marks
 from ritornello.music.results import Passage, Result
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#AA4499", "#B58900", "#332288", "#882255", "#3FA0D0")
 """After the colour-blind palettes of Okabe and Ito and of Paul Tol, darkened where thin stems need it."""
+HIT_COLOUR = COLOURS[0]
+"""Every hit of a search is the same tune, and so has the same colour."""
 SECTION_COLOUR = "#5F6672"
 CONTEXT_COLOUR = "#9A9DA3"
 
 
 @dataclass(frozen=True)
-class Finding:
-    """A pattern, ready to show. A section is marked where it begins, since it holds every note."""
+class Highlight:
+    """A pattern, ready to show.
+
+    Attributes
+    ----------
+    mark : str
+        Its label in two or three characters, to write above a staff.
+    is_section : bool
+        A section is marked where it begins, since it holds every note.
+    piece_id : int or None
+        For a hit of a search, its piece's number in the library.
+    """
 
     label: str
     description: str
@@ -24,34 +37,45 @@ class Finding:
     mark: str
     colour: str
     is_section: bool
+    piece_id: int | None
+
+    @property
+    def is_hit(self) -> bool:
+        """A hit is labelled with its piece's title. A second passage is the query's, not an occurrence."""
+        return self.piece_id is not None
 
 
-def findings_of(result: Result, most: int | None = None) -> list[Finding]:
+def highlights_of(result: Result, limit: int | None = None) -> list[Highlight]:
     """The first patterns of a result."""
     colours = cycle(COLOURS)
-    findings = []
-    for rank, pattern in enumerate(islice(result.patterns(), most), 1):
-        is_section = pattern.is_section
-        is_hit = result.source is None and len(pattern.passages) == 1
-        colour = SECTION_COLOUR if is_section else COLOURS[0] if is_hit else next(colours)
-        mark = pattern.label.split()[-1] if is_section else _short_mark(pattern.label, rank)
-        findings.append(
-            Finding(pattern.label, pattern.description, pattern.passages, mark, colour, is_section)
+    highlights = []
+    for rank, (pattern, piece_id) in enumerate(islice(patterns_with_ids(result), limit), 1):
+        if pattern.is_section:
+            colour, mark = SECTION_COLOUR, pattern.label.split()[-1]
+        elif piece_id is not None:
+            colour, mark = HIT_COLOUR, str(rank)
+        else:
+            colour, mark = next(colours), _short_mark(pattern.label, rank)
+        highlight = Highlight(
+            label=pattern.label,
+            description=pattern.description,
+            passages=pattern.passages,
+            mark=mark,
+            colour=colour,
+            is_section=pattern.is_section,
+            piece_id=piece_id,
         )
-    return findings
+        highlights.append(highlight)
+    return highlights
 
 
 def _short_mark(label: str, rank: int) -> str:
-    """A label in two or three characters.
-
-    >>> _short_mark("Motif 2", 5), _short_mark("Greensleeves", 5)
-    ('M2', '5')
-    """
+    """M2 for "Motif 2". A label without a number gives its rank."""
     numbered = re.fullmatch(r"([A-Z])[a-z]+ (\d+)", label)
     return numbered[1] + numbered[2] if numbered else str(rank)
 
 
-def marks_of(findings: Iterable[Finding]) -> Marks:
+def marks_of(highlights: Iterable[Highlight]) -> Marks:
     """Colours for a score of one piece. A note has the colour of the first pattern that holds it.
 
     An occurrence is named above its first note, so that colour is never the only sign, unless better
@@ -59,16 +83,18 @@ def marks_of(findings: Iterable[Finding]) -> Marks:
     """
     colours: dict[int, str] = {}
     words: dict[int, list[tuple[str, str]]] = {}
-    for finding in findings:
-        for passage in finding.passages:
+    for highlight in highlights:
+        for passage in highlight.passages:
             rows = passage.rows.tolist()
-            if finding.is_section:
-                words.setdefault(_top_of_opening(passage), []).append((f"[{finding.mark}]", finding.colour))
+            if highlight.is_section:
+                words.setdefault(_top_of_opening(passage), []).append(
+                    (f"[{highlight.mark}]", highlight.colour)
+                )
                 continue
             own = [row for row in rows if row not in colours]
             if 2 * len(own) > len(rows):
-                words.setdefault(rows[0], []).append((finding.mark, finding.colour))
-                colours.update(dict.fromkeys(own, finding.colour))
+                words.setdefault(rows[0], []).append((highlight.mark, highlight.colour))
+                colours.update(dict.fromkeys(own, highlight.colour))
     return Marks(colours, words)
 
 

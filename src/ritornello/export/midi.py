@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ritornello.arrays import Ints
 from ritornello.errors import LimitError
+from ritornello.export.labels import labelled_patterns
 from ritornello.music.key import Key
 from ritornello.music.line import Line
 from ritornello.music.piece import Part, Piece
@@ -22,10 +23,20 @@ MAX_TRACKS = 10_000
 _DRUM_CHANNEL = 9
 _CHANNELS = [channel for channel in range(16) if channel != _DRUM_CHANNEL]
 _DEFAULT_VELOCITY = 80
-_USUAL_CLOCK, _FINEST_CLOCK = 480, 32_767
-_LONGEST_WAIT, _SLOWEST_TEMPO = 2**28 - 1, 2**24 - 1
+_USUAL_RESOLUTION = 480
+_FALLBACK_RESOLUTION = 56 * _USUAL_RESOLUTION  # Divisible by 3, 5, 7 and 256.
+_QUARTERS_BETWEEN_PASSAGES = 2
+_BEAT_TOLERANCE = 0.01
+_MAX_DENOMINATOR = 64
 
-_Timed = list[tuple[int, Any]]
+# The limits of the format.
+_MAX_RESOLUTION = 2**15 - 1
+_MAX_DELTA_TICKS = 2**28 - 1
+_MAX_MICROSECONDS_PER_QUARTER = 2**24 - 1
+_MAX_NUMERATOR = 255
+_MAX_FIFTHS = 7
+
+_TimedMessages = list[tuple[int, Any]]
 
 
 class _Track(NamedTuple):
@@ -54,18 +65,18 @@ def to_midi(result: Result) -> bytes:
     if len(tracks) > MAX_TRACKS:
         raise LimitError(f"more than {MAX_TRACKS:,} occurrences, each a track: ask for fewer, or use .csv")
     piece = result.source
-    resolution = _resolution(piece.ticks_per_quarter) if piece is not None else _USUAL_CLOCK
-    conductor: _Timed = []
+    resolution = _resolution(piece.ticks_per_quarter) if piece is not None else _USUAL_RESOLUTION
+    conductor: _TimedMessages = []
     if piece is None:
         clocks = list(_end_to_end(tracks, resolution))
     else:
         clock = _Clock(min(int(piece.bars.start_ticks[0]), 0), resolution / piece.ticks_per_quarter)
         clocks = [clock] * len(tracks)
-        conductor = [*_metres(piece, clock), *_keys(piece, clock), *_tempos(piece, clock)]
+        conductor = [*_time_signatures(piece, clock), *_key_signatures(piece, clock), *_tempos(piece, clock)]
     file = mido.MidiFile(ticks_per_beat=resolution, charset="utf-8")
-    file.tracks.append(_in_order(result.heading, conductor))
+    file.tracks.append(_midi_track(result.heading, conductor))
     for track, clock in zip(tracks, clocks, strict=True):
-        file.tracks.append(_in_order(track.name, _notes(track, clock)))
+        file.tracks.append(_midi_track(track.name, _notes(track, clock)))
     data = io.BytesIO()
     file.save(file=data)
     return data.getvalue()
@@ -77,23 +88,24 @@ def _tracks(result: Result) -> Iterator[_Track]:
             rows = np.flatnonzero(result.part == index)
             yield _Track(part.name, part, index, result, rows, result.duration_ticks[rows])
         return
-    for index, pattern in enumerate(result.patterns()):
+    for index, pattern in enumerate(labelled_patterns(result)):
         for count, passage in enumerate(pattern.passages, 1):
             piece, rows = passage.piece, passage.rows
             if isinstance(result, Line):
                 yield _Track(pattern.label, piece.parts[passage.part], 0, piece, rows, result.duration_ticks)
                 continue
-            where = f"bar {passage.bar}" + ("" if result.source is piece else f" of {piece.heading}")
-            name = f"{pattern.label}, occurrence {count}, {where}"
+            name = f"{pattern.label}, occurrence {count}, bar {passage.bar}"
+            if result.source is not piece:
+                name += f" of {piece.heading}"
             player = pattern.passages[0].piece.parts[pattern.passages[0].part]
             yield _Track(name, player, index, piece, rows, piece.duration_ticks[rows])
 
 
 def _resolution(ticks_per_quarter: int) -> int:
     """A multiple of the piece's own clock where the format allows, so that times stay exact."""
-    if ticks_per_quarter > _FINEST_CLOCK:
-        return 56 * _USUAL_CLOCK
-    return ticks_per_quarter * ceil(_USUAL_CLOCK / ticks_per_quarter)
+    if ticks_per_quarter > _MAX_RESOLUTION:
+        return _FALLBACK_RESOLUTION
+    return ticks_per_quarter * ceil(_USUAL_RESOLUTION / ticks_per_quarter)
 
 
 def _end_to_end(tracks: list[_Track], resolution: int) -> Iterator[_Clock]:
@@ -101,10 +113,13 @@ def _end_to_end(tracks: list[_Track], resolution: int) -> Iterator[_Clock]:
     for track in tracks:
         onsets, quarter = track.piece.onset_ticks[track.rows], track.piece.ticks_per_quarter
         yield _Clock(int(onsets[0]) - start * quarter, resolution / quarter)
-        start += ceil(int((onsets + track.duration_ticks).max() - onsets[0]) / quarter) + 2
+        start += (
+            ceil(int((onsets + track.duration_ticks).max() - onsets[0]) / quarter)
+            + _QUARTERS_BETWEEN_PASSAGES
+        )
 
 
-def _metres(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
+def _time_signatures(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
     """MIDI has no pickups, so a bar shorter or longer than its metre gets a metre of its own."""
     bars, last = piece.bars, None
     if not bars.known:
@@ -115,18 +130,20 @@ def _metres(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
         cut_short = False
         if index < len(lengths):
             beats = lengths[index] * bottom / (4 * piece.ticks_per_quarter)
-            while abs(beats - round(beats)) > 0.01 and bottom < 64:
+            while abs(beats - round(beats)) > _BEAT_TOLERANCE and bottom < _MAX_DENOMINATOR:
                 beats, bottom = 2 * beats, 2 * bottom
-            top = ceil(beats - 0.01)
-            cut_short = top - beats > 0.01  # As with an odd triplet: the next signature must end the bar.
-        if (cut_short or (top, bottom) != last) and 0 < top < 256 and bottom.bit_count() == 1:
+            top = ceil(beats - _BEAT_TOLERANCE)
+            # As with an odd triplet: the next signature must end the bar.
+            cut_short = top - beats > _BEAT_TOLERANCE
+        writable = 0 < top <= _MAX_NUMERATOR and bottom.bit_count() == 1
+        if writable and (cut_short or (top, bottom) != last):
             last = None if cut_short else (top, bottom)
             yield tick, mido.MetaMessage("time_signature", numerator=top, denominator=bottom)
 
 
-def _keys(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
+def _key_signatures(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
     for signature in piece.key_signatures:
-        if abs(signature.fifths) <= 7:
+        if abs(signature.fifths) <= _MAX_FIFTHS:
             key = Key(signature.fifths, "minor" if signature.mode == "minor" else "major")
             name = str(key).replace(" major", "").replace(" minor", "m")
             yield clock.ticks([signature.tick])[0], mido.MetaMessage("key_signature", key=name)
@@ -134,11 +151,11 @@ def _keys(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
 
 def _tempos(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
     for tick, tempo in piece.tempos:
-        microseconds = min(mido.bpm2tempo(tempo), _SLOWEST_TEMPO)
+        microseconds = min(mido.bpm2tempo(tempo), _MAX_MICROSECONDS_PER_QUARTER)
         yield clock.ticks([tick])[0], mido.MetaMessage("set_tempo", tempo=microseconds)
 
 
-def _notes(track: _Track, clock: _Clock) -> _Timed:
+def _notes(track: _Track, clock: _Clock) -> _TimedMessages:
     piece, rows = track.piece, track.rows
     channel = _DRUM_CHANNEL if track.player.drums else _CHANNELS[track.channel % len(_CHANNELS)]
     events = [(0, mido.Message("program_change", channel=channel, program=track.player.program or 0))]
@@ -152,11 +169,11 @@ def _notes(track: _Track, clock: _Clock) -> _Timed:
     return events
 
 
-def _in_order(name: str, events: _Timed) -> Any:
+def _midi_track(name: str, events: _TimedMessages) -> Any:
     """A track. The sort is stable, so a note ends before a later one begins on the same tick."""
     track, now = mido.MidiTrack([mido.MetaMessage("track_name", name=printable(name))]), 0
     for tick, message in sorted(events, key=lambda event: event[0]):
-        if tick - now > _LONGEST_WAIT:
+        if tick - now > _MAX_DELTA_TICKS:
             raise LimitError("a silence is longer than MIDI can hold: use .csv")
         message.time, now = tick - now, tick
         track.append(message)

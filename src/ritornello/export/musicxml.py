@@ -4,7 +4,7 @@ import io
 import zipfile
 
 from ritornello.errors import LimitError
-from ritornello.export.highlights import findings_of, marks_of
+from ritornello.export.highlights import highlights_of, marks_of
 from ritornello.export.notation.arranging import arrange
 from ritornello.export.notation.model import Player, Score, Staff
 from ritornello.export.notation.xml_writer import Marks, write_musicxml
@@ -24,19 +24,15 @@ def to_musicxml(result: Result) -> bytes:
     """An uncompressed score, at sounding pitch and without drums."""
     piece = result.source
     if piece is None:
-        return write_musicxml(*_anthology(result), title=result.heading).encode()
+        return write_musicxml(*_passages_in_turn(result), title=result.heading).encode()
     if len(piece.bars) * len(piece.parts) > MAX_STAFF_BARS:
         raise LimitError(f"more than {MAX_STAFF_BARS:,} bars over all parts: use .mid or .csv")
     if isinstance(result, Line):
-        score, marks = (
-            arrange(piece, result.rows, as_line=True, duration_ticks=result.duration_ticks),
-            Marks(),
-        )
+        score = arrange(piece, result.rows, as_line=True, duration_ticks=result.duration_ticks)
+        marks = Marks()
     else:
-        score, marks = (
-            arrange(piece, piece.pitched_rows),
-            marks_of(findings_of(result, MAX_COLOURED_PATTERNS)),
-        )
+        score = arrange(piece, piece.pitched_rows)
+        marks = marks_of(highlights_of(result, MAX_COLOURED_PATTERNS))
     tempo = piece.tempos[0].quarters_per_minute if piece.tempos else None
     return write_musicxml(score, marks, title=result.heading, composer=piece.composer, tempo=tempo).encode()
 
@@ -51,19 +47,19 @@ def to_mxl(result: Result) -> bytes:
     return data.getvalue()
 
 
-def _anthology(result: Result) -> tuple[Score, Marks]:
+def _passages_in_turn(result: Result) -> tuple[Score, Marks]:
     """Passages from several pieces in turn on one staff, each under the name of its piece."""
     frames, staff = [], Staff([], [])
     colours: dict[int, str] = {}
     words = {}
-    for finding in findings_of(result):
-        for passage in finding.passages:
+    for highlight in highlights_of(result):
+        for passage in highlight.passages:
             score = arrange(passage.piece, passage.rows, as_line=True, excerpt=True)
             own = score.players[0].staves[0]
-            words[len(colours)] = [(f"{passage.piece.heading}, bar {passage.bar}", finding.colour)]
+            words[len(colours)] = [(f"{passage.piece.heading}, bar {passage.bar}", highlight.colour)]
             for tone in own.tones():  # Rows of different pieces would clash, so number the tones afresh.
                 tone.row = len(colours)
-                colours[tone.row] = finding.colour
+                colours[tone.row] = highlight.colour
             frames += score.frames
             staff.clefs += own.clefs
             staff.bars += own.bars

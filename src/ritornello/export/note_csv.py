@@ -4,7 +4,10 @@ import csv
 import io
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from ritornello.arrays import Ints
+from ritornello.export.labels import labelled_patterns
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
@@ -29,13 +32,13 @@ def to_csv(results: Sequence[Result]) -> bytes:
         else:
             writer.writerows(_pattern_rows(result))
     table = text.getvalue()
-    return table.encode("ascii" if table.isascii() else "utf-8-sig")  # Excel needs the mark to see UTF-8.
+    return table.encode("ascii" if table.isascii() else "utf-8-sig")  # Excel needs the BOM to see UTF-8.
 
 
 def _own_rows(music: Piece | Line) -> Iterator[_Row]:
     if isinstance(music, Line):
         return _note_rows(music.piece, music.rows, music.duration_ticks)
-    return _note_rows(music, (music.pitch >= 0).nonzero()[0])
+    return _note_rows(music, np.arange(len(music)))
 
 
 def _note_rows(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) -> Iterator[_Row]:
@@ -54,7 +57,7 @@ def _note_rows(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) -> 
 
 
 def _pattern_rows(result: Result) -> Iterator[_Row]:
-    for index, pattern in enumerate(result.patterns()):
+    for index, pattern in enumerate(labelled_patterns(result)):
         for count, passage in enumerate(pattern.passages):
             about = index, cell(pattern.label), count, cell(passage.transformation)
             differing = set(passage.differing.tolist())

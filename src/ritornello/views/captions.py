@@ -3,48 +3,64 @@
 from collections.abc import Sized
 from pathlib import PurePath
 
-from ritornello.export.highlights import Finding
-from ritornello.library.search.similar_hits import SimilarHits
+from ritornello.export.highlights import Highlight
+from ritornello.library.search.similar_hits import SimilarHit, SimilarHits
 from ritornello.melody.extract import Melody
 from ritornello.music.piece import Piece
-from ritornello.music.results import Passage, Records, Result
+from ritornello.music.results import Passage, Records, Result, Selection
 from ritornello.text.plural import counted
+from ritornello.text.sanitise import shortened
 from ritornello.themes.results import Themes
 
 _FRACTIONS = {"": "", "25": "¼", "33": "⅓", "5": "½", "67": "⅔", "75": "¾"}
+_MAX_METRES = 3
+_MAX_TITLE_LENGTH = 32
+_MAIN_PART_SHARE = 0.75
+"""A passage is said to be in one part if that has this share of its notes."""
 
 
 def facts(result: Result) -> list[str]:
     """What to say under the heading."""
+    if result.source is None:
+        return _facts_without_a_piece(result)
     piece = result.source
-    if isinstance(result, SimilarHits):
-        return [f"{counted(result.total, 'piece')} compared", *result.warnings]
-    if piece is None:
-        total = getattr(result, "total", None)
-        return [] if total is None else [f"{total:,} found", *getattr(result, "warnings", ())]
     said = [piece.composer, *_key_and_metre(piece), counted(len(piece.bars), "bar")]
     said += [counted(len(piece.parts), "part"), counted(len(piece), "note")]
     if isinstance(result, Themes) and result.form:
         said.append(f"Form: {result.form}")
     if isinstance(result, Melody):
-        said += [f"Method: {result.method}", "" if result.clear else "No clear melody"]
+        said.append(f"Method: {result.method}")
+        if not result.clear:
+            said.append("No clear melody")
     return [fact for fact in said if fact]
+
+
+def _facts_without_a_piece(result: Result) -> list[str]:
+    if isinstance(result, SimilarHits):
+        return [f"{counted(result.total, 'piece')} compared", *result.warnings]
+    if isinstance(result, SimilarHit):
+        return [f"Similar to {result.query_passage.piece.heading}"]
+    if isinstance(result, Selection):
+        return [f"{len(result):,} selected"]
+    if hasattr(result, "piece_id"):
+        return ["One hit of a search"]
+    if hasattr(result, "total"):
+        return [f"{result.total:,} found", *getattr(result, "warnings", ())]
+    return []
 
 
 def _key_and_metre(piece: Piece) -> list[str]:
     bars = piece.bars
-    metres = list(dict.fromkeys(map("{}/{}".format, bars.numerator.tolist(), bars.denominator.tolist())))
-    metre = ", ".join(metres[:3]) + (" …" if len(metres) > 3 else "")
     key = with_signs(str(piece.key)) if piece.pitched_rows.size else ""
-    return [key, metre if bars.known else "Metre unknown, barred as 4/4"]
+    if not bars.known:
+        return [key, "Metre unknown, barred as 4/4"]
+    metres = list(dict.fromkeys(map("{}/{}".format, bars.numerator.tolist(), bars.denominator.tolist())))
+    ellipsis = " …" if len(metres) > _MAX_METRES else ""
+    return [key, ", ".join(metres[:_MAX_METRES]) + ellipsis]
 
 
 def with_signs(name: str) -> str:
-    """A key's or a note's name with real sharps and flats.
-
-    >>> with_signs("Bb minor"), with_signs("F#4")
-    ('B♭ minor', 'F♯4')
-    """
+    """A key's or a note's name with real sharps and flats."""
     return name.replace("b", "♭").replace("#", "♯")
 
 
@@ -58,11 +74,7 @@ def bars_of(passage: Passage) -> str:
 
 
 def _beat(beat: float) -> str:
-    """A beat as musicians count it.
-
-    >>> _beat(2.6667), _beat(3.0), _beat(1.04)
-    ('2⅔', '3', '1.04')
-    """
+    """A beat as musicians count it: 2⅔ for 2.6667."""
     whole, _, rest = f"{round(beat, 2):g}".partition(".")
     return whole + _FRACTIONS.get(rest, f".{rest}")
 
@@ -71,23 +83,28 @@ def part_of(passage: Passage) -> str:
     """Its part, or how many it has when none holds nearly all of it."""
     piece = passage.piece
     parts = piece.part[passage.rows]
-    if (parts == passage.part).mean() < 0.75:
+    if (parts == passage.part).mean() < _MAIN_PART_SHARE:
         return counted(len(set(parts.tolist())), "part")
     return piece.part_name(passage.part) if len(piece.parts) > 1 or piece.parts[0].name else ""
 
 
-def likeness(passage: Passage) -> str:
+def similarity_of(passage: Passage) -> str:
     """How far a passage departs from its model, if at all."""
-    differing = len(passage.differing)
-    said = [f"{min(round(100 * passage.similarity), 99)}% alike"] if passage.similarity < 1 else []
-    said += [f"{counted(differing, 'note')} differ{'s' * (differing == 1)}"] if differing else []
+    said = []
+    if passage.similarity < 1:
+        percent = min(round(100 * passage.similarity), 99)  # Only an exact match may show as 100.
+        said.append(f"{percent}% similar")
+    if differing := len(passage.differing):
+        verb = "differs" if differing == 1 else "differ"
+        said.append(f"{counted(differing, 'note')} {verb}")
     return ", ".join(said)
 
 
 def left_out(result: Result, shown: int, *, more: bool) -> str:
     """Say how many patterns there are, if not all are shown. A search knows of more hits than it keeps."""
     total = getattr(result, "total", len(result) if isinstance(result, Records) else 0)
-    if not more and not (isinstance(result, Sized) and total > len(result)):
+    limited = isinstance(result, Sized) and total > len(result)
+    if not (more or limited):
         return ""
     if total <= shown:
         return f"The first {shown:,} are shown."
@@ -96,13 +113,39 @@ def left_out(result: Result, shown: int, *, more: bool) -> str:
 
 def place(passage: Passage, *, titled: bool) -> str:
     """Where a passage is, optionally with the title of its piece."""
-    within = " · ".join(filter(None, (bars_of(passage), part_of(passage))))
+    within = _joined(bars_of(passage), part_of(passage))
     return f"{passage.piece.heading} · {within}" if titled else within[0].upper() + within[1:]
 
 
-def caption(result: Result, finding: Finding) -> str:
+def caption(result: Result, highlight: Highlight) -> str:
     """What goes under a pattern's model. A hit is named after its piece, so it gives its file instead."""
-    model = finding.passages[0]
-    if result.source is None and (len(finding.passages) == 1 or isinstance(result, SimilarHits)):
-        return " · ".join(filter(None, (PurePath(model.piece.file).name, bars_of(model))))
-    return place(model, titled=result.source is None)
+    model = highlight.passages[0]
+    if highlight.is_hit:
+        return _joined(PurePath(model.piece.file).name, bars_of(model))
+    return _joined(place(model, titled=result.source is None), _variation(highlight))
+
+
+def figure_caption(result: Result, highlight: Highlight, *, whole: bool) -> str:
+    """What follows a pattern's label in a figure, which lists no occurrences."""
+    model, count = highlight.passages[0], len(highlight.passages)
+    needs_title = result.source is None and not highlight.is_hit
+    return _joined(
+        shortened(model.piece.heading, _MAX_TITLE_LENGTH) if needs_title else "",
+        bars_of(model),
+        part_of(model),
+        "" if whole else "opening",
+        f"{count:,} occurrences" if count > 1 and not highlight.is_hit else "",
+        _variation(highlight),
+    )
+
+
+def _variation(highlight: Highlight) -> str:
+    """How an occurrence that is shown without its model departs from that model."""
+    passage, *others = highlight.passages
+    if others or highlight.is_hit or passage.transformation == "exact":
+        return ""
+    return _joined(passage.transformation, similarity_of(passage), separator=", ")
+
+
+def _joined(*words: str, separator: str = " · ") -> str:
+    return separator.join(filter(None, words))

@@ -37,11 +37,12 @@ _OPTIONS = {
     "svgRemoveXlink": True,
     "svgFormatRaw": True,
 }
-_LARGEST_REMEMBERED = 20_000
+_MAX_CACHED_CHARACTERS = 20_000
+_UNITS_PER_PAGE_UNIT = 10  # Verovio draws in tenths of the units of its options.
 _EMPTY_GROUP = re.compile("<g [^>]*/>")
 _GLYPH = re.compile(r'(<use href="#|<g id=")(E[0-9A-F]{3})-\w+')
-_TURN = Lock()
-_RING_RADIUS, _HALF_A_HEAD = 215, 115
+_TOOLKIT_LOCK = Lock()
+_RING_RADIUS, _HALF_NOTEHEAD_WIDTH = 215, 115
 
 _Element = Any
 
@@ -63,16 +64,15 @@ class Engraving(NamedTuple):
 
 
 def engrave(
-    score: Score, marks: Marks, *, width: int, ringed: Collection[int] = (), most_systems: int | None = None
+    score: Score, marks: Marks, *, width: int, ringed: Collection[int] = (), max_systems: int | None = None
 ) -> Engraving:
     """Draw a score in systems of some width, with a ring round the notes in the rows `ringed`."""
-    unnumbered = score.frames[0]._replace(
-        downbeat=score.frames[0].downbeat - 1
-    )  # A caption gives the first bar.
-    score = score._replace(frames=[unnumbered, *score.frames[1:]])
+    first, *later = score.frames
+    unnumbered = first._replace(downbeat=first.downbeat - 1)  # A caption gives the first bar's number.
+    score = score._replace(frames=[unnumbered, *later])
     document = write_musicxml(score, marks, named=len(score.players) > 1)
-    draw: Callable[..., Engraving] = _draw_again if len(document) < _LARGEST_REMEMBERED else _draw
-    return draw(document, width, frozenset(ringed), most_systems)
+    draw: Callable[..., Engraving] = _draw_cached if len(document) < _MAX_CACHED_CHARACTERS else _draw
+    return draw(document, width, frozenset(ringed), max_systems)
 
 
 @cache
@@ -84,28 +84,28 @@ def _toolkit() -> Any:
     return toolkit
 
 
-def _draw(document: str, width: int, ringed: frozenset[int], most_systems: int | None) -> Engraving:
-    with _TURN:
+def _draw(document: str, width: int, ringed: frozenset[int], max_systems: int | None) -> Engraving:
+    with _TOOLKIT_LOCK:
         toolkit = _toolkit()
-        toolkit.setOptions({"pageWidth": width // 10, "adjustPageWidth": False})
+        toolkit.setOptions({"pageWidth": width // _UNITS_PER_PAGE_UNIT, "adjustPageWidth": False})
         if not toolkit.loadData(document):
             raise RitornelloError("a fault in Ritornello, please report it: its notation was not engraved")
         count = toolkit.getPageCount()
         toolkit.setOptions({"adjustPageWidth": count == 1})  # This also stops the justification.
-        pages = [toolkit.renderToSVG(page) for page in range(1, count + 1)[:most_systems]]
+        pages = [toolkit.renderToSVG(page) for page in range(1, count + 1)[:max_systems]]
     glyphs: dict[str, Markup] = {}
     to_ring = set(ringed)
-    return Engraving(tuple(_reduce(page, to_ring, glyphs) for page in pages), glyphs, len(pages) == count)
+    return Engraving(tuple(_minify(page, to_ring, glyphs) for page in pages), glyphs, len(pages) == count)
 
 
-_draw_again = lru_cache(maxsize=128)(_draw)
+_draw_cached = lru_cache(maxsize=128)(_draw)
 
 
 def _markup(element: _Element) -> Markup:
     return Markup(etree.tostring(element, encoding="unicode", with_tail=False))
 
 
-def _reduce(svg: str, to_ring: set[int], glyphs: dict[str, Markup]) -> System:
+def _minify(svg: str, to_ring: set[int], glyphs: dict[str, Markup]) -> System:
     """Keep what is seen, and move the glyphs out so that a page can hold each of them once."""
     svg = _GLYPH.sub(r"\1glyph-\2", _EMPTY_GROUP.sub("", svg))
     root: _Element = etree.fromstring(svg.replace(' xmlns="http://www.w3.org/2000/svg"', "", 1))
@@ -145,5 +145,11 @@ def _restyle(page: _Element) -> None:
 def _ring(note: _Element) -> None:
     head = note.find("g[@class='notehead']/use")
     x, y = map(int, re.findall(r"-?\d+", head.get("transform"))[:2])
-    circle = {"cx": x + _HALF_A_HEAD, "cy": y, "r": _RING_RADIUS, "fill-opacity": 0.14, "stroke-width": 26}
+    circle = {
+        "cx": x + _HALF_NOTEHEAD_WIDTH,
+        "cy": y,
+        "r": _RING_RADIUS,
+        "fill-opacity": 0.14,
+        "stroke-width": 26,
+    }
     etree.SubElement(note, "circle", {name: str(value) for name, value in circle.items()})

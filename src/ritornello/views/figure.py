@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ritornello.export.highlights import Finding, findings_of
+from ritornello.export.highlights import Highlight, highlights_of
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
@@ -11,37 +11,43 @@ from ritornello.views import captions
 from ritornello.views.engraving import Engraving
 from ritornello.views.excerpts import engrave_piece, parts_of
 from ritornello.views.result_html import FULL, TEMPLATES, engrave_model
-from ritornello.views.timeline import Overview
+from ritornello.views.timeline import Timeline
 
 MAX_PATTERNS = 8
 _SCORE_NOTES = 1_000
-_WIDTH = 900
+_WIDTH, _MARGIN = 900, 20  # In pixels.
+_MAX_SCALE = 0.042  # Pixels for each of Verovio's units, which makes a staff about 30 high.
+_MAX_TITLE_LENGTH = 90
 
 
 class _Panel(NamedTuple):
-    finding: Finding | None
+    highlight: Highlight | None
     caption: str
     engraving: Engraving
 
 
 def to_svg(result: Result) -> bytes:
     """A piece gives its score, a line its notes, and any other result its first patterns."""
-    findings = findings_of(result, MAX_PATTERNS + 1)
-    more, findings = len(findings) > MAX_PATTERNS, findings[:MAX_PATTERNS]
-    remark = captions.left_out(result, len(findings), more=more)
-    panels = [_panel(result, finding, parts_of(findings)) for finding in findings]
+    highlights = highlights_of(result, MAX_PATTERNS + 1)
+    more, highlights = len(highlights) > MAX_PATTERNS, highlights[:MAX_PATTERNS]
+    remark = captions.left_out(result, len(highlights), more=more)
+    panels = [_panel(result, highlight, parts_of(highlights)) for highlight in highlights]
     if isinstance(result, Piece) and result.pitched_rows.size:
         score, remark = engrave_piece(result, [], _SCORE_NOTES)
         panels = [_Panel(None, "", score)]
     piece = result.source
-    overview = Overview(piece) if piece is not None and findings and not isinstance(result, Line) else None
+    ruler, lanes = [], []
+    if piece is not None and highlights and not isinstance(result, Line):
+        timeline = Timeline(piece)
+        ruler = timeline.ruler()
+        lanes = [(highlight, timeline.lane(highlight.passages)) for highlight in highlights]
     widest = max((system.width for panel in panels for system in panel.engraving.systems), default=1)
     figure = TEMPLATES.get_template("figure.svg").render(
-        title=shortened(result.heading, 90),
+        title=shortened(result.heading, _MAX_TITLE_LENGTH),
         width=_WIDTH,
-        scale=round(min(0.042, (_WIDTH - 20) / widest), 5),
-        ruler=overview.ruler() if overview else [],
-        lanes=[(finding, overview.lane(finding.passages)) for finding in findings] if overview else [],
+        scale=round(min(_MAX_SCALE, (_WIDTH - _MARGIN) / widest), 5),
+        ruler=ruler,
+        lanes=lanes,
         panels=panels,
         glyphs={name: glyph for panel in panels for name, glyph in panel.engraving.glyphs.items()},
         remark=remark,
@@ -50,9 +56,6 @@ def to_svg(result: Result) -> bytes:
     return figure.replace("<use href=", "<use xlink:href=").encode()  # Drawing programs still want XLink.
 
 
-def _panel(result: Result, finding: Finding, favoured: list[int]) -> _Panel:
-    model = finding.passages[0]
-    engraving = engrave_model(result, finding, favoured, FULL.line_systems)
-    count = f"{len(finding.passages):,} occurrences" if len(finding.passages) > 1 else ""
-    caption = captions.bars_of(model), captions.part_of(model), "" if engraving.whole else "opening", count
-    return _Panel(finding, " · ".join(filter(None, caption)), engraving)
+def _panel(result: Result, highlight: Highlight, preferred_parts: list[int]) -> _Panel:
+    engraving = engrave_model(result, highlight, preferred_parts, FULL.line_systems)
+    return _Panel(highlight, captions.figure_caption(result, highlight, whole=engraving.whole), engraving)

@@ -7,14 +7,14 @@ from hashlib import sha256
 
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
-from ritornello.views.result_html import BRIEF, FULL, TEMPLATES, Depth, asset, render
+from ritornello.views.result_html import BRIEF, FULL, TEMPLATES, ViewLimits, asset, render
 
 MAX_RESULTS = 100
-_MOST_IN_FULL = 3
+_MAX_IN_FULL = 3
 _OPENING_NOTES = 300
 
 
-def brief_depth(result: Result) -> Depth:
+def brief_limits(result: Result) -> ViewLimits:
     """A short view. A piece has no patterns, so it shows the opening of its score."""
     return replace(BRIEF, score_notes=_OPENING_NOTES) if isinstance(result, Piece) else BRIEF
 
@@ -22,7 +22,7 @@ def brief_depth(result: Result) -> Depth:
 def to_report(results: Sequence[Result]) -> bytes:
     """A few results are shown in full. More are shown briefly, under a table of contents."""
     shown = results[:MAX_RESULTS]
-    views = [render(result, FULL if len(shown) <= _MOST_IN_FULL else brief_depth(result)) for result in shown]
+    views = [render(result, FULL if len(shown) <= _MAX_IN_FULL else brief_limits(result)) for result in shown]
     script = asset("view.js")
     page = TEMPLATES.get_template("report.html").render(
         title=shown[0].heading if len(shown) == 1 else f"{len(results):,} analyses",

@@ -4,34 +4,34 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ritornello.arrays import Ints
-from ritornello.export.highlights import Finding, findings_of
-from ritornello.library.search.similar_hits import SimilarHits
+from ritornello.export.highlights import Highlight, highlights_of
 from ritornello.melody.top_line import top_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
-from ritornello.music.results import Json, Passage, Records, Result
+from ritornello.music.results import Json, Passage, Result
 from ritornello.text.sanitise import printable
 from ritornello.views import captions
 from ritornello.views.engraving import Engraving
 from ritornello.views.excerpts import engrave_passage, engrave_piece, is_line, parts_of
-from ritornello.views.timeline import ROLL_WIDTH, Overview
+from ritornello.views.timeline import ROLL_WIDTH, Timeline
 
 MAX_ROLL_NOTES = 30_000
-_MOST_BLOCKS = 200
-_MOST_NAMES = 24
+_MAX_BLOCKS = 200
+_MAX_NAMES = 24
 _QUERY_NOTES = 10
-_MOST_LISTED_ROWS = 5_000
+_THEME_SYSTEMS = 2
+_MAX_LISTED_ROWS = 5_000
 
 
 @dataclass(frozen=True)
-class Depth:
+class ViewLimits:
     """How much a view shows, which bounds its size and its time.
 
     Attributes
@@ -53,14 +53,14 @@ class Depth:
     score_notes: int
 
 
-FULL = Depth(patterns=16, listed=40, engraved=48, line_systems=30, score_notes=5_000)
-BRIEF = Depth(patterns=8, listed=12, engraved=12, line_systems=4, score_notes=0)
+FULL = ViewLimits(patterns=16, listed=40, engraved=48, line_systems=30, score_notes=5_000)
+BRIEF = ViewLimits(patterns=8, listed=12, engraved=12, line_systems=4, score_notes=0)
 
 
 class _Card(NamedTuple):
     """A pattern with its model, and its listed occurrences with their engravings, if any."""
 
-    finding: Finding
+    highlight: Highlight
     model: Engraving
     listed: dict[Passage, Engraving | None]
 
@@ -87,7 +87,7 @@ def make_templates(package: str) -> Environment:
 
 
 TEMPLATES = make_templates(__package__)
-TEMPLATES.globals["wording"] = captions
+TEMPLATES.globals["captions"] = captions
 TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
 
 
@@ -97,40 +97,41 @@ def asset(name: str) -> Markup:
     return Markup((files(__package__) / "static" / name).read_text("utf-8"))
 
 
-def render(result: Result, depth: Depth, *, searchable: bool = False) -> Markup:
+def render(result: Result, limits: ViewLimits, *, searchable: bool = False) -> Markup:
     """The view, which needs view.css and view.js. `searchable` adds buttons that lead into a library."""
-    findings = findings_of(result, depth.patterns + 1)
-    more, findings = len(findings) > depth.patterns, findings[: depth.patterns]
+    highlights = highlights_of(result, limits.patterns + 1)
+    more, highlights = len(highlights) > limits.patterns, highlights[: limits.patterns]
     piece = result.source if result.source is not None and result.source.pitched_rows.size else None
-    cards = _cards(result, findings, depth)
-    drawn = [each for card in cards for each in (card.model, *card.listed.values()) if each]
-    sound = _Sound(piece)
-    context: Json = {"score": None, "overview": None}
+    cards = _cards(result, highlights, limits)
+    engravings = [each for card in cards for each in (card.model, *card.listed.values()) if each]
+    playback = _Playback(piece)
+    context: Json = {"score": None, "timeline": None}
     if piece is not None:
-        overview = Overview(piece)
+        timeline = Timeline(piece)
         context |= {
-            "overview": overview,
-            "lanes": [(finding, overview.lane(finding.passages[:_MOST_BLOCKS])) for finding in findings],
-            "roll": overview.roll(piece.pitched_rows[:MAX_ROLL_NOTES], findings),
+            "timeline": timeline,
+            "lanes": [
+                (highlight, timeline.lane(highlight.passages[:_MAX_BLOCKS])) for highlight in highlights
+            ],
+            "roll": timeline.roll(piece.pitched_rows[:MAX_ROLL_NOTES], highlights),
+            "has_repeats": any(len(highlight.passages) > 1 for highlight in highlights),
             "roll_width": ROLL_WIDTH,
             "roll_notes": MAX_ROLL_NOTES if piece.pitched_rows.size > MAX_ROLL_NOTES else None,
         }
-        if depth.score_notes:
-            score, remark = engrave_piece(piece, findings, depth.score_notes)
+        if limits.score_notes:
+            score, remark = engrave_piece(piece, highlights, limits.score_notes)
             context |= {"score": score, "score_remark": remark}
-            drawn.append(score)
+            engravings.append(score)
     page = TEMPLATES.get_template("view.html").render(
         context,
         result=result,
         is_piece=isinstance(result, Piece),
-        ranked=isinstance(result, SimilarHits),
         cards=cards,
-        glyphs={name: glyph for each in drawn for name, glyph in each.glyphs.items()},
-        left_out=captions.left_out(result, len(findings), more=more),
-        sound=sound,
+        glyphs={name: glyph for each in engravings for name, glyph in each.glyphs.items()},
+        left_out=captions.left_out(result, len(highlights), more=more),
+        playback=playback,
         names=_names,
         query=_query if searchable else None,
-        piece_ids=_piece_ids(result, len(cards)) if searchable else [],
     )
     return Markup(page)
 
@@ -140,35 +141,46 @@ def render_notation(engraving: Engraving, label: str) -> Markup:
     return Markup(TEMPLATES.get_template("notation.html").render(engraving=engraving, label=label))
 
 
-def engrave_model(result: Result, finding: Finding, favoured: list[int], line_systems: int) -> Engraving:
+def engrave_model(
+    result: Result, highlight: Highlight, preferred_parts: list[int], line_systems: int
+) -> Engraving:
     """The passage that stands for a pattern: all of a melody, a short theme whole, a section's opening."""
-    model = finding.passages[0]
-    systems = line_systems if isinstance(result, Line) else 2 if is_line(model) else 1
-    context = result.source is None
-    return engrave_passage(model, finding.colour, systems=systems, in_context=context, favoured=favoured)
+    model = highlight.passages[0]
+    if isinstance(result, Line):
+        systems = line_systems
+    elif is_line(model):
+        systems = _THEME_SYSTEMS
+    else:
+        systems = 1
+    in_context = result.source is None
+    return engrave_passage(
+        model, highlight.colour, systems=systems, in_context=in_context, preferred_parts=preferred_parts
+    )
 
 
-def _cards(result: Result, findings: list[Finding], depth: Depth) -> list[_Card]:
-    favoured, across = parts_of(findings), result.source is None
+def _cards(result: Result, highlights: list[Highlight], limits: ViewLimits) -> list[_Card]:
+    preferred_parts = parts_of(highlights)
+    several_pieces = result.source is None
     cards, queues = [], []
-    for finding in findings:
-        listed = list(finding.passages[: depth.listed])
-        worth = [each for each in listed[1:] if across or (is_line(each) and not finding.is_section)]
-        if not across:
+    for highlight in highlights:
+        listed = list(highlight.passages[: limits.listed])
+        to_engrave = listed[1:]
+        if not several_pieces:  # The score shows the sections and the chords.
+            to_engrave = [each for each in to_engrave if is_line(each) and not highlight.is_section]
             listed.sort(key=lambda passage: passage.start_ticks)
-        card = _Card(
-            finding, engrave_model(result, finding, favoured, depth.line_systems), dict.fromkeys(listed)
-        )
-        if depth.engraved and is_line(finding.passages[0]) and len(card.model.systems) == 1:
-            card.listed[finding.passages[0]] = card.model
+        to_engrave.sort(key=lambda passage: not len(passage.differing))
+        model = engrave_model(result, highlight, preferred_parts, limits.line_systems)
+        card = _Card(highlight, model, dict.fromkeys(listed))
+        if limits.engraved and is_line(highlight.passages[0]) and len(model.systems) == 1:
+            card.listed[highlight.passages[0]] = model
         cards.append(card)
-        queues.append([(card, each) for each in sorted(worth, key=lambda each: not len(each.differing))])
-    # The patterns take turns, and each begins with the occurrences that differ from its model.
+        queues.append([(card, passage) for passage in to_engrave])
+    # Round robin over the patterns, each beginning with the occurrences that differ from its model.
     turns = [turn for round_ in zip_longest(*queues) for turn in round_ if turn]
-    for card, passage in turns[: depth.engraved]:
-        colour = card.finding.colour
+    for card, passage in turns[: limits.engraved]:
+        systems = _THEME_SYSTEMS if len(passage.differing) else 1
         card.listed[passage] = engrave_passage(
-            passage, colour, systems=1 + len(passage.differing[:1]), in_context=across
+            passage, card.highlight.colour, systems=systems, in_context=several_pieces
         )
     return cards
 
@@ -177,19 +189,12 @@ def _names(passage: Passage) -> list[tuple[str, bool]]:
     """The names of a line's first notes, and whether each differs."""
     if not is_line(passage):
         return []
-    rows = passage.rows[:_MOST_NAMES]
+    rows = passage.rows[:_MAX_NAMES]
     names = map(captions.with_signs, passage.piece.names_at(rows, octave=False))
     listed = list(zip(names, np.isin(rows, passage.differing).tolist(), strict=True))
-    return listed + [("…", False)] * (len(passage) > _MOST_NAMES)
-
-
-def _piece_ids(result: Result, count: int) -> list[int | None]:
-    """For the hits of a search, their pieces' numbers in the library."""
-    return (
-        [getattr(record, "piece_id", None) for record in result[:count]]
-        if isinstance(result, Records)
-        else []
-    )
+    if len(passage) > _MAX_NAMES:
+        listed.append(("…", False))
+    return listed
 
 
 def _query(passage: Passage) -> str:
@@ -198,7 +203,7 @@ def _query(passage: Passage) -> str:
     return " ".join(passage.piece.names_at(rows[:_QUERY_NOTES]))
 
 
-class _Sound:
+class _Playback:
     """What view.js needs to play: the passages that a template mentions, and their pieces' notes."""
 
     def __init__(self, source: Piece | None) -> None:
@@ -215,7 +220,7 @@ class _Sound:
             wanted[self._source] = [self._source.pitched_rows[:MAX_ROLL_NOTES]]
         passages = []
         for passage in self._numbers:
-            rows = passage.rows[:_MOST_LISTED_ROWS]
+            rows = passage.rows[:_MAX_LISTED_ROWS]
             wanted.setdefault(passage.piece, []).append(rows)
             piece = list(wanted).index(passage.piece)
             passages.append({"piece": piece, "rows": rows.tolist(), "differing": passage.differing.tolist()})
@@ -223,8 +228,9 @@ class _Sound:
         return {"pieces": pieces, "passages": passages}
 
 
-def _notes(piece: Piece, rows: Ints) -> Any:
+def _notes(piece: Piece, rows: Ints) -> list[list[int]]:
     starts = 1000 * piece.seconds(piece.onset_ticks[rows])
     lengths = 1000 * piece.seconds(piece.onset_ticks[rows] + piece.duration_ticks[rows]) - starts
-    columns = rows, starts, lengths, piece.pitch[rows], piece.velocity[rows], *Overview(piece).strokes(rows)
-    return np.column_stack(columns).round().astype(np.int64).tolist()
+    columns = rows, starts, lengths, piece.pitch[rows], piece.velocity[rows], *Timeline(piece).strokes(rows)
+    notes: list[list[int]] = np.column_stack(columns).round().astype(np.int64).tolist()
+    return notes

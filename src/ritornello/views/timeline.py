@@ -6,15 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ritornello.arrays import Ints
-from ritornello.export.highlights import Finding, marks_of
+from ritornello.export.highlights import Highlight, marks_of
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
 
 ROLL_WIDTH = 10_000
-_MOST_TIERS = 3
-_MOST_BAR_NUMBERS = 12
-_LEAST_COMPASS = 20
-_THINNEST_NOTE = 20
+_MAX_TIERS = 3
+_MAX_BAR_NUMBERS = 12
+_MIN_COMPASS = 20
+_MIN_NOTE_WIDTH = 20
+_NOTE_FILL = 0.9  # Leaves a gap between repeated notes.
+_MIN_MARGIN_SEMITONES = 2
+_LABEL_MARGIN_PERCENT = 3  # A label nearer than this to an edge would be cut off.
+_TOP_PITCH, _C0 = 127, 12
 
 
 class Block(NamedTuple):
@@ -26,7 +30,7 @@ class Block(NamedTuple):
     tier: int
 
 
-class Roll(NamedTuple):
+class PianoRoll(NamedTuple):
     """Notes as strokes of SVG paths, by colour; "" is for notes in no pattern. y is 127 less the pitch."""
 
     paths: dict[str, str]
@@ -35,8 +39,8 @@ class Roll(NamedTuple):
     octaves: list[tuple[str, float]]
 
 
-class Overview:
-    """Places along a piece."""
+class Timeline:
+    """Converts the times of a piece to places across the page."""
 
     def __init__(self, piece: Piece) -> None:
         self._piece = piece
@@ -51,17 +55,17 @@ class Overview:
         """Some bars' numbers and places, at a step that musicians count in."""
         bars = self._piece.bars
         step = 1
-        while len(bars) > step * _MOST_BAR_NUMBERS:
+        while len(bars) > step * _MAX_BAR_NUMBERS:
             step *= 2
         whole = np.flatnonzero(bars.lead_ticks == 0)[::step]
         marks = [(int(bars.number[at]), self._percent(int(bars.start_ticks[at]))) for at in whole]
-        return [(number, place) for number, place in marks if place < 97]
+        return [(number, place) for number, place in marks if place < 100 - _LABEL_MARGIN_PERCENT]
 
     def lane(self, passages: Sequence[Passage]) -> list[Block]:
         """Blocks in order of time."""
         blocks: list[Block] = []
         firsts = {int(passage.rows[0]) for passage in passages}
-        ends = [self._start - 1] * _MOST_TIERS
+        ends = [self._start - 1] * _MAX_TIERS
         for passage in sorted(passages, key=lambda passage: passage.start_ticks):
             start = passage.start_ticks
             tier = next((at for at, end in enumerate(ends) if end <= start), ends.index(min(ends)))
@@ -76,20 +80,23 @@ class Overview:
         """Where notes begin on the roll, and how long they are there."""
         scale = ROLL_WIDTH / self._length
         lefts = np.rint((self._piece.onset_ticks[rows] - self._start) * scale).astype(np.int64)
-        widths = (0.9 * scale * self._piece.duration_ticks[rows]).astype(np.int64)
-        return lefts, np.maximum(widths, _THINNEST_NOTE)
+        widths = (_NOTE_FILL * scale * self._piece.duration_ticks[rows]).astype(np.int64)
+        return lefts, np.maximum(widths, _MIN_NOTE_WIDTH)
 
-    def roll(self, rows: Ints, findings: Sequence[Finding]) -> Roll:
+    def roll(self, rows: Ints, highlights: Sequence[Highlight]) -> PianoRoll:
         """The piano roll of some notes, in the colours that they have in the score."""
-        colours = marks_of(findings).colours
-        heights = 127 - self._piece.pitch[rows]
+        colours = marks_of(highlights).colours
+        heights = _TOP_PITCH - self._piece.pitch[rows]
         strokes: dict[str, list[str]] = {"": []}
-        for row, y, x, width in zip(
-            *(each.tolist() for each in (rows, heights, *self.strokes(rows))), strict=True
-        ):
+        lefts, widths = self.strokes(rows)
+        for row, y, x, width in zip(*(each.tolist() for each in (rows, heights, lefts, widths)), strict=True):
             strokes.setdefault(colours.get(row, ""), []).append(f"M{x} {y}h{width}")
-        margin = max(_LEAST_COMPASS - int(np.ptp(heights)), 4) // 2
-        top, height = int(heights.min()) - margin, int(np.ptp(heights)) + 2 * margin
-        places = {f"C{octave}": 100 * (115 - 12 * octave - top) / height for octave in range(10)}
-        octaves = [(name, round(place, 2)) for name, place in places.items() if 3 < place < 97]
-        return Roll({colour: "".join(own) for colour, own in strokes.items()}, top, height, octaves)
+        compass = int(np.ptp(heights))
+        margin = max((_MIN_COMPASS - compass) // 2, _MIN_MARGIN_SEMITONES)
+        top, height = int(heights.min()) - margin, compass + 2 * margin
+        octaves = []
+        for octave, pitch in enumerate(range(_C0, _TOP_PITCH + 1, 12)):
+            place = 100 * (_TOP_PITCH - pitch - top) / height
+            if _LABEL_MARGIN_PERCENT < place < 100 - _LABEL_MARGIN_PERCENT:
+                octaves.append((f"C{octave}", round(place, 2)))
+        return PianoRoll({colour: "".join(own) for colour, own in strokes.items()}, top, height, octaves)

@@ -11,24 +11,24 @@ from ritornello.melody.extract import METHODS
 from ritornello.music.recording import Recording
 from ritornello.music.results import Result
 from ritornello.themes.results import Kind
-from ritornello.views.result_html import FULL, Depth
-from ritornello.web.responses import AtDesk, Format, ascii_json, body_of, run_in
+from ritornello.views.result_html import FULL, ViewLimits
+from ritornello.web.responses import AppState, Format, ascii_json, body_of, run_in
 from ritornello.web.workspace import describe
 
 MAX_QUERY_LENGTH = 600
 MAX_ERRORS, MAX_HITS = 3, 100
 MAX_PROTOTYPE_LENGTH = 60
 _PROTOTYPE_SECONDS = 10.0
-_SLIDER_DEPTH = Depth(patterns=5, listed=9, engraved=0, line_systems=2, score_notes=0)
-_HITS_DEPTH = Depth(patterns=MAX_HITS, listed=1, engraved=0, line_systems=2, score_notes=0)
-_LIKENESS_DEPTH = replace(_HITS_DEPTH, listed=2, engraved=10)
+_SLIDER_LIMITS = ViewLimits(patterns=5, listed=9, engraved=0, line_systems=2, score_notes=0)
+_HITS_LIMITS = ViewLimits(patterns=MAX_HITS, listed=1, engraved=0, line_systems=2, score_notes=0)
+_SIMILAR_LIMITS = replace(_HITS_LIMITS, listed=2, engraved=10)
 
 
 def _json_body(description: str, example: dict[str, Any]) -> dict[str, Any]:
     return {"description": description, "content": {"application/json": {"example": example}}}
 
 
-def _gives(description: str, example: dict[str, Any]) -> dict[int | str, dict[str, Any]]:
+def _documented(description: str, example: dict[str, Any]) -> dict[int | str, dict[str, Any]]:
     refusal = _json_body("The request was refused, or a file could not be read.", {"error": "One line."})
     return {200: _json_body(description, example), "4XX": refusal}
 
@@ -68,56 +68,62 @@ router = APIRouter(prefix="/api")
 
 @router.post(
     "/pieces",
-    responses=_gives(
+    responses=_documented(
         "The file's pieces, and a line for each that could not be read.", {"pieces": [_PIECE], "errors": []}
     ),
     openapi_extra={"requestBody": _RAW_BODY},
 )
 async def upload(
-    desk: AtDesk,
+    state: AppState,
     request: Request,
     name: Annotated[str, Query(max_length=255, description="A label, and a hint of the format.")] = "upload",
 ) -> Response:
     """Read a music file, sent as the whole body. Its pieces stay in memory until newer ones displace them."""
     data = await body_of(request)
-    return ascii_json(await run_in(desk.analysts, lambda: desk.workspace.add(data, name)))
+    return ascii_json(await run_in(state.analysis_threads, lambda: state.workspace.add(data, name)))
 
 
-@router.get("/pieces/{id}", responses=_gives("The piece, as an upload lists it.", _PIECE))
-async def piece(desk: AtDesk, key: Id) -> Response:
+@router.get("/pieces/{id}", responses=_documented("The piece, as an upload lists it.", _PIECE))
+async def piece(state: AppState, key: Id) -> Response:
     """A piece's title and parts."""
-    return ascii_json(await run_in(desk.analysts, lambda: describe(key, desk.workspace.study(key).piece)))
+    return ascii_json(
+        await run_in(state.analysis_threads, lambda: describe(key, state.workspace.analyses(key).piece))
+    )
 
 
 @router.get(
     "/pieces/{id}/themes",
-    responses=_gives(
+    responses=_documented(
         "As `ritornello themes --json`.",
         {**_ABOUT, "themes": [{"kind": "theme", "score": 0.4, "occurrences": [_OCCURRENCE]}]},
     ),
 )
-async def themes(desk: AtDesk, key: Id, kind: Kind | None = None, format_: Format = "json") -> Response:
+async def themes(state: AppState, key: Id, kind: Kind | None = None, format_: Format = "json") -> Response:
     """What recurs, most important first."""
-    return await desk.answer(desk.analysts, lambda: desk.workspace.study(key).themes(kind), format_, FULL)
+    return await state.respond(
+        state.analysis_threads, lambda: state.workspace.analyses(key).themes(kind), format_, FULL
+    )
 
 
-@router.get("/pieces/{id}/melody", responses=_gives("As `ritornello melody --json`.", {**_ABOUT, **_NOTES}))
+@router.get(
+    "/pieces/{id}/melody", responses=_documented("As `ritornello melody --json`.", {**_ABOUT, **_NOTES})
+)
 async def melody(
-    desk: AtDesk, key: Id, method: Method = "auto", part: Part = None, format_: Format = "json"
+    state: AppState, key: Id, method: Method = "auto", part: Part = None, format_: Format = "json"
 ) -> Response:
     """The tune, or a part's top line."""
-    depth = replace(FULL, score_notes=FULL.score_notes // 2)
-    return await desk.answer(
-        desk.analysts, lambda: desk.workspace.study(key).line(method, part), format_, depth
+    limits = replace(FULL, score_notes=FULL.score_notes // 2)
+    return await state.respond(
+        state.analysis_threads, lambda: state.workspace.analyses(key).line(method, part), format_, limits
     )
 
 
 @router.get(
     "/pieces/{id}/prototypes",
-    responses=_gives("As `ritornello prototypes --json`.", {**_ABOUT, "prototypes": [_PROTOTYPE]}),
+    responses=_documented("As `ritornello prototypes --json`.", {**_ABOUT, "prototypes": [_PROTOTYPE]}),
 )
 async def prototypes(
-    desk: AtDesk,
+    state: AppState,
     key: Id,
     method: Method = "auto",
     part: Part = None,
@@ -131,7 +137,7 @@ async def prototypes(
     """The representative figures that recur approximately in the melody. Work is kept between requests."""
 
     def find() -> Result:
-        finder = desk.workspace.study(key).finder(method, part)
+        finder = state.workspace.analyses(key).finder(method, part)
         return finder.find(
             min_length=min_length,
             max_length=max_length,
@@ -142,31 +148,37 @@ async def prototypes(
             timeout=_PROTOTYPE_SECONDS,
         )
 
-    return await desk.answer(desk.analysts, find, format_, _SLIDER_DEPTH)
+    return await state.respond(state.analysis_threads, find, format_, _SLIDER_LIMITS)
 
 
 @router.get(
     "/pieces/{id}/similar",
-    responses=_gives("As `ritornello similar --json`.", {"query": "fugue.krn", "total": 1, "hits": [_HIT]}),
+    responses=_documented(
+        "As `ritornello similar --json`.", {"query": "fugue.krn", "total": 1, "hits": [_HIT]}
+    ),
 )
 async def similar(
-    desk: AtDesk, key: Id, limit: Annotated[int, Query(ge=1, le=MAX_HITS)] = 20, format_: Format = "json"
+    state: AppState, key: Id, limit: Annotated[int, Query(ge=1, le=MAX_HITS)] = 20, format_: Format = "json"
 ) -> Response:
     """The library's pieces that are most like this one; or for a recording, that hold what was sung."""
 
     def find() -> Result:
-        library, piece = desk.workspace.library, desk.workspace.study(key).piece
-        return (library.search if isinstance(piece, Recording) else library.similar)(piece, limit=limit)
+        library, piece = state.workspace.library, state.workspace.analyses(key).piece
+        if isinstance(piece, Recording):
+            return library.search(piece, limit=limit)
+        return library.similar(piece, limit=limit)
 
-    return await desk.answer(desk.searchers, find, format_, _LIKENESS_DEPTH)
+    return await state.respond(state.search_threads, find, format_, _SIMILAR_LIMITS)
 
 
 @router.get(
     "/search",
-    responses=_gives("As `ritornello search --json`.", {"query": "C5 B4 C5 G4", "total": 1, "hits": [_HIT]}),
+    responses=_documented(
+        "As `ritornello search --json`.", {"query": "C5 B4 C5 G4", "total": 1, "hits": [_HIT]}
+    ),
 )
 async def search(
-    desk: AtDesk,
+    state: AppState,
     query: QueryText,
     syntax: Syntax = "notes",
     errors: Annotated[int, Query(ge=0, le=MAX_ERRORS)] = 0,
@@ -177,7 +189,7 @@ async def search(
     """Find a melody in the library."""
 
     def find() -> Result:
-        library = desk.workspace.library
+        library = state.workspace.library
         return library.search(Typed(query), syntax=syntax, errors=errors, limit=limit, same_key=same_key)
 
-    return await desk.answer(desk.searchers, find, format_, _HITS_DEPTH)
+    return await state.respond(state.search_threads, find, format_, _HITS_LIMITS)

@@ -1,4 +1,4 @@
-"""The application: the page, its static files and the API, behind the guard."""
+"""The application: the page, its static files and the API, behind the origin check."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -15,9 +15,16 @@ from ritornello.library.library import Library
 from ritornello.melody.extract import METHODS
 from ritornello.views.result_html import make_templates
 from ritornello.web import api
-from ritornello.web.origin_check import Guard
+from ritornello.web.origin_check import OriginCheckMiddleware
 from ritornello.web.query_preview import sketch
-from ritornello.web.responses import MAX_UPLOAD_BYTES, AtDesk, Desk, UploadTooLargeError, ascii_json, run_in
+from ritornello.web.responses import (
+    MAX_UPLOAD_BYTES,
+    AppState,
+    ServerState,
+    UploadTooLargeError,
+    ascii_json,
+    run_in,
+)
 from ritornello.web.workspace import UnknownPieceError, Workspace
 
 _STATUSES: dict[type, int] = {
@@ -34,12 +41,12 @@ _page = APIRouter(include_in_schema=False)
 
 def create_app(library: Library | None = None) -> FastAPI:
     """The server's application. Without a library, it only analyses."""
-    desk = Desk(Workspace(library))
+    state = ServerState(Workspace(library))
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         yield
-        desk.close()
+        state.close()
 
     app = FastAPI(
         title="Ritornello",
@@ -48,17 +55,19 @@ def create_app(library: Library | None = None) -> FastAPI:
         lifespan=lifespan,
         docs_url=None,  # Both of these pages would load scripts from the network.
         redoc_url=None,
-        exception_handlers=dict.fromkeys((RitornelloError, RequestValidationError, HTTPException), _refuse),
+        exception_handlers=dict.fromkeys(
+            (RitornelloError, RequestValidationError, HTTPException), _error_response
+        ),
     )
-    app.state.desk = desk
-    app.add_middleware(Guard)
+    app.state.shared = state
+    app.add_middleware(OriginCheckMiddleware)
     app.include_router(api.router)
     app.include_router(_page)
     app.mount("/static", StaticFiles(packages=[("ritornello.web", "static"), ("ritornello.views", "static")]))
     return app
 
 
-async def _refuse(request: Request, error: Exception) -> Response:
+async def _error_response(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         first = error.errors()[0]
         status, message = _STATUSES[InputError], f"{first['loc'][-1]}: {first['msg']}"
@@ -72,9 +81,9 @@ async def _refuse(request: Request, error: Exception) -> Response:
 
 
 @_page.get("/")
-async def index(desk: AtDesk) -> Response:
-    workspace = desk.workspace
-    info = await run_in(desk.searchers, workspace.library.info) if workspace.has_library else None
+async def index(state: AppState) -> Response:
+    workspace = state.workspace
+    info = await run_in(state.search_threads, workspace.library.info) if workspace.has_library else None
     page = _TEMPLATES.get_template("index.html").render(
         library=info, methods=METHODS, api=api, max_upload_bytes=MAX_UPLOAD_BYTES
     )
@@ -82,5 +91,5 @@ async def index(desk: AtDesk) -> Response:
 
 
 @_page.get("/sketch")
-async def sketch_query(desk: AtDesk, query: api.QueryText, syntax: api.Syntax = "notes") -> Response:
-    return HTMLResponse(await run_in(desk.searchers, lambda: sketch(query, syntax)))
+async def sketch_query(state: AppState, query: api.QueryText, syntax: api.Syntax = "notes") -> Response:
+    return HTMLResponse(await run_in(state.search_threads, lambda: sketch(query, syntax)))

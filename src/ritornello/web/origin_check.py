@@ -1,7 +1,7 @@
 """Who may ask: this machine's own programs, and in a browser only our own page.
 
 Binding to loopback is not enough, because any site can make its visitors' browsers call a local port, by
-address or under a name of its own that resolves to one.
+address (CSRF) or under a name of its own that resolves to one (DNS rebinding).
 """
 
 import re
@@ -22,29 +22,29 @@ _HEADERS = {
 }
 
 
-def _objection(headers: Headers, path: str) -> str | None:
+def _reason_to_refuse(headers: Headers, path: str) -> str | None:
     host = headers.get("host", "")
     if not _LOCAL_HOST.fullmatch(host):
         return "this server answers only as localhost or 127.0.0.1"
-    foreign = headers.get("origin", f"http://{host}") != f"http://{host}"
-    linked = headers.get("sec-fetch-site", "none") not in ("none", "same-origin")
-    if foreign or (linked and path != "/"):
+    other_origin = headers.get("origin", f"http://{host}") != f"http://{host}"
+    cross_site = headers.get("sec-fetch-site", "none") not in ("none", "same-origin")
+    if other_origin or (cross_site and path != "/"):
         return "this server does not answer other sites' pages"
     return None
 
 
-class Guard:
-    """Refuses strangers, and forbids our page to load anything from elsewhere."""
+class OriginCheckMiddleware:
+    """Refuses cross-origin requests, and sets a content security policy that keeps the page local."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_guarded(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        objection = _objection(Headers(scope=scope), scope["path"]) if scope["type"] == "http" else None
-        answer = JSONResponse({"error": objection}, 403) if objection else self._app
-        await answer(scope, receive, send_guarded)
+        reason = _reason_to_refuse(Headers(scope=scope), scope["path"]) if scope["type"] == "http" else None
+        app = JSONResponse({"error": reason}, 403) if reason else self._app
+        await app(scope, receive, send_with_headers)

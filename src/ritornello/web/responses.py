@@ -12,12 +12,14 @@ from fastapi import Depends, Query, Request, Response
 from ritornello.errors import LimitError
 from ritornello.music.results import Json, Result
 from ritornello.output import FORMATS, encode
-from ritornello.views.result_html import Depth, render
+from ritornello.views.result_html import ViewLimits, render
 from ritornello.web.workspace import Workspace
 
 MAX_UPLOAD_BYTES = 16 * 2**20
+_MAX_FILE_NAME_LENGTH = 80
+_THREADS_PER_POOL = 2
 
-_Answer = TypeVar("_Answer")
+_Value = TypeVar("_Value")
 
 Format = Annotated[
     Literal["json", "html", "svg", "mid", "musicxml", "csv", "txt", "jams", "dez", "view"],
@@ -25,46 +27,46 @@ Format = Annotated[
 ]
 
 
-class Desk:
+class ServerState:
     """What the routes share. Searches have their own threads, so that they never wait for an analysis."""
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
-        self.analysts = ThreadPoolExecutor(2, "analysis")
-        self.searchers = ThreadPoolExecutor(2, "search")
+        self.analysis_threads = ThreadPoolExecutor(_THREADS_PER_POOL, thread_name_prefix="analysis")
+        self.search_threads = ThreadPoolExecutor(_THREADS_PER_POOL, thread_name_prefix="search")
 
-    async def answer(
-        self, threads: ThreadPoolExecutor, find: Callable[[], Result], format_: str, depth: Depth
+    async def respond(
+        self, threads: ThreadPoolExecutor, find: Callable[[], Result], format_: str, limits: ViewLimits
     ) -> Response:
-        """Find a result and write it out. `depth` is for the page's view of it."""
-        return await run_in(threads, lambda: self._write(find(), format_, depth))
+        """Find a result and write it out. `limits` are for the page's view of it."""
+        return await run_in(threads, lambda: self._write(find(), format_, limits))
 
-    def _write(self, result: Result, format_: str, depth: Depth) -> Response:
+    def _write(self, result: Result, format_: str, limits: ViewLimits) -> Response:
         if format_ == "view":
-            return Response(
-                render(result, depth, searchable=self.workspace.has_library), media_type="text/html"
-            )
+            view = render(result, limits, searchable=self.workspace.has_library)
+            return Response(view, media_type="text/html")
         suffix = f".{format_}"
-        name = "-".join(re.findall("[A-Za-z0-9]+", result.heading))[:80] or "result"
-        headers = (
-            {} if format_ == "json" else {"Content-Disposition": f'attachment; filename="{name}{suffix}"'}
-        )
+        headers = {}
+        if format_ != "json":
+            words = re.findall("[A-Za-z0-9]+", result.heading)
+            name = "-".join(words)[:_MAX_FILE_NAME_LENGTH] or "result"
+            headers["Content-Disposition"] = f'attachment; filename="{name}{suffix}"'
         return Response(encode([result], suffix), media_type=FORMATS[suffix].media_type, headers=headers)
 
     def close(self) -> None:
-        for threads in (self.analysts, self.searchers):
+        for threads in (self.analysis_threads, self.search_threads):
             threads.shutdown(wait=False, cancel_futures=True)
 
 
-async def _desk_of(request: Request) -> Desk:
-    desk: Desk = request.app.state.desk
-    return desk
+async def _state_of(request: Request) -> ServerState:
+    state: ServerState = request.app.state.shared
+    return state
 
 
-AtDesk = Annotated[Desk, Depends(_desk_of)]
+AppState = Annotated[ServerState, Depends(_state_of)]
 
 
-async def run_in(threads: ThreadPoolExecutor, work: Callable[[], _Answer]) -> _Answer:
+async def run_in(threads: ThreadPoolExecutor, work: Callable[[], _Value]) -> _Value:
     return await asyncio.get_running_loop().run_in_executor(threads, work)
 
 

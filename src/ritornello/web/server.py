@@ -13,17 +13,17 @@ from ritornello.errors import RitornelloError
 from ritornello.library.library import Library
 from ritornello.library.query.parse import Typed
 from ritornello.web.app import create_app
-from ritornello.web.workspace import Study
+from ritornello.web.workspace import CachedAnalyses
 
 HOST = "127.0.0.1"
-USUAL_PORT = 8440
-_MOST_CONNECTIONS = 128
+DEFAULT_PORT = 8440
+_MAX_CONNECTIONS = 128
 
 
 def listen(port: int | None) -> socket.socket:
     """A listening socket. With no port named, the usual one, or any if that is taken."""
     try:
-        listener = socket.create_server((HOST, USUAL_PORT if port is None else port))
+        listener = socket.create_server((HOST, DEFAULT_PORT if port is None else port))
     except OSError as error:
         if port is None:
             return listen(0)
@@ -42,7 +42,7 @@ def make_server(library: Library | None) -> uvicorn.Server:
     config = uvicorn.Config(
         create_app(library),
         log_level="warning",
-        limit_concurrency=_MOST_CONNECTIONS,
+        limit_concurrency=_MAX_CONNECTIONS,
         timeout_graceful_shutdown=2,
         proxy_headers=False,
         ws="none",
@@ -60,10 +60,10 @@ def serve(listener: socket.socket, library: Library | None) -> None:
 
 def _warm_up(library: Library | None) -> None:
     """Load or compile the kernels while the user is still looking for a file."""
-    study = Study(example())
-    study.themes(None)
-    next(study.finder("auto", None).find(representative=True).patterns(), None)
+    analyses = CachedAnalyses(example())
+    analyses.themes(None)
+    next(analyses.finder("auto", None).find(representative=True).patterns(), None)
     if library is not None:
         with suppress(RitornelloError):  # A real search will report it.
             library.search(Typed("C4 D4 E4 F4 D4 E4 C4 G4"), errors=1, limit=1)
-    gc.freeze()  # Else every few slider moves pay 70 ms for a sweep of the compiler's objects.
+    gc.freeze()  # Else every few slider moves pay 70 ms for garbage collection of Numba's objects.

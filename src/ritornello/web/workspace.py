@@ -25,26 +25,27 @@ MAX_NOTES = 60_000
 """In one piece."""
 MAX_BARS = 20_000
 MAX_KEPT_NOTES, MAX_KEPT_PIECES = 500_000, 3_000
-_MOST_AT_WORK = 4
-_MOST_FINDERS = 3
-_MOST_ERRORS = 20
+_MAX_CACHED_ANALYSES = 4
+_MAX_FINDERS = 3
+_MAX_ERRORS = 20
+_ID_DIGITS = 20
 
 
 class UnknownPieceError(RitornelloError):
     """No piece has this id, or it has been forgotten."""
 
 
-class Study:
-    """One piece and its analyses."""
+class CachedAnalyses:
+    """One piece, and its analyses as they are asked for."""
 
     def __init__(self, piece: Piece) -> None:
         self.piece = piece
         self._themes: dict[Kind | None, Themes] = {}
         self._finders: dict[str | int, PrototypeFinder] = {}
-        self._turn = Lock()
+        self._lock = Lock()
 
     def themes(self, kind: Kind | None) -> Themes:
-        with self._turn:
+        with self._lock:
             if kind not in self._themes:
                 self._themes[kind] = find_themes(self.piece, kind)
             return self._themes[kind]
@@ -53,11 +54,9 @@ class Study:
         """A part's top line if one is named, and else the melody."""
         if part is not None:
             return part_line(self.piece, find_part(self.piece, part))
-        return (
-            self._melody
-            if method == "auto"
-            else extract_melody(self.piece, one_of(method, "method", METHODS))
-        )
+        if method == "auto":
+            return self._melody
+        return extract_melody(self.piece, one_of(method, "method", METHODS))
 
     @cached_property
     def _melody(self) -> Line:
@@ -66,22 +65,22 @@ class Study:
     def finder(self, method: str, part: int | None) -> PrototypeFinder:
         """The same finder each time, so that a moved slider does not start over."""
         key = method if part is None else part
-        with self._turn:
+        with self._lock:
             finder = self._finders.pop(key, None) or PrototypeFinder(self.line(method, part))
             self._finders[key] = finder
-            if len(self._finders) > _MOST_FINDERS:
+            if len(self._finders) > _MAX_FINDERS:
                 del self._finders[next(iter(self._finders))]
             return finder
 
 
 class Workspace:
-    """Uploads, of which the least recently used are forgotten; the demo; and the library's pieces."""
+    """The uploads, in an LRU cache; the demo; and the library's pieces."""
 
     def __init__(self, library: Library | None) -> None:
         self._library = library
         self._uploads: OrderedDict[str, Piece] = OrderedDict()
-        self._studies: OrderedDict[str, Study] = OrderedDict()
-        self._turn = Lock()
+        self._analyses: OrderedDict[str, CachedAnalyses] = OrderedDict()
+        self._lock = Lock()
 
     @property
     def library(self) -> Library:
@@ -95,28 +94,29 @@ class Workspace:
 
     def add(self, data: bytes, name: str) -> Json:
         """Read an upload. `name` is only a label, and a hint of the format."""
-        digest = sha256(name.encode(errors="replace") + b"\0" + data).hexdigest()[:20]
+        digest = sha256(name.encode(errors="replace") + b"\0" + data).hexdigest()[:_ID_DIGITS]
         pieces: dict[str, Piece] = {}
         errors: list[str] = []
         notes = 0
         for count, piece in enumerate(read_bytes(data, name)):
             notes += len(piece) if isinstance(piece, Piece) else 0
             if (pieces and notes > MAX_KEPT_NOTES) or count >= MAX_KEPT_PIECES:
-                errors.insert(
-                    0, f"{name}: only the first {len(pieces):,} pieces are open; the command reads all"
-                )
+                notice = f"{name}: only the first {len(pieces):,} pieces are open; the command reads all"
+                errors.insert(0, notice)
                 break
-            if problem := str(piece) if isinstance(piece, ReadError) else _too_large(piece):
+            if isinstance(piece, ReadError):
+                errors.append(str(piece))
+            elif problem := _too_large(piece):
                 errors.append(problem)
-            elif isinstance(piece, Piece):
+            else:
                 pieces[f"{digest}-{count}"] = piece
         if not pieces:
             raise ReadError(errors[0])
         self._keep(pieces)
-        return {"pieces": [describe(*each) for each in pieces.items()], "errors": errors[:_MOST_ERRORS]}
+        return {"pieces": [describe(*each) for each in pieces.items()], "errors": errors[:_MAX_ERRORS]}
 
     def _keep(self, pieces: dict[str, Piece]) -> None:
-        with self._turn:
+        with self._lock:
             for key, piece in pieces.items():
                 self._uploads[key] = piece
                 self._uploads.move_to_end(key)
@@ -124,15 +124,15 @@ class Workspace:
             while notes > MAX_KEPT_NOTES or len(self._uploads) > MAX_KEPT_PIECES:
                 notes -= len(self._uploads.popitem(last=False)[1])
 
-    def study(self, key: str) -> Study:
-        with self._turn:
-            study = self._studies.pop(key, None) or Study(self._find(key))
-            self._studies[key] = study
+    def analyses(self, key: str) -> CachedAnalyses:
+        with self._lock:
+            analyses = self._analyses.pop(key, None) or CachedAnalyses(self._find(key))
+            self._analyses[key] = analyses
             if key in self._uploads:
                 self._uploads.move_to_end(key)
-            if len(self._studies) > _MOST_AT_WORK:
-                self._studies.popitem(last=False)
-            return study
+            if len(self._analyses) > _MAX_CACHED_ANALYSES:
+                self._analyses.popitem(last=False)
+            return analyses
 
     def _find(self, key: str) -> Piece:
         if key == "demo":

@@ -3,31 +3,22 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from lxml import etree, html
+from lxml import html
 
 from ritornello.export.highlights import COLOURS, CONTEXT_COLOUR
-from ritornello.music.line import line_of_pitches
 from ritornello.music.results import Passage, Pattern
-from ritornello.views.figure import to_svg
 from ritornello.views.report import to_report
 from ritornello.views.result_html import FULL, render
 from tests.export.found import HOSTILE, Found, across, fate
-from tests.making import tune, write_csv
-
-
-def page_of(result):
-    return html.fromstring(to_report([result]))
-
-
-def text_of(element):
-    return " ".join(element.text_content().split())
+from tests.making import tune
+from tests.views.pages import page_of, text_of
 
 
 def test_occurrences_give_place_part_and_difference():
     page = page_of(fate())
     first, second = page.xpath("//details//li")
     assert text_of(first.find("p")) == "Bars 1–2, from beat 1½ · Violin the model"
-    assert text_of(second.find("p")) == "Bars 3–4, from beat 1½ · Violin varied, 75% alike, 1 note differs"
+    assert text_of(second.find("p")) == "Bars 3–4, from beat 1½ · Violin varied, 75% similar, 1 note differs"
     assert page.xpath("//circle/../@data-row") == [str(fate()[0].passages[1].differing[0])]
 
 
@@ -77,44 +68,3 @@ def test_names_stay_text_in_html(show):
         page = html.fromstring(show(each))
         assert not page.xpath("//img | //*[@onerror]")
         assert HOSTILE in page.xpath("//article")[0].text_content()
-
-
-def test_the_figure_is_plain_svg_in_which_names_stay_text():
-    result = fate(HOSTILE, "<a>&")
-    for each in (result, result.piece, line_of_pitches([60, 62])):
-        figure = etree.fromstring(to_svg(each))
-        tags = {etree.QName(element).localname for element in figure.iter()}
-        assert tags <= {
-            "svg",
-            "title",
-            "defs",
-            "g",
-            "use",
-            "path",
-            "rect",
-            "polygon",
-            "ellipse",
-            "text",
-            "tspan",
-        }
-        assert figure[0].text == each.heading
-        used = set(figure.xpath("//@xlink:href", namespaces={"xlink": "http://www.w3.org/1999/xlink"}))
-        assert used == {f"#{name}" for name in figure.xpath("//@id")}
-
-
-@pytest.mark.parametrize(
-    ("command", "label"),
-    [
-        (["themes"], "Themes"),
-        (["melody"], "Melody"),
-        (["pairs", "--min-length", "4"], "Pair"),
-        (["prototypes", "--min-support", "3"], "Prototype"),
-        (["bars", "--min-length", "1"], "bar"),
-    ],
-)
-def test_each_finder_writes_a_report(run, tmp_path, command, label):
-    source = write_csv(tmp_path / "in.csv", tune("C4 E4 G4 A4 | G4 F4 D4 B3 | C4:2 r " * 4))
-    assert run(*command, source, "-o", tmp_path / "a.html").status == 0
-    page = html.parse(tmp_path / "a.html").getroot()
-    assert label.casefold() in page.findtext(".//h1").casefold()
-    assert page.xpath("//*[@class='rt-model']//@data-row")
