@@ -63,6 +63,7 @@ def test_the_coarse_pass_agrees_with_whole_numbers(tunes, pitches):
 def test_the_coarse_pass_finds_the_place_and_pace_across_blocks():
     melody = [(pitch, 0) for pitch in compose(5)[0]]
     curve = np.repeat([pitch - 7.3 for pitch, _ in melody[10:26]], 25)
-    places = linear_scaling.find_matches(curve, 16 * 0.41, melodies_of([(60, 0)] * 1010, melody))
+    almost_a_block = [(60, 0)] * (linear_scaling._BLOCK // linear_scaling.FRAMES_PER_NOTE - 14)
+    places = linear_scaling.find_matches(curve, 16 * 0.41, melodies_of(almost_a_block, melody))
     assert places.cost[1, 1] < 0.2 < places.cost[0].min()
     assert (places.time[1, 1], places.pace[1, 1]) == pytest.approx((10, 0.41), rel=0.06)

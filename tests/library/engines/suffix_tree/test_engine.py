@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numba import config
 
 from ritornello.library.engines.suffix_tree.engine import SuffixTree
 from ritornello.library.engines.suffix_tree.settings import LAYOUTS, PAGE_SIZES, POLICIES
@@ -51,7 +52,7 @@ def related_lines(draw):
 
 @every_layout
 @every_policy
-@settings(max_examples=15)
+@settings(max_examples=2 if config.DISABLE_JIT else 15)
 @given(design=designs, lines=related_lines(), absent=st.lists(runs, max_size=4), data=st.data())
 def test_finding_equals_a_scan(layout, policy, design, lines, absent, data):
     first, second = (data.draw(st.integers(0, len(lines))) for _ in range(2))
@@ -67,7 +68,7 @@ def test_finding_equals_a_scan(layout, policy, design, lines, absent, data):
 
 @every_layout
 @every_policy
-@settings(max_examples=3)
+@settings(max_examples=2 if config.DISABLE_JIT else 3)
 @given(design=designs, lines=related_lines(), data=st.data())
 def test_a_library_equals_a_scan_through_removal_and_compacting(layout, policy, design, lines, data):
     lines = [b"\x82\x7e" + line for line in [*lines[:4], lines[0]]] + [bytes([130, 126, 128, 129, 127] * 3)]

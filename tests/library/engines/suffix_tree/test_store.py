@@ -63,6 +63,7 @@ def test_a_stop_at_any_step_of_a_commit_leaves_all_or_nothing(tmp_path, monkeypa
 
 
 @posix_only
+@pytest.mark.compiled
 def test_a_kill_inside_the_compiled_construction(tmp_path):
     grow(tmp_path, SMALL, OLD)
     script = (
@@ -153,6 +154,7 @@ def test_threads_search_while_commits_go_on(tmp_path):
     assert sizes <= {len(scan(OLD + NEW * commits, query)) for commits in range(26)}
 
 
+@pytest.mark.compiled
 def test_one_tune_rewrites_few_pages_of_a_large_tree(tmp_path):
     before = grow(tmp_path, {}, text_of(random_lines(8000))).store.manifest
     after = grow(tmp_path, {}, text_of(random_lines(1, seed=5))).store.manifest
