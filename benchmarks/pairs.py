@@ -9,8 +9,8 @@ from benchmarks.measuring import best_time, peak_megabytes, report
 from benchmarks.real_lines import QUARTETS, lines
 from ritornello import maximal_pairs
 from ritornello.music.interval_categories import SCHEMES
-from ritornello.strings.maximal_pairs import scan as pairs_scan
 from ritornello.strings.maximal_pairs.find import SetString
+from ritornello.strings.maximal_pairs.scan import collect
 
 SIZE, MIN_LENGTH = 100_000, 16
 SCHEME = SCHEMES["step-leap"]
@@ -68,7 +68,7 @@ def main() -> None:
     found = np.empty((1_000_000, 3), np.int32)
     for size in SIZE // 4, SIZE // 2, SIZE:
         tracemalloc.start()
-        pairs_scan.collect(SetString.of([shuffled[:size]]), MIN_LENGTH, False, found)
+        collect(SetString.of([shuffled[:size]]), found, min_length=MIN_LENGTH, holes=False)
         report(
             f"{size:,} symbols: memory apart from the pairs", tracemalloc.get_traced_memory()[1] / 1e6, "MB"
         )

@@ -56,13 +56,14 @@ class BarPattern(Record):
     def passages(self) -> tuple[Passage, ...]:
         """The notes of each occurrence, with those in the neighbouring bars. A silent pattern has none."""
         line, first_note = self._found.line, self._found._index.first_note
-        spans = (
-            slice(
-                first_note[start] - self.notes_before, first_note[start + len(self.bars)] + self.notes_after
-            )
-            for start in (() if self.silent else self.starts)
-        )
-        return tuple(Passage(line.piece, line.rows[span]) for span in spans)
+        if self.silent:
+            return ()
+        passages = []
+        for start in self.starts:
+            first = first_note[start] - self.notes_before
+            stop = first_note[start + len(self.bars)] + self.notes_after
+            passages.append(Passage(line.piece, line.rows[first:stop]))
+        return tuple(passages)
 
     @property
     def label(self) -> str:
@@ -86,7 +87,13 @@ class BarPattern(Record):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RepeatedBars(Records[BarPattern]):
-    """A sequence of `BarPattern`, longest first."""
+    """What `repeated_bars` finds: a sequence of `BarPattern`, longest first.
+
+    Attributes
+    ----------
+    line : Line
+        The notes that were searched.
+    """
 
     line: Line
     _index: BarIndex
@@ -105,7 +112,7 @@ class RepeatedBars(Records[BarPattern]):
     @cached_property
     def _tiles(self) -> list[Tile]:
         repeats = [
-            Repeat(len(run.bars), run.starts, 0 if run.silent else len(run.passages[0])) for run in self
+            Repeat(len(run.bars), run.starts, notes=0 if run.silent else len(run.passages[0])) for run in self
         ]
         return tile_repeats(repeats, len(self.sequence))
 
@@ -120,7 +127,8 @@ class RepeatedBars(Records[BarPattern]):
         length, starts = self._runs[index]
         before = self._index.shared_notes([start - 1 for start in starts], at_end=True)
         after = self._index.shared_notes([start + length for start in starts], at_end=False)
-        return BarPattern(self.sequence[starts[0] : starts[0] + length], starts, before, after, self, index)
+        bars = self.sequence[starts[0] : starts[0] + length]
+        return BarPattern(bars, starts, notes_before=before, notes_after=after, _found=self, _place=index)
 
     @property
     def heading(self) -> str:

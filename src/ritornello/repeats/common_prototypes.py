@@ -25,7 +25,19 @@ from ritornello.validation import one_of, true_or_false, whole_number
 
 @dataclass(frozen=True)
 class Work:
-    """A work in which a common prototype has enough support: its place among those given, and its line."""
+    """A work in which a common prototype has enough support.
+
+    Attributes
+    ----------
+    index : int
+        Its place among the works given, from 0.
+    line : Line
+        Its notes that were searched.
+    support : int
+        The number of occurrences in it.
+    occurrences : tuple of Occurrence
+        Those occurrences, in order.
+    """
 
     index: int
     line: Line = field(repr=False)
@@ -34,6 +46,7 @@ class Work:
 
     @property
     def file(self) -> str:
+        """The file that the work was read from."""
         return self.line.piece.file
 
 
@@ -68,10 +81,10 @@ class CommonPrototype(Record):
         lines, model = self._found.lines, self.passage
         return tuple(
             Work(
-                work,
-                lines[work],
-                len(found.start),
-                occurrences_in(lines[work], found, model),
+                index=work,
+                line=lines[work],
+                support=len(found.start),
+                occurrences=occurrences_in(lines[work], found, model),
             )
             for work, found in self._found._matches(self._index)
         )
@@ -93,14 +106,18 @@ class CommonPrototype(Record):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CommonPrototypes(Records[CommonPrototype]):
-    """A sequence of `CommonPrototype`. Works and occurrences are worked out when asked for.
+    """What `find_common_prototypes` finds: a sequence of `CommonPrototype`.
+
+    Works and occurrences are worked out when asked for.
 
     Attributes
     ----------
+    lines : tuple of Line
+        The notes that were searched in each work, in the order given.
     min_works : int
         The works that a prototype had to reach, as a count.
     length, work_count, support : ndarray of int64
-        A column for each of these.
+        For each prototype: its number of intervals, of works, and of occurrences in all those works.
     """
 
     lines: tuple[Line, ...]
@@ -127,10 +144,10 @@ class CommonPrototypes(Records[CommonPrototype]):
         return Passage(line.piece, line.rows[start : start + self.length[index] + 1])
 
     def _matches(self, index: int) -> Iterator[tuple[int, Matches]]:
+        """Each work in which a prototype has enough support, and its matches there."""
         text, first = self._text, self._start[index]
-        start, length, distance = occurrences(
-            text, text.symbols[first:][: self.length[index]], self._thresholds
-        )
+        pivot = text.symbols[first : first + self.length[index]]
+        start, length, distance = occurrences(text, pivot, self._thresholds)
         cuts = np.searchsorted(start, text.edges)
         for work in np.flatnonzero(np.diff(cuts) >= self._min_support).tolist():
             own = slice(cuts[work], cuts[work + 1])
@@ -205,7 +222,7 @@ def find_common_prototypes(
     one_of(method, "method", METHODS)
     jobs = whole_number(jobs, "jobs", 0)
     representative = true_or_false(representative, "representative")
-    works_needed(min_works, 0)
+    works_needed(min_works, 0)  # Checks the option before any file is read.
     lines = tuple(as_line(work) for work in open_collection(works))
     needed = works_needed(min_works, len(lines))
     text = Text.of([line.intervals for line in lines])
@@ -213,15 +230,31 @@ def find_common_prototypes(
         text, options.min_length, options.max_length, options.similarity, options.overlap
     )
     pivots, work_count, support = find_common(
-        text, thresholds, options.min_support, needed, method, jobs=jobs, cluster=cluster
+        text,
+        thresholds,
+        min_support=options.min_support,
+        min_strings=needed,
+        method=method,
+        jobs=jobs,
+        cluster=cluster,
     )
     start, length = pivots.distinct.start, pivots.distinct.length
     if representative:
-        # What a figure says beyond its edits, times the works that share it.
-        sure = 1 - thresholds.tables.edits[length] / length
-        order = np.lexsort((-support, -information(text, pivots.distinct) * sure**2 * np.log1p(work_count)))
+        # Rank by the information that edits cannot remove, and by how many works share it.
+        unedited_share = 1 - thresholds.tables.edits[length] / length
+        score = information(text, pivots.distinct) * unedited_share**2 * np.log1p(work_count)
+        order = np.lexsort((-support, -score))
         order = order[representatives(text, pivots.take(order), thresholds, Deadline())]
     else:
         order = np.lexsort((start, -work_count, -length))
-    columns = length[order], work_count[order], support[order], start[order]
-    return CommonPrototypes(lines, needed, *columns, text, thresholds, options.min_support)
+    return CommonPrototypes(
+        lines=lines,
+        min_works=needed,
+        length=length[order],
+        work_count=work_count[order],
+        support=support[order],
+        _start=start[order],
+        _text=text,
+        _thresholds=thresholds,
+        _min_support=options.min_support,
+    )

@@ -20,9 +20,9 @@ class Occurrence(Record):
     start : int
         The index in the line of its first note, and so of its first interval.
     length : int
-        Its intervals; it has one note more.
+        Its number of intervals; it has one note more.
     distance : int
-        The edits that turn the prototype into it.
+        Its edit distance from the prototype, in intervals inserted, deleted or replaced.
     """
 
     start: int
@@ -40,7 +40,7 @@ class Occurrence(Record):
             return Passage(piece, rows, "exact" if pitches[0] == model[0] else "transposed")
         similarity = 1 - self.distance / max(self.length, len(model) - 1)
         differing = rows[1:][edited_rows(np.equal.outer(np.diff(pitches), np.diff(model)))]
-        return Passage(piece, rows, "varied", similarity, differing)
+        return Passage(piece, rows, "varied", similarity=similarity, differing=differing)
 
     def to_pattern(self) -> Pattern:
         return Pattern("Occurrence", f"{self.length + 1} notes", (self.passage,))
@@ -51,6 +51,7 @@ class Occurrence(Record):
 
 
 def occurrences_in(line: Line, matches: Matches, model: Passage) -> tuple[Occurrence, ...]:
+    """A record for each match of the prototype whose notes are `model`."""
     rows = zip(*(column.tolist() for column in matches), strict=True)
     return tuple(Occurrence(start, length, edits, line, model) for start, length, edits in rows)
 
@@ -63,6 +64,7 @@ def model_first(occurrences: Sequence[Occurrence]) -> tuple[Passage, ...]:
 
 
 def as_json(line: Line, matches: Matches) -> list[Json]:
+    """The same as `Occurrence.to_dict` for each match, but in bulk."""
     bars, beats = line.piece.locate(line.piece.onset_ticks[line.rows[matches.start]])
     rows = zip(*(column.tolist() for column in (*matches, bars, beats.round(4))), strict=True)
     return [dict(zip(("start", "length", "distance", "bar", "beat"), row, strict=True)) for row in rows]

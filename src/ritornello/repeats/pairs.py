@@ -25,7 +25,7 @@ from ritornello.validation import one_of, true_or_false, whole_number
 PairsMethod = Literal["scan", "jumps"]
 METHODS: tuple[PairsMethod, ...] = get_args(PairsMethod)
 TOO_MANY = "raise --min-length"
-_USEFUL_LENGTH, _USEFUL_HOLE_LENGTH = 8, 4
+_DEFAULT_MIN_LENGTH, _DEFAULT_MIN_HOLE_LENGTH = 8, 4
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Pair(Record):
 
     Attributes
     ----------
+    length : int
+        The number of symbols in each run. A run of intervals has one note more.
     first, second : int
         Where they begin, from 0: the index of a symbol, or of the first note in its line.
     """
@@ -56,7 +58,8 @@ class Pair(Record):
         altered = np.diff(piece.pitch[model]) != np.diff(piece.pitch[rows])
         altered &= np.diff(piece.morphetic[model]) != np.diff(piece.morphetic[rows])
         if altered.any():
-            second = Passage(piece, rows, "varied", 1 - float(altered.mean()), rows[1:][altered])
+            similarity = 1 - float(altered.mean())
+            second = Passage(piece, rows, "varied", similarity=similarity, differing=rows[1:][altered])
         else:
             same = np.array_equal(piece.pitch[model], piece.pitch[rows])
             second = Passage(piece, rows, "exact" if same else "transposed")
@@ -82,7 +85,7 @@ class Pair(Record):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Pairs(Records[Pair]):
-    """A sequence of `Pair`, longest first.
+    """What `maximal_pairs` finds: a sequence of `Pair`, longest first.
 
     Attributes
     ----------
@@ -92,6 +95,10 @@ class Pairs(Records[Pair]):
         The lines searched: one, one for each part, or none for bare symbols.
     first_line, second_line : ndarray of int32
         The index in `lines` of each run.
+    min_length : int
+        The fewest symbols that a pair had to have.
+    holes : bool
+        Whether these are repetitions with a hole.
     """
 
     length: Positions
@@ -108,9 +115,9 @@ class Pairs(Records[Pair]):
         return len(self.length)
 
     def _record(self, index: int) -> Pair:
-        lines = (
-            (self.lines[self.first_line[index]], self.lines[self.second_line[index]]) if self.lines else ()
-        )
+        lines: tuple[Line, ...] = ()
+        if self.lines:
+            lines = self.lines[self.first_line[index]], self.lines[self.second_line[index]]
         return Pair(int(self.length[index]), int(self.first[index]), int(self.second[index]), lines)
 
     @property
@@ -164,7 +171,7 @@ def maximal_pairs(
     part: str | int | None = None,
     method: PairsMethod = "scan",
 ) -> Pairs:
-    """Find every two passages that move alike and cannot be extended either way.
+    """Find every two passages whose intervals match, and that cannot be extended either way.
 
     Parameters
     ----------
@@ -175,7 +182,7 @@ def maximal_pairs(
     holes : bool
         Find instead the passages that are repeated at once, after one free interval.
     classes : str, path or mapping
-        What counts as moving alike: "step-leap", "sharp", "contour", "fine", "rhythm", a JSON file, two of
+        Which intervals match: "step-leap", "sharp", "contour", "fine", "rhythm", a JSON file, two of
         those joined by "+", or a scheme of your own as a mapping.
     part : str or int, optional
         Use this part of a piece in place of the melody; "all" pairs passages within and across all parts.
@@ -208,30 +215,54 @@ def maximal_pairs(
     if not _is_symbols(music, schemes):
         music = open_music(music)
     if min_length is None:
-        min_length = 1 if isinstance(music, str) else _USEFUL_HOLE_LENGTH if holes else _USEFUL_LENGTH
+        min_length = _default_min_length(symbols=isinstance(music, str), holes=holes)
     min_length = whole_number(min_length, "the minimum length")
+
+    piece: Piece | None = None
+    lines: tuple[Line, ...] = ()
     if isinstance(music, str):
         if part is not None:
             raise InputError("a part can be chosen only from a Piece")
-        found = find_pairs(_parse(music, schemes), min_length, holes=holes, method=method)
-        no_line = np.zeros_like(found[0])
-        return Pairs(found[0], found[1], found[2], no_line, no_line, (), min_length, holes, None)
-
-    if isinstance(music, Piece) and part == "all":
-        piece = music
-        lines = tuple(part_line(music, each) for each in np.unique(music.part[music.pitched_rows]).tolist())
+        string = _parse(music, schemes)
     else:
-        lines = (as_line(music, part),)
-        piece = lines[0].piece
-    string = SetString.of([_classify(lines, scheme) for scheme in schemes])
-    length, *positions = find_pairs(string, min_length, holes=holes, method=method)
-    offsets = np.cumsum([0, *map(len, lines)], dtype=np.int32)
-    owners = [np.searchsorted(offsets, at, side="right").astype(np.int32) - 1 for at in positions]
-    kept = owners[0] == owners[1] if holes else slice(None)  # The gap between two parts is no hole.
-    first, second = (at[kept] - offsets[owner[kept]] for at, owner in zip(positions, owners, strict=True))
+        if isinstance(music, Piece) and part == "all":
+            parts = np.unique(music.part[music.pitched_rows]).tolist()
+            piece, lines = music, tuple(part_line(music, each) for each in parts)
+        else:
+            lines = (as_line(music, part),)
+            piece = lines[0].piece
+        string = SetString.of([_classify(lines, scheme) for scheme in schemes])
+
+    length, first, second = find_pairs(string, min_length, holes=holes, method=method)
+    first_line, first = _locate(lines, first)
+    second_line, second = _locate(lines, second)
+    kept = first_line == second_line if holes else slice(None)  # The gap between two parts is no hole.
     return Pairs(
-        length[kept], first, second, owners[0][kept], owners[1][kept], lines, min_length, holes, piece
+        length=length[kept],
+        first=first[kept],
+        second=second[kept],
+        first_line=first_line[kept],
+        second_line=second_line[kept],
+        lines=lines,
+        min_length=min_length,
+        holes=holes,
+        _piece=piece,
     )
+
+
+def _default_min_length(*, symbols: bool, holes: bool) -> int:
+    if symbols:
+        return 1
+    return _DEFAULT_MIN_HOLE_LENGTH if holes else _DEFAULT_MIN_LENGTH
+
+
+def _locate(lines: Sequence[Line], positions: Positions) -> tuple[Positions, Positions]:
+    """For positions in the lines laid end to end, the index of the line and the position within it."""
+    if len(lines) < 2:
+        return np.zeros_like(positions), positions
+    offsets = np.cumsum([0, *map(len, lines)], dtype=np.int32)
+    line = np.searchsorted(offsets, positions, side="right").astype(np.int32) - 1
+    return line, positions - offsets[line]
 
 
 def split_symbols(text: str) -> list[str]:
@@ -270,6 +301,7 @@ def _classify(lines: Sequence[Line], scheme: Scheme) -> Ints:
 
 
 def _moves(line: Line, measure: str) -> Ints | Floats:
+    """From each note to the next: the interval in steps or semitones, or the ratio of their lengths."""
     if measure != "rhythm":
         return np.diff(line.morphetic if measure == "steps" else line.pitch).astype(np.int64)
     # A note lasts until the next begins, so that staccato and legato agree.

@@ -32,7 +32,8 @@ from ritornello.validation import one_of, true_or_false
 PrototypeMethod = Literal["scan", "rtree"]
 METHODS: tuple[PrototypeMethod, ...] = get_args(PrototypeMethod)
 TOO_MANY = "raise --min-support or --similarity, or lower --overlap"
-_LENGTHS_KEPT = 4
+_SEARCHES_KEPT = 4
+"""A finder keeps its work for so many ranges of lengths, dropping the least recently used."""
 
 
 @dataclass(frozen=True)
@@ -77,12 +78,15 @@ class Prototype(Record):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Prototypes(Records[Prototype]):
-    """The prototypes of a line, as a sequence of `Prototype`. Occurrences are worked out when asked for.
+    """What `find_prototypes` finds: a sequence of `Prototype`. Occurrences are worked out when asked for.
 
     Attributes
     ----------
+    line : Line
+        The notes that were searched.
     start, length, support : ndarray of int64
-        For each prototype: where in `line.intervals` it first stands, its intervals, and its support.
+        For each prototype: where in `line.intervals` it first stands, its number of intervals, and
+        its support.
     """
 
     line: Line
@@ -133,6 +137,11 @@ class PrototypeFinder:
     ----------
     music, part, method
         As for `find_prototypes`.
+
+    Attributes
+    ----------
+    line : Line
+        The notes that are searched.
 
     Examples
     --------
@@ -187,22 +196,27 @@ class PrototypeFinder:
             chosen, support = search.find(thresholds, options.min_support, deadline, thorough=thorough)
             found = search.pivots.distinct.take(chosen)
             if representative:
-                order = rank(self._text, found, search.weigh(chosen, thresholds, deadline), thresholds)
-                order = order[
-                    representatives(self._text, search.pivots.take(chosen[order]), thresholds, deadline)
-                ]
+                supports = search.supports_by_similarity(chosen, thresholds, deadline)
+                order = rank(self._text, found, supports, thresholds)
+                ranked = search.pivots.take(chosen[order])
+                order = order[representatives(self._text, ranked, thresholds, deadline)]
             else:
                 order = np.lexsort((found.start, -support, -found.length))
         return Prototypes(
-            self.line, found.start[order], found.length[order], support[order], self._text, thresholds
+            line=self.line,
+            start=found.start[order],
+            length=found.length[order],
+            support=support[order],
+            _text=self._text,
+            _thresholds=thresholds,
         )
 
     def _search(self, shortest: int, longest: int) -> PatternSearch:
-        search = self._searches.pop((shortest, longest), None) or PatternSearch(
-            self._text, shortest, longest, method=self._method
-        )
+        search = self._searches.pop((shortest, longest), None)
+        if search is None:
+            search = PatternSearch(self._text, shortest, longest, method=self._method)
         self._searches[shortest, longest] = search
-        if len(self._searches) > _LENGTHS_KEPT:
+        if len(self._searches) > _SEARCHES_KEPT:
             del self._searches[next(iter(self._searches))]
         return search
 

@@ -5,6 +5,7 @@ based on dynamic programming", run backwards so that it gives the starts of matc
 A pattern is a table of flags with a row for each of its places and a column for each byte that it accepts.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,15 +18,20 @@ Bytes = NDArray[np.uint8]
 Words = NDArray[np.uint64]
 
 _ONE, _TOP = np.uint64(1), np.uint64(63)
+_BYTE_VALUES = 256
+_MAX_TRACKS = 3
 _LANES = 256
-_SIFTED = 32
-"""Sifting looks at this much of a pattern, so that its state is one narrow word."""
+"""Candidates filtered side by side."""
+_FILTER_LENGTH = 32
+"""The filter looks at this much of a pattern, so that its state is one narrow word."""
 
 
-def sift(text: Bytes, pattern: Flags, guesses: Ints, errors: int) -> Ints:
-    """Those guesses within `errors` of which a match may begin. Every guess that has one near it is kept."""
-    masks = _masks(pattern[:_SIFTED])[:, 0].astype(np.uint32)
-    return guesses[_sift(_frozen(text), masks, min(len(pattern), _SIFTED), guesses, errors)]
+def sift(text: Bytes, pattern: Flags, candidates: Ints, errors: int) -> Ints:
+    """Filter candidate starts, keeping all that lie within `errors` of the start of a match."""
+    masks = _masks(pattern[:_FILTER_LENGTH])[:, 0].astype(np.uint32)
+    length = min(len(pattern), _FILTER_LENGTH)
+    with np.errstate(over="ignore"):  # Uncompiled, NumPy warns of the carries that the algorithm drops.
+        return candidates[_may_match(_read_only(text), masks, length, candidates, errors)]
 
 
 def match_starts(
@@ -36,6 +42,8 @@ def match_starts(
     There are up to three tracks, each a text and a pattern, and a position agrees with a place when it does
     in all. No match holds a zero of the first text. Matches lie between `starts` and `stops`, which ascend.
 
+    >>> import numpy as np
+    >>> from ritornello.strings.approximate_search import match_starts
     >>> text = np.frombuffer(b"xabcxaxc", np.uint8)
     >>> pattern = np.arange(256) == np.frombuffer(b"abc", np.uint8)[:, None]
     >>> whole = np.array([0]), np.array([8])
@@ -44,17 +52,18 @@ def match_starts(
     """
     text, pattern = tracks[0]
     starts, stops = starts.clip(0, len(text)), stops.clip(0, len(text))
-    apart = np.flatnonzero(starts[1:] >= stops[:-1])
+    apart = np.flatnonzero(starts[1:] >= stops[:-1])  # Windows that overlap are merged.
     starts, stops = np.append(starts[:1], starts[apart + 1]), np.append(stops[apart], stops[-1:])
     found = np.empty((2, (stops - starts).sum()), np.int64)
-    three = [*tracks, tracks[0], tracks[0]][:3]
-    first, second, third = (_frozen(text) for text, _ in three)
+    three = [*tracks, tracks[0], tracks[0]][:_MAX_TRACKS]
+    first, second, third = (_read_only(text) for text, _ in three)
     masks = np.array([_masks(pattern) for _, pattern in three])
-    count = _match(first, second, third, masks, len(pattern), starts, stops, errors, found)
+    with np.errstate(over="ignore"):
+        count = _match(first, second, third, masks, len(pattern), starts, stops, errors, found)
     return found[0, :count][::-1].copy(), found[1, :count][::-1].copy()
 
 
-def _frozen(text: Bytes) -> Bytes:
+def _read_only(text: Bytes) -> Bytes:
     """Numba would compile once for arrays that can be written and again for those that cannot."""
     view = text.view()
     view.setflags(write=False)
@@ -63,26 +72,26 @@ def _frozen(text: Bytes) -> Bytes:
 
 def _masks(pattern: Flags) -> Words:
     """For each byte, the places that accept it, as bits from the pattern's end to its start."""
-    bits = np.zeros((256, -(-len(pattern) // 64) * 64), np.bool_)
+    bits = np.zeros((_BYTE_VALUES, math.ceil(len(pattern) / 64) * 64), np.bool_)
     bits[:, : len(pattern)] = pattern[::-1].T
     return np.packbits(bits, axis=1, bitorder="little").view("<u8")
 
 
 @kernel
-def _sift(text: Bytes, masks: NDArray[np.uint32], length: int, guesses: Ints, errors: int) -> Flags:
-    """Many guesses at once, so that their reads of memory overlap and their arithmetic vectorises."""
-    kept = np.empty(len(guesses), np.bool_)
+def _may_match(text: Bytes, masks: NDArray[np.uint32], length: int, candidates: Ints, errors: int) -> Flags:
+    """Many candidates at once, so that their reads of memory overlap and their arithmetic vectorises."""
+    kept = np.empty(len(candidates), np.bool_)
     width = length + 2 * errors
     agreement = np.zeros((width, _LANES), np.uint32)
     ups, downs = np.empty(_LANES, np.uint32), np.empty(_LANES, np.uint32)
     scores, best = np.empty(_LANES, np.int32), np.empty(_LANES, np.int32)
     last = np.uint32(1 << (length - 1))
-    for base in range(0, len(guesses), _LANES):
-        lanes = min(_LANES, len(guesses) - base)
+    for base in range(0, len(candidates), _LANES):
+        lanes = min(_LANES, len(candidates) - base)
         for lane in range(lanes):  # A loop this short keeps many cache misses in flight.
-            best[lane] = text[min(max(guesses[base + lane], 0), len(text) - 1)]
+            best[lane] = text[min(max(candidates[base + lane], 0), len(text) - 1)]
         for lane in range(lanes):
-            start = guesses[base + lane] - errors
+            start = candidates[base + lane] - errors
             if start >= 0 and start + width <= len(text):
                 for at in range(width):
                     agreement[at, lane] = masks[text[np.uint64(start + at)]]
@@ -117,6 +126,7 @@ def _match(
     errors: int,
     found: Ints,
 ) -> int:
+    """Write the position and distance of each match as a column, last first, and give their number."""
     words = masks.shape[2]
     ups, downs = np.empty(words, np.uint64), np.empty(words, np.uint64)
     last = np.uint64((length - 1) % 64)

@@ -1,4 +1,4 @@
-"""Full-length patterns: repeated runs that no longer run containing them equals in frequency."""
+"""Maximal repeats, or *full-length patterns*: repeated runs that are more frequent than any extension."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -25,8 +25,10 @@ class Run(NamedTuple):
 def exact_runs(sequence: Sequence[int], min_length: int) -> list[Run]:
     """Every full-length pattern, longest first.
 
-    These are the inner nodes of the suffix tree whose suffixes do not all follow the same symbol.
+    These are the inner nodes of the suffix tree whose suffixes do not all follow the same symbol. They are
+    found bottom-up, as the LCP intervals of the suffix array.
 
+    >>> from ritornello.strings.maximal_repeats import exact_runs
     >>> exact_runs([1, 2, 3, 1, 2, 4, 2], 1)
     [Run(length=2, starts=(0, 3)), Run(length=1, starts=(1, 4, 6))]
     """
@@ -56,7 +58,8 @@ class _Word:
     length: int
     starts: list[int]
     longer: dict[int, "_Word"] = field(default_factory=dict)
-    overgrown: bool = False
+    has_pruned_child: bool = False
+    """Whether a longer entry was pruned for not repeating."""
 
 
 class _Dictionary:
@@ -69,8 +72,8 @@ class _Dictionary:
             self._places[symbol].append(place)
 
     def parse(self) -> list[tuple[_Word, int]]:
-        """Make one pass, restarting at symbols heard only once. Gives new words as (parent, symbol)."""
-        self._spend(len(self._sequence))
+        """Make one pass, restarting at symbols that occur only once. Gives new words as (parent, symbol)."""
+        self._count_steps(len(self._sequence))
         word, added = self._root, []
         for symbol in self._sequence:
             if len(self._places[symbol]) == 1:
@@ -88,7 +91,7 @@ class _Dictionary:
         for parent, symbol in added:
             if len(parent.longer[symbol].starts) < 2:
                 del parent.longer[symbol]
-                parent.overgrown = True
+                parent.has_pruned_child = True
         return [parent.longer[symbol] for parent, symbol in added if symbol in parent.longer]
 
     def extend(self, word: _Word) -> Run:
@@ -103,16 +106,16 @@ class _Dictionary:
     def _starts(self, parent: _Word, symbol: int) -> list[int]:
         if parent is self._root:
             return self._places[symbol]
-        self._spend(len(parent.starts))
+        self._count_steps(len(parent.starts))
         sequence, length = self._sequence, parent.length
         return [at for at in parent.starts if at + length < len(sequence) and sequence[at + length] == symbol]
 
     def _agree(self, starts: list[int], offset: int) -> bool:
-        self._spend(len(starts))
+        self._count_steps(len(starts))
         inside = starts[0] + offset >= 0 and starts[-1] + offset < len(self._sequence)
         return inside and len({self._sequence[start + offset] for start in starts}) == 1
 
-    def _spend(self, steps: int) -> None:
+    def _count_steps(self, steps: int) -> None:
         self._steps += steps
         if self._steps > MAX_LZ78_STEPS:
             raise LimitError("lz78 needs too many passes over these bars: use --method exact")
@@ -125,6 +128,7 @@ def lz78_runs(sequence: Sequence[int], min_length: int) -> list[Run]:
     Its patterns are the words that grew into one that does not repeat, and those that stopped growing. Each
     is then extended until it is full-length.
 
+    >>> from ritornello.strings.maximal_repeats import lz78_runs
     >>> lz78_runs([1, 2, 3, 1, 2, 4, 2], 2)
     [Run(length=2, starts=(0, 3))]
     """
@@ -132,7 +136,7 @@ def lz78_runs(sequence: Sequence[int], min_length: int) -> list[Run]:
     words: list[_Word] = []
     while new := dictionary.prune(dictionary.parse()):
         words += new
-    extended = {dictionary.extend(word) for word in words if word.overgrown or not word.longer}
+    extended = {dictionary.extend(word) for word in words if word.has_pruned_child or not word.longer}
     runs = [run for run in extended if run.length >= min_length]
     _check_size(sum(run.length + len(run.starts) for run in runs))
     return _longest_first(runs)

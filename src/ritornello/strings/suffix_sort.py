@@ -1,4 +1,4 @@
-"""The suffix array of a string of integers, with the prefixes that neighbours share."""
+"""The suffix array of a string of integers, by DivSufSort, and its LCP array, by Kasai's algorithm."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ def suffix_array(symbols: NDArray[np.uint8] | NDArray[np.uint32]) -> NDArray[np.
 def sort_suffixes(string: Ints) -> tuple[Ints, Ints]:
     """The suffixes in dictionary order, and the prefix that each shares with the next (0 for the last).
 
+    >>> import numpy as np
+    >>> from ritornello.strings.suffix_sort import sort_suffixes
     >>> [column.tolist() for column in sort_suffixes(np.array([2, 1, 2, 1]))]
     [[3, 1, 2, 0], [1, 0, 2, 0]]
     """

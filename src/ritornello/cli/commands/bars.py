@@ -11,8 +11,9 @@ from ritornello.cli.terminal import opening, print_piece_heading, print_table, s
 if TYPE_CHECKING:
     from ritornello.repeats.bars import BarPattern, RepeatedBars
 
-_STRIP_WIDTH = 24
+_TIMELINE_WIDTH = 24
 _PLACES_SHOWN = 3
+_NOTES_SHOWN = 4
 
 
 def command(
@@ -65,22 +66,24 @@ def _show(limit: int, found: "RepeatedBars") -> None:
         length, starts = len(pattern.bars), pattern.starts
         places = listed([span(start, length) for start in starts[:_PLACES_SHOWN]], len(starts))
         reach = f"{pattern.notes_before} + {pattern.notes_after}"
-        strip = _strip(pattern, len(found.sequence))
-        return pattern.label, length, strip, places, reach, opening(pattern.passages[0], 4)
+        timeline = _timeline(pattern, len(found.sequence))
+        return pattern.label, length, timeline, places, reach, opening(pattern.passages[0], _NOTES_SHOWN)
 
-    lettered = sorted(
-        (each for each in patterns if each.label), key=lambda each: found.shape.split().index(each.label)
-    )
-    order = lettered + [pattern for pattern in patterns if not pattern.label]
-    shown = order[: limit or None]
+    shown = _lettered_first(patterns, found.shape)[: limit or None]
     print_table(("", ">Bars", "Timeline", "At bars", "Reach", "Begins"), map(row, shown))
     say("Reach: the notes before + after those bars that come back too.")
     print_rest(len(patterns) - len(shown))
 
 
-def _strip(pattern: "BarPattern", bars: int) -> str:
+def _lettered_first(patterns: list["BarPattern"], shape: str) -> list["BarPattern"]:
+    """The patterns that the shape shows, in its order, and then the others as they were."""
+    words = shape.split()
+    return sorted(patterns, key=lambda pattern: words.index(pattern.label) if pattern.label else len(words))
+
+
+def _timeline(pattern: "BarPattern", bars: int) -> str:
     """The whole song from left to right, with each occurrence drawn from its head."""
-    width = min(bars, _STRIP_WIDTH)
+    width = min(bars, _TIMELINE_WIDTH)
     cells = ["·"] * width
     for start in pattern.starts:
         first, last = start * width // bars, (start + len(pattern.bars) - 1) * width // bars

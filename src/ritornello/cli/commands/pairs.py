@@ -1,10 +1,10 @@
-"""`ritornello pairs`: passages that move alike."""
+"""`ritornello pairs`: passages whose intervals match."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from ritornello.cli.options import AsJson, Cluster, Jobs, Output
 from ritornello.cli.parameters import Argument, Option
@@ -20,6 +20,16 @@ if TYPE_CHECKING:
     from ritornello.repeats.pairs import Pair, Pairs
 
 _PAIRS_CONSIDERED = 20_000
+_SYMBOLS_SHOWN, _NOTES_SHOWN = 12, 5
+_NESTED_SHARE = 0.75
+
+
+class _Span(NamedTuple):
+    """One side of a pair: the index of its line, and its place there."""
+
+    line: int
+    start: int
+    stop: int
 
 
 def command(
@@ -55,7 +65,7 @@ def command(
     jobs: Jobs = 0,
     cluster: Cluster = None,
 ) -> None:
-    """Find pairs of passages that move alike, such as a fugue's subject and its answer."""
+    """Find pairs of passages whose intervals match, such as a fugue's subject and its answer."""
     from ritornello.cli.batch import run_batch
     from ritornello.music.interval_categories import find_schemes
     from ritornello.repeats.pairs import METHODS, maximal_pairs
@@ -93,23 +103,18 @@ def _show_symbols(text: str, limit: int, found: "Pairs") -> None:
     words = split_symbols(text)
 
     def spelled(start: int, length: int) -> str:
-        return " ".join(words[start : start + min(length, 12)]) + (" …" if length > 12 else "")
+        return " ".join(words[start : start + min(length, _SYMBOLS_SHOWN)]) + (
+            " …" if length > _SYMBOLS_SHOWN else ""
+        )
+
+    def row(pair: "Pair") -> tuple[object, ...]:
+        runs = spelled(pair.first, pair.length), spelled(pair.second, pair.length)
+        return pair.length, pair.first, pair.second, *runs
 
     say(f"{found.heading}: {len(found):,}. Positions count from 0.")
     shown = found[: limit or None]
     if shown:
-        print_table(
-            (">Length", ">First", ">Second", "First run", "Second run"),
-            (
-                (
-                    pair.length,
-                    pair.first,
-                    pair.second,
-                    *(spelled(at, pair.length) for at in (pair.first, pair.second)),
-                )
-                for pair in shown
-            ),
-        )
+        print_table((">Length", ">First", ">Second", "First run", "Second run"), map(row, shown))
     print_rest(len(found) - len(shown))
 
 
@@ -125,18 +130,16 @@ def _show(limit: int, found: "Pairs") -> None:
     several_parts = len(found.lines) > 1
 
     def where(passage: "Passage") -> str:
-        return (
-            f"{passage.piece.part_name(passage.part)}, {bar_range(passage)}"
-            if several_parts
-            else bar_range(passage)
-        )
+        bars = bar_range(passage)
+        return f"{passage.piece.part_name(passage.part)}, {bars}" if several_parts else bars
 
     def row(pair: "Pair") -> tuple[object, ...]:
         first, second = pair.passages
         relation = second.transformation
         if len(second.differing):
             relation = f"{len(second.differing)} altered"
-        return len(first), where(first), where(second), relation, opening(first, 5), opening(second, 5)
+        openings = opening(first, _NOTES_SHOWN), opening(second, _NOTES_SHOWN)
+        return len(first), where(first), where(second), relation, *openings
 
     print_table((">Notes", "First", "Second", "Match", "First begins", "Second begins"), map(row, shown))
     print_rest(len(found) - len(shown))
@@ -144,19 +147,19 @@ def _show(limit: int, found: "Pairs") -> None:
 
 def _outermost(found: "Pairs") -> Iterator["Pair"]:
     """Pass over the pairs that lie mostly within the two passages of an earlier one, as in a long trill."""
-    given: list[list[tuple[int, int, int]]] = []
+    given: list[list[_Span]] = []
     for index in range(min(len(found), _PAIRS_CONSIDERED)):
         pair = found[index]
         sides = [
-            (int(lines[index]), start, start + pair.length)
-            for lines, start in ((found.first_line, pair.first), (found.second_line, pair.second))
+            _Span(int(found.first_line[index]), pair.first, pair.first + pair.length),
+            _Span(int(found.second_line[index]), pair.second, pair.second + pair.length),
         ]
         if not any(all(_mostly_within(side, earlier) for side in sides) for earlier in given):
             given.append(sides)
             yield pair
 
 
-def _mostly_within(side: tuple[int, int, int], others: list[tuple[int, int, int]]) -> bool:
-    line, start, end = side
-    shared = (min(end, stop) - max(start, begin) for other, begin, stop in others if other == line)
-    return 4 * max(shared, default=0) > 3 * (end - start)
+def _mostly_within(side: _Span, others: list[_Span]) -> bool:
+    in_line = (other for other in others if other.line == side.line)
+    overlaps = (min(side.stop, other.stop) - max(side.start, other.start) for other in in_line)
+    return max(overlaps, default=0) > _NESTED_SHARE * (side.stop - side.start)

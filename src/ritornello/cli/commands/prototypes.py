@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ritornello.repeats.common_prototypes import CommonPrototype, CommonPrototypes
     from ritornello.repeats.prototypes import Prototype, Prototypes
 
-_PLACES_SHOWN, _WORKS_SHOWN = 5, 2
+_PLACES_SHOWN, _WORKS_SHOWN, _NOTES_SHOWN = 5, 2, 8
 
 
 def command(
@@ -31,7 +31,7 @@ def command(
     min_length: Annotated[int, Option(min=1, metavar="N", help="Fewest intervals in a figure.")] = 4,
     max_length: Annotated[int, Option(min=1, metavar="N", help="Most intervals in a figure.")] = 30,
     similarity: Annotated[
-        str, Option(metavar="SHARE", help="Least likeness of an occurrence, as in 0.8, 2/3 or 75%.")
+        str, Option(metavar="SHARE", help="Least similarity of an occurrence, as in 0.8, 2/3 or 75%.")
     ] = "0.75",
     overlap: Annotated[str, Option(metavar="SHARE", help="How far occurrences may overlap.")] = "0",
     min_support: Annotated[int, Option(min=1, metavar="N", help="Fewest occurrences in a work.")] = 5,
@@ -55,16 +55,13 @@ def command(
     from ritornello.repeats.prototypes import METHODS, find_prototypes
     from ritornello.validation import one_of
 
-    options: dict[str, Any] = vars(
-        PrototypeOptions.checked(min_length, max_length, similarity, overlap, min_support)
-    ) | {
-        "method": one_of(method, "--method", METHODS),
-        "representative": not every,
-    }
+    thresholds = PrototypeOptions.checked(min_length, max_length, similarity, overlap, min_support)
+    method = one_of(method, "--method", METHODS)
+    options: dict[str, Any] = {**vars(thresholds), "method": method, "representative": not every}
     if min_works is not None:
-        works_needed(min_works, 0)
+        works_needed(min_works, 0)  # Checks the option before any file is read.
     batch = Batch(paths, jobs=jobs, cluster=cluster)
-    give = partial(present, as_json=as_json, output=output, inputs=batch.files)
+    present_all = partial(present, as_json=as_json, output=output, inputs=batch.files)
 
     def in_common() -> "Iterator[CommonPrototypes]":
         lines = list(batch.map(partial(as_line, part=part)))
@@ -76,9 +73,11 @@ def command(
 
     if min_works is None:
         find = partial(find_prototypes, part=part, **options)
-        give(batch.map(partial(_analyse, find, as_json or output is not None)), partial(_show, limit))
+        present_all(batch.map(partial(_analyse, find, as_json or output is not None)), partial(_show, limit))
     else:
-        give(in_common(), partial(_show_common, limit))  # Lazily, so that -o is checked before the work.
+        present_all(
+            in_common(), partial(_show_common, limit)
+        )  # Lazily, so that -o is checked before the work.
     batch.finish()
 
 
@@ -109,7 +108,7 @@ def _show(limit: int, found: "Prototypes") -> None:
             notes,
             prototype.support,
             exact,
-            opening(prototype.passage, 8),
+            opening(prototype.passage, _NOTES_SHOWN),
             listed(places, prototype.support),
         )
 
@@ -131,7 +130,13 @@ def _show_common(limit: int, found: "CommonPrototypes") -> None:
             for work in works[:_WORKS_SHOWN]
         ]
         notes = len(prototype.intervals) + 1
-        return notes, len(works), prototype.support, opening(prototype.passage, 8), listed(places, len(works))
+        return (
+            notes,
+            len(works),
+            prototype.support,
+            opening(prototype.passage, _NOTES_SHOWN),
+            listed(places, len(works)),
+        )
 
     shown = found[: limit or None]
     print_table(

@@ -9,10 +9,21 @@ import numpy as np
 
 from ritornello.arrays import Ints
 from ritornello.export.notation import staves
-from ritornello.export.notation.model import QUARTER, Chord, Event, Frame, Player, Score, Staff, Tone, Voice
+from ritornello.export.notation.model import (
+    QUARTER,
+    THIRTY_SECOND,
+    Chord,
+    Event,
+    Measure,
+    Player,
+    Score,
+    Staff,
+    Voice,
+    WrittenNote,
+)
 from ritornello.export.notation.rhythm import Metre
 from ritornello.export.notation.tidying import tidy
-from ritornello.export.notation.timing import frames_from, is_played, tones_at, writable
+from ritornello.export.notation.timing import is_played, measures_from, writable, written_notes
 from ritornello.export.notation.voices import one_voice, split_voices
 from ritornello.music.piece import Piece
 from ritornello.music.pitch import letter_alter_octave
@@ -43,94 +54,110 @@ def arrange(
     most_bars : int, optional
         Stop after so many bars.
     """
-    tones = tones_at(piece, rows, duration_ticks)
-    frames, complete = _frames(piece, tones, excerpt=excerpt and bool(tones), most=most_bars)
-    groups: dict[int, list[Tone]] = {}
+    notes = written_notes(piece, rows, duration_ticks)
+    measures, complete = _measures(piece, notes, excerpt=excerpt and bool(notes), most=most_bars)
+    groups: dict[int, list[WrittenNote]] = {}
     main = int(np.bincount(piece.part[rows], minlength=1).argmax())
-    for tone in tones:
-        groups.setdefault(main if as_line else int(piece.part[tone.row]), []).append(tone)
-    players = [_player(piece, part, groups[part], frames, as_line) for part in sorted(groups)]
-    silent = Player("", None, [_staff([], frames, staves.UPPER_HAND)])
-    return Score(frames, players or [silent], complete)
+    for note in notes:
+        groups.setdefault(main if as_line else int(piece.part[note.row]), []).append(note)
+    players = [_score_part(piece, part, groups[part], measures, as_line=as_line) for part in sorted(groups)]
+    silent = Player("", None, [_staff([], measures, staves.UPPER_HAND)])
+    return Score(measures, players or [silent], complete)
 
 
-def _frames(piece: Piece, tones: list[Tone], *, excerpt: bool, most: int | None) -> tuple[list[Frame], bool]:
+def _measures(
+    piece: Piece, notes: list[WrittenNote], *, excerpt: bool, most: int | None
+) -> tuple[list[Measure], bool]:
     """The bars to show, and whether they reach the end of the piece."""
     edges = np.array([piece.bars.start_ticks[0], piece.bars.end_ticks])
     opening, close = writable(edges, piece.ticks_per_quarter).tolist()
-    start = tones[0].start if excerpt else opening
-    end = max([start + 1 if excerpt else max(close, start + 1), *(tone.end for tone in tones)])
-    frames = list(islice(takewhile(lambda frame: frame.start < end, frames_from(piece, start)), most))
+    start = notes[0].start if excerpt else opening
+    end = max([start + 1, *(note.end for note in notes)])
+    if not excerpt:
+        end = max(end, close)
+    needed = takewhile(lambda measure: measure.start < end, measures_from(piece, start))
+    measures = list(islice(needed, most))
     if excerpt:
-        first = max(line for line in Metre(frames[0]).lines if line <= start)
-        frames[0] = frames[0]._replace(start=max(first, frames[0].start))
-        beat = min((line for line in Metre(frames[-1]).lines if line >= end), default=end)
-        exact = end % (QUARTER // 8) == 0 and not is_played(piece, int(piece.part[tones[-1].row]))
+        first = max(line for line in Metre(measures[0]).lines if line <= start)
+        measures[0] = measures[0]._replace(start=max(first, measures[0].start))
+        beat = min((line for line in Metre(measures[-1]).lines if line >= end), default=end)
+        exact = end % THIRTY_SECOND == 0 and not is_played(piece, int(piece.part[notes[-1].row]))
         last = end if exact else beat
-        frames[-1] = frames[-1]._replace(end=min(last, frames[-1].end))
-    return frames, not excerpt and frames[-1].end >= close
+        measures[-1] = measures[-1]._replace(end=min(last, measures[-1].end))
+    return measures, not excerpt and measures[-1].end >= close
 
 
-def _player(piece: Piece, part: int, tones: list[Tone], frames: list[Frame], as_line: bool) -> Player:
-    rows = np.array([tone.row for tone in tones])
+def _score_part(
+    piece: Piece, part: int, notes: list[WrittenNote], measures: list[Measure], *, as_line: bool
+) -> Player:
+    rows = np.array([note.row for note in notes])
     played = is_played(piece, part)
     clef_costs = staves.clef_costs_for(piece.parts[part], sung=bool(piece.has_lyric[rows].any()))
-    hands = [(tones, clef_costs)]
-    if not as_line and staves.needs_two_staves(tones, clef_costs):
-        hands = list(zip(staves.split_hands(tones), (staves.UPPER_HAND, staves.LOWER_HAND), strict=True))
+    hands = [(notes, clef_costs)]
+    if not as_line and staves.needs_two_staves(notes, clef_costs):
+        hands = list(zip(staves.split_hands(notes), (staves.UPPER_HAND, staves.LOWER_HAND), strict=True))
     written = []
     for own, clef_costs in hands:
         if played:
-            tidy(own, sorted({line for frame in frames for line in Metre(frame).lines if line <= frame.end}))
+            beats = {line for measure in measures for line in Metre(measure).lines if line <= measure.end}
+            tidy(own, sorted(beats))
         voices = [one_voice(own)] if as_line else split_voices(own, notated=piece.notated, played=played)
-        written.append(_staff(voices, frames, clef_costs))
+        written.append(_staff(voices, measures, clef_costs))
     return Player(piece.part_name(part), piece.parts[part].program, written)
 
 
-def _staff(voices: list[list[Chord]], frames: list[Frame], clef_costs: staves.ClefCosts) -> Staff:
-    ends = [frame.end for frame in frames]
-    cells: list[dict[int, list[Chord]]] = [{} for _ in frames]
+def _staff(voices: list[list[Chord]], measures: list[Measure], clef_costs: staves.ClefCosts) -> Staff:
+    ends = [measure.end for measure in measures]
+    bar_chords: list[dict[int, list[Chord]]] = [{} for _ in measures]
     for number, voice in enumerate(voices):
         for chord in voice:
-            chord.start = max(chord.start, frames[0].start)
+            chord.start = max(chord.start, measures[0].start)
             chord.end = min(chord.end, ends[-1])
             if chord.start < chord.end:
-                for cell in cells[bisect_right(ends, chord.start) : bisect_right(ends, chord.end - 1) + 1]:
-                    cell.setdefault(number, []).append(chord)
+                for by_voice in bar_chords[
+                    bisect_right(ends, chord.start) : bisect_right(ends, chord.end - 1) + 1
+                ]:
+                    by_voice.setdefault(number, []).append(chord)
     steps = [
-        [tone.morphetic for own in cell.values() for chord in own for tone in chord.tones] for cell in cells
+        [note.morphetic for own in by_voice.values() for chord in own for note in chord.notes]
+        for by_voice in bar_chords
     ]
-    bars = [_bar(cell, frame) for cell, frame in zip(cells, frames, strict=True)]
+    bars = [_bar(by_voice, measure) for by_voice, measure in zip(bar_chords, measures, strict=True)]
     return Staff(staves.choose_clefs(steps, clef_costs), bars)
 
 
-def _bar(cell: dict[int, list[Chord]], frame: Frame) -> list[Voice]:
-    metre = Metre(frame)
-    if not cell:
-        is_whole = (frame.end - frame.start) * frame.metre[1] >= 4 * QUARTER * frame.metre[0]
-        return [] if is_whole else [Voice(0, _events([], frame, metre))]
-    voices = [Voice(number, _events(chords, frame, metre)) for number, chords in cell.items()]
+def _bar(by_voice: dict[int, list[Chord]], measure: Measure) -> list[Voice]:
+    """One bar of one staff, from the chords that each voice has in it."""
+    metre = Metre(measure)
+    if not by_voice:
+        numerator, denominator = measure.metre
+        is_whole = (measure.end - measure.start) * denominator >= 4 * QUARTER * numerator
+        return [] if is_whole else [Voice(0, _events([], measure, metre))]
+    voices = [Voice(number, _events(chords, measure, metre)) for number, chords in by_voice.items()]
     if len(voices) > 1:
-        by_height = sorted(voices, key=lambda voice: -fmean(c.tones[-1].pitch for c in cell[voice.number]))
+        by_height = sorted(
+            voices, key=lambda voice: -fmean(c.notes[-1].pitch for c in by_voice[voice.number])
+        )
         fullest = max(voices, key=lambda voice: sum(e.value.length for e in voice.events if e.chord))
         for rank, voice in enumerate(by_height):
             voice.stem = "up" if 2 * rank < len(voices) - 1 else "down"
             voice.leading = voice is fullest
-    _add_accidentals((event for voice in voices for event in voice.events), frame.fifths)
+    _add_accidentals((event for voice in voices for event in voice.events), measure.fifths)
     return voices
 
 
-def _events(chords: list[Chord], frame: Frame, metre: Metre) -> list[Event]:
-    points = [frame.start]
+def _events(chords: list[Chord], measure: Measure, metre: Metre) -> list[Event]:
+    """The symbols of one voice in one bar, with rests in the gaps."""
+    points = [measure.start]
     contents: list[Chord | None] = []
     for chord in chords:
         if chord.start > points[-1]:
             points.append(chord.start)
             contents.append(None)
-        points.append(min(chord.end, frame.end))
+        points.append(min(chord.end, measure.end))
         contents.append(chord)
-    if points[-1] < frame.end:
-        points.append(frame.end)
+    if points[-1] < measure.end:
+        points.append(measure.end)
         contents.append(None)
     values = metre.values(points, [content is not None for content in contents])
     events = [Event(value, content) for content, own in zip(contents, values, strict=True) for value in own]
@@ -144,11 +171,12 @@ def _add_accidentals(events: Iterable[Event], fifths: int) -> None:
     for event in sorted(events, key=lambda event: event.value.start):
         if event.chord is None:
             continue
-        for tone in event.chord.tones:
-            letter, alter, _ = letter_alter_octave(tone.pitch, tone.morphetic)
-            if alter == in_force.get(tone.morphetic, (fifths - _SHARP_ORDER[letter] + 6) // 7):
+        for note in event.chord.notes:
+            letter, alter, _ = letter_alter_octave(note.pitch, note.morphetic)
+            in_signature = (fifths - _SHARP_ORDER[letter] + 6) // 7
+            if alter == in_force.get(note.morphetic, in_signature):
                 continue
             if event.value.start == event.chord.start:
-                event.accidentals[tone.pitch] = in_force[tone.morphetic] = alter
+                event.accidentals[note.pitch] = in_force[note.morphetic] = alter
             else:  # Tied over the bar line: the next note on this line says what it is.
-                in_force[tone.morphetic] = None
+                in_force[note.morphetic] = None

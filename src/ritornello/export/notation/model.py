@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 QUARTER = 2**7 * 3**2 * 5 * 7 * 11 * 13
+"""Divisible by every tuplet up to 13, and by the halvings down to a 512th note."""
+EIGHTH, SIXTEENTH, THIRTY_SECOND = QUARTER // 2, QUARTER // 4, QUARTER // 8
 
 
 class Clef(NamedTuple):
@@ -39,7 +41,7 @@ class Value(NamedTuple):
         return self.start + self.length
 
 
-class Frame(NamedTuple):
+class Measure(NamedTuple):
     """A bar, of which the time from `start` to `end` is shown. In a pickup, `downbeat` precedes `start`."""
 
     number: int
@@ -52,7 +54,7 @@ class Frame(NamedTuple):
 
 
 @dataclass(slots=True)
-class Tone:
+class WrittenNote:
     """A note of the piece, ready to be written."""
 
     row: int
@@ -65,11 +67,11 @@ class Tone:
 
 @dataclass(slots=True)
 class Chord:
-    """Tones that share a stem, from low to high."""
+    """Notes that share a stem, from low to high."""
 
     start: int
     end: int
-    tones: list[Tone]
+    notes: list[WrittenNote]
 
 
 @dataclass(slots=True)
@@ -80,7 +82,7 @@ class Event:
     chord: Chord | None = None
     beams: tuple[str, ...] = ()
     accidentals: dict[int, int] = field(default_factory=dict)
-    """The sharps to show, by the tone's pitch."""
+    """The sharps to show, by the note's pitch."""
 
 
 @dataclass(slots=True)
@@ -100,11 +102,11 @@ class Staff:
     clefs: list[Clef]
     bars: list[list[Voice]]
 
-    def tones(self) -> Iterator[Tone]:
-        """Each tone once."""
+    def tones(self) -> Iterator[WrittenNote]:
+        """Each note once."""
         for event in (event for bar in self.bars for voice in bar for event in voice.events):
             if event.chord and event.value.start == event.chord.start:
-                yield from event.chord.tones
+                yield from event.chord.notes
 
 
 class Player(NamedTuple):
@@ -116,7 +118,9 @@ class Player(NamedTuple):
 
 
 class Score(NamedTuple):
-    frames: list[Frame]
+    """The bars, and the parts whose staves have some voices for each of them."""
+
+    frames: list[Measure]
     players: list[Player]
     complete: bool
     """Whether it ends where the piece does."""

@@ -10,18 +10,36 @@ from functools import lru_cache
 from itertools import accumulate, groupby, pairwise
 from math import gcd
 
-from ritornello.export.notation.model import QUARTER, Event, Frame, Tuplet, Value
+from ritornello.export.notation.model import EIGHTH, QUARTER, THIRTY_SECOND, Event, Measure, Tuplet, Value
 
+_BREVE, _BREVE_FLAGS = 8 * QUARTER, -3
 _SHORTEST = QUARTER // 128
-_SYMBOLS = {
-    (8 * QUARTER >> halvings) * (2 ** (dots + 1) - 1) >> dots: (halvings - 3, dots)
-    for halvings in range(11)
-    for dots in range(min(3, 11 - halvings))
-}
-"""The flags and dots of every length that one symbol can show."""
+_MOST_DOTS = 2
+_LARGEST_DENOMINATOR = 32
+_LARGEST_EVEN_TUPLET = 12
+_MOST_LINES_CROSSED = 8
+_TUPLETS_ACROSS_BEATS: dict[int | None, tuple[int, ...]] = {0: (3, 5, 7), 1: (5, 7)}
+"""The tuplets that may fill a span of several beats, by the dots of its length."""
+
+
+def _symbol_table() -> dict[int, tuple[int, int]]:
+    """The flags and dots of every length that one symbol can show."""
+    symbols = {}
+    plain, flags = _BREVE, _BREVE_FLAGS
+    while plain >= _SHORTEST:
+        for dots in range(_MOST_DOTS + 1):
+            last_dot = plain >> dots
+            if last_dot >= _SHORTEST:
+                symbols[2 * plain - last_dot] = flags, dots
+        plain, flags = plain // 2, flags + 1
+    return symbols
+
+
+_SYMBOLS = _symbol_table()
 
 
 def _dots(length: int) -> int | None:
+    """The dots of the symbol for a length, or None if no one symbol shows it."""
     return _SYMBOLS[length][1] if length in _SYMBOLS else None
 
 
@@ -29,27 +47,28 @@ def _dots(length: int) -> int | None:
 def _beats(metre: tuple[int, int], length: int) -> tuple[int, ...]:
     """The lengths of the beats that cover a bar, however long it is."""
     count, unit = metre[0], 4 * QUARTER // metre[1]
-    if _dots(unit) != 0 or metre[1] > 32:
+    if _dots(unit) != 0 or metre[1] > _LARGEST_DENOMINATOR:
         beats = [QUARTER]
-    elif count % 3 == 0 and (count > 3 or unit < QUARTER):
+    elif count % 3 == 0 and (count > 3 or unit < QUARTER):  # Compound, as 6/4 and 3/8.
         beats = [3 * unit] * (count // 3)
-    elif unit < QUARTER and count > 1:
+    elif unit < QUARTER and count > 1:  # In twos, with a three last if need be: 7/8.
         beats = [2 * unit] * (count // 2 - 1) + [(2 + count % 2) * unit]
     else:
         beats = [unit] * count
-    return tuple(beats + [beats[-1]] * -((sum(beats) - length) // beats[-1]))
+    extra_beats = -((sum(beats) - length) // beats[-1])  # Rounded up, for an overfull bar.
+    return tuple(beats + [beats[-1]] * extra_beats)
 
 
 class Metre:
-    """The spans of one bar."""
+    """The spans of one bar. `lines` holds the time of each beat, and the end of the last."""
 
-    def __init__(self, frame: Frame) -> None:
-        beats = _beats(frame.metre, frame.end - frame.downbeat)
-        self.lines = list(accumulate(beats, initial=frame.downbeat))
+    def __init__(self, measure: Measure) -> None:
+        beats = _beats(measure.metre, measure.end - measure.downbeat)
+        self.lines = list(accumulate(beats, initial=measure.downbeat))
         self._beat = max(beats)
         self._compound = _dots(self._beat) == 1
         self._in_halves = len(beats) == 4 and len(set(beats)) == 1
-        self._signature = frame.metre
+        self._signature = measure.metre
 
     def _divide(self, start: int, end: int) -> list[int]:
         """The lines that divide a span, its ends included."""
@@ -68,6 +87,7 @@ class Metre:
         ]
 
     def _tuplets(self, start: int, end: int, points: Sequence[int]) -> Iterator[Tuplet]:
+        """The tuplets in a span that put all its points on written times."""
         inside = [point for point in points if start < point < end]
         if all((point - start) % _SHORTEST == 0 for point in inside):
             return
@@ -75,12 +95,12 @@ class Metre:
         actual = length // gcd(length, *(point - start for point in inside))
         dots = _dots(length)
         if length > self._beat:
-            whole = actual in ((3, 5, 7) if dots == 0 else (5, 7) if dots == 1 else ())
+            whole = actual in _TUPLETS_ACROSS_BEATS.get(dots, ())
         elif dots == 1:
             whole = actual % 3 > 0
         else:
-            whole = actual % 2 > 0 or (lines[1] not in inside and actual <= 12)
-        if whole or length <= QUARTER // 8:
+            whole = actual % 2 > 0 or (lines[1] not in inside and actual <= _LARGEST_EVEN_TUPLET)
+        if whole or length <= THIRTY_SECOND:
             normal = 3 if dots == 1 else 1
             while 2 * normal < actual:
                 normal *= 2
@@ -114,7 +134,10 @@ class Metre:
             return
         while start < end:
             at = bisect_right(lines, start)
-            stops = [end, *(line for line in reversed(lines[at + 1 : at + 9]) if line < end)]
+            stops = [
+                end,
+                *(line for line in reversed(lines[at + 1 : at + 1 + _MOST_LINES_CROSSED]) if line < end),
+            ]
             stop = next((stop for stop in stops if self._is_one_symbol(start, stop, lines, rest)), None)
             if stop is None or stop <= lines[at]:
                 stop = min(end, lines[at])
@@ -127,16 +150,17 @@ class Metre:
         """Whether a time that crosses a span's lines is written without a tie."""
         dots, span = _dots(end - start), lines[-1] - lines[0]
         opens, closes = start == lines[0], end == lines[-1]
-        if dots is None or (opens and closes):
-            return dots is not None
+        if dots is None:
+            return False
+        if opens and closes:
+            return True
         if self._compound and span > self._beat:
             return start in lines and end in lines and (not rest or opens)
         if rest:
             return opens and end in lines and dots == 0 and span <= self._beat
         if len(lines) > 3:
-            return start in lines and (
-                end in lines or (dots == 1 and end - start < 2 * (lines[1] - lines[0]))
-            )
+            is_dotted_beat = dots == 1 and end - start < 2 * (lines[1] - lines[0])
+            return start in lines and (end in lines or is_dotted_beat)
         syncopated = start - lines[0] == lines[-1] - end == span // 4
         return opens or (closes and dots == 1) or syncopated
 
@@ -147,9 +171,9 @@ class Metre:
             lines = list(range(lines[0], lines[-1] + 1, QUARTER))
         elif self._signature in ((2, 4), (3, 4), (4, 4)):
             size = 3 if self._signature == (3, 4) else 2
-            eighths = {e.value.start for e in events if e.chord and e.value[1:4] == (QUARTER // 2, 1, 0)}
+            eighths = {event.value.start for event in events if event.chord and _is_plain_eighth(event.value)}
             for left, right in pairwise(self.lines[::size]):
-                if eighths.issuperset(range(left, right, QUARTER // 2)):
+                if eighths.issuperset(range(left, right, EIGHTH)):
                     lines = [line for line in lines if not left < line < right]
 
         def group_of(event: Event) -> tuple[int, Tuplet | None] | None:
@@ -166,7 +190,12 @@ class Metre:
                 _beam(group)
 
 
+def _is_plain_eighth(value: Value) -> bool:
+    return (value.length, value.flags, value.dots) == (EIGHTH, 1, 0)
+
+
 def _longest_first(start: int, end: int, tuplet: Tuplet | None) -> Iterator[Value]:
+    """Fill a time greedily, with symbols of at most one dot."""
     actual, normal = (tuplet.actual, tuplet.normal) if tuplet else (1, 1)
     while start < end:
         room = (end - start) * actual // normal
@@ -180,6 +209,7 @@ def _longest_first(start: int, end: int, tuplet: Tuplet | None) -> Iterator[Valu
 
 
 def _beam(group: list[Event]) -> None:
+    """Give each event the state of each of its beams, as MusicXML names them."""
     flags = [0, *(event.value.flags for event in group), 0]
     for at, event in enumerate(group, 1):
         hook = "forward hook" if at == 1 else "backward hook"

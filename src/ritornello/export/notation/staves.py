@@ -1,4 +1,4 @@
-"""Which staff a tone goes on, and in which clef. A piece records neither, so both follow from the pitches."""
+"""Which staff a note goes on, and in which clef. A piece records neither, so both follow from the pitches."""
 
 import re
 from collections import defaultdict
@@ -7,7 +7,7 @@ from statistics import fmean
 
 import numpy as np
 
-from ritornello.export.notation.model import QUARTER, Clef, Tone
+from ritornello.export.notation.model import QUARTER, Clef, WrittenNote
 from ritornello.music.piece import Part
 from ritornello.music.pitch import MIDDLE_C
 from ritornello.strings.viterbi import switching_costs, viterbi
@@ -79,33 +79,33 @@ def choose_clefs(bars: list[list[int]], clef_costs: ClefCosts) -> list[Clef]:
     return [clefs[index] for index in path.tolist()]
 
 
-def needs_two_staves(tones: list[Tone], clef_costs: ClefCosts) -> bool:
+def needs_two_staves(notes: list[WrittenNote], clef_costs: ClefCosts) -> bool:
     """Whether a part has notes sounding together, often further apart than a staff holds."""
     lowest: dict[int, int] = {}
     wide = 0
-    for tone in tones:  # In order of time and then of pitch.
-        wide += tone.pitch - lowest.setdefault(tone.start, tone.pitch) > _WIDE_SEMITONES
-    steps = [tone.morphetic for tone in tones]
-    ledger_cost = min(_ledger_cost(steps, clef) for clef in (TREBLE, BASS)) / len(tones)
+    for note in notes:  # In order of time and then of pitch.
+        wide += note.pitch - lowest.setdefault(note.start, note.pitch) > _WIDE_SEMITONES
+    steps = [note.morphetic for note in notes]
+    ledger_cost = min(_ledger_cost(steps, clef) for clef in (TREBLE, BASS)) / len(notes)
     if clef_costs is _KEYBOARD:
-        return ledger_cost > _KEYBOARD_LEDGER_COST and wide > len(tones) / _KEYBOARD_NOTES_PER_WIDE
+        return ledger_cost > _KEYBOARD_LEDGER_COST and wide > len(notes) / _KEYBOARD_NOTES_PER_WIDE
     tolerated = _UNKNOWN_LEDGER_COST if clef_costs is _ANY else _OTHER_LEDGER_COST
-    return ledger_cost > tolerated and wide > len(tones) / _OTHER_NOTES_PER_WIDE
+    return ledger_cost > tolerated and wide > len(notes) / _OTHER_NOTES_PER_WIDE
 
 
-def split_hands(tones: list[Tone]) -> tuple[list[Tone], list[Tone]]:
-    """The tones of the upper and of the lower staff: by voice where voices are written, else by pitch."""
+def split_hands(notes: list[WrittenNote]) -> tuple[list[WrittenNote], list[WrittenNote]]:
+    """The notes of the upper and of the lower staff: by voice where voices are written, else by pitch."""
     pitches = defaultdict(list)
-    for tone in tones:
-        pitches[tone.voice].append(tone.pitch)
+    for note in notes:
+        pitches[note.voice].append(note.pitch)
     if len(pitches) > 1:
         low = _lower_voices(pitches)
-        below = [tone.voice in low for tone in tones]
+        below = [note.voice in low for note in notes]
     else:
-        split_points = _split_points(tones)
-        below = [tone.pitch < split_points[tone.start // _HAND_WINDOW] for tone in tones]
-    upper = [tone for tone, lower in zip(tones, below, strict=True) if not lower]
-    return upper, [tone for tone, lower in zip(tones, below, strict=True) if lower]
+        split_points = _split_points(notes)
+        below = [note.pitch < split_points[note.start // _HAND_WINDOW] for note in notes]
+    upper = [note for note, lower in zip(notes, below, strict=True) if not lower]
+    return upper, [note for note, lower in zip(notes, below, strict=True) if lower]
 
 
 def _lower_voices(pitches: dict[int, list[int]]) -> set[int]:
@@ -118,11 +118,11 @@ def _lower_voices(pitches: dict[int, list[int]]) -> set[int]:
     return set(voices[: int(apart.argmax()) + 1])
 
 
-def _split_points(tones: list[Tone]) -> dict[int, float]:
+def _split_points(notes: list[WrittenNote]) -> dict[int, float]:
     """For each stretch of time, the pitch midway between the two hands."""
     windows = defaultdict(list)
-    for tone in tones:
-        windows[tone.start // _HAND_WINDOW].append(tone.pitch)
+    for note in notes:
+        windows[note.start // _HAND_WINDOW].append(note.pitch)
     split_points = {}
     for window, pitches in windows.items():
         low = fmean([MIDDLE_C - 12, *(pitch for pitch in pitches if pitch < MIDDLE_C)])

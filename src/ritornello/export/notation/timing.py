@@ -6,28 +6,36 @@ from collections.abc import Iterator
 import numpy as np
 
 from ritornello.arrays import Ints
-from ritornello.export.notation.model import QUARTER, Frame, Tone
+from ritornello.export.notation.model import QUARTER, SIXTEENTH, THIRTY_SECOND, Measure, WrittenNote
 from ritornello.music.piece import Piece
-from ritornello.music.pitch import letter_alter_octave
+from ritornello.music.pitch import letter_alter_octave, morphetic_of
 
 _DIVISIONS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 5, 10, 20, 7, 14, 28, 9, 18, 36, 11, 22, 13, 26)
 """The parts of a quarter note that are written exactly. Any other time moves to a 24th."""
+_FALLBACK_DIVISION = 24
 _LONGEST_BAR = 128 * QUARTER
 """A longer one is cut, which bounds the work for any one bar."""
+_MOST_ALTERATION, _MOST_FIFTHS = 2, 7
+_PLAIN_LETTERS = (0, 0, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6)
+"""A letter for each pitch class, for notes whose own spelling has more than two sharps or flats."""
+
+# A part is played if it has many velocities, or if quantising changes many of its lengths.
 _MOST_WRITTEN_DYNAMICS = 12
-_PLAIN_STEPS = (0, 0, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6)
+_LENGTH_TOLERANCE = 0.005  # In quarters.
+_MOST_UNEVEN_SHARE = 0.1
 
 
 def writable(ticks: Ints, ticks_per_quarter: int) -> Ints:
     """Times on the notation's clock."""
     quarters, rest = np.divmod(ticks, ticks_per_quarter)
     exact = (rest[:, None] * _DIVISIONS % ticks_per_quarter == 0).any(axis=1)
-    rounded = (48 * rest + ticks_per_quarter) // (2 * ticks_per_quarter) * (QUARTER // 24)
+    nearest_slot = (2 * _FALLBACK_DIVISION * rest + ticks_per_quarter) // (2 * ticks_per_quarter)
+    rounded = nearest_slot * (QUARTER // _FALLBACK_DIVISION)
     times: Ints = quarters * QUARTER + np.where(exact, rest * QUARTER // ticks_per_quarter, rounded)
     return times
 
 
-def tones_at(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) -> list[Tone]:
+def written_notes(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) -> list[WrittenNote]:
     """Some notes in order of time and pitch, optionally cut to shorter durations."""
     onsets, durations, clock = piece.quantised
     onsets, durations = onsets[rows], durations[rows]
@@ -37,13 +45,14 @@ def tones_at(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) -> li
     first = writable(piece.bars.start_ticks[:1], piece.ticks_per_quarter)
     starts = np.maximum(writable(onsets, clock), first)
     ends = writable(onsets + durations, clock)
-    ends = np.where(ends > starts, ends, (starts // (QUARTER // 4) + 1) * (QUARTER // 4))
+    ends = np.where(ends > starts, ends, (starts // SIXTEENTH + 1) * SIXTEENTH)
     columns = rows, starts, ends, piece.pitch[rows], piece.morphetic[rows], piece.voice[rows]
-    tones = list(map(Tone, *(column.tolist() for column in columns)))
-    for tone in tones:
-        if abs(letter_alter_octave(tone.pitch, tone.morphetic)[1]) > 2:
-            tone.morphetic = 25 + 7 * (tone.pitch // 12) + _PLAIN_STEPS[tone.pitch % 12]
-    return sorted(tones, key=lambda tone: (tone.start, tone.pitch))
+    notes = list(map(WrittenNote, *(column.tolist() for column in columns)))
+    for note in notes:
+        _, alter, _ = letter_alter_octave(note.pitch, note.morphetic)
+        if abs(alter) > _MOST_ALTERATION:
+            note.morphetic = morphetic_of(_PLAIN_LETTERS[note.pitch % 12], octave=note.pitch // 12 - 1)
+    return sorted(notes, key=lambda note: (note.start, note.pitch))
 
 
 def is_played(piece: Piece, part: int) -> bool:
@@ -53,12 +62,13 @@ def is_played(piece: Piece, part: int) -> bool:
     rows = np.flatnonzero(piece.part == part)
     _, durations, clock = piece.quantised
     lengths = piece.duration_ticks[rows] / piece.ticks_per_quarter
-    uneven = (np.abs(durations[rows] / clock - lengths) > 0.005) | (24 * durations[rows] % clock > 0)
-    has_touch = len(np.unique(piece.velocity[rows])) > _MOST_WRITTEN_DYNAMICS
-    return has_touch or bool(uneven.sum() > 0.1 * len(rows))
+    changed = np.abs(durations[rows] / clock - lengths) > _LENGTH_TOLERANCE
+    off_grid = _FALLBACK_DIVISION * durations[rows] % clock > 0
+    has_many_velocities = len(np.unique(piece.velocity[rows])) > _MOST_WRITTEN_DYNAMICS
+    return has_many_velocities or bool((changed | off_grid).sum() > _MOST_UNEVEN_SHARE * len(rows))
 
 
-def frames_from(piece: Piece, time: int) -> Iterator[Frame]:
+def measures_from(piece: Piece, time: int) -> Iterator[Measure]:
     """The bar in which a time falls and all later ones. They never end: the last metre goes on."""
     bars, clock = piece.bars, piece.ticks_per_quarter
     changes, signatures = _signatures(piece)
@@ -69,18 +79,29 @@ def frames_from(piece: Piece, time: int) -> Iterator[Frame]:
         start, end, lead = writable(ticks, clock).tolist()
         metre = int(bars.numerator[index]), int(bars.denominator[index])
         fifths = signatures[max(bisect_right(changes, bars.start_ticks[index]) - 1, 0)]
-        frame = Frame(int(bars.number[index]), start - lead, start, end, metre, bars.known, fifths)
+        measure = Measure(
+            number=int(bars.number[index]),
+            downbeat=start - lead,
+            start=start,
+            end=end,
+            metre=metre,
+            metre_known=bars.known,
+            fifths=fifths,
+        )
         for edge in range(start, end, _LONGEST_BAR):
             stop = min(edge + _LONGEST_BAR, end)
             if stop > time:
-                yield frame._replace(downbeat=frame.downbeat if edge == start else edge, start=edge, end=stop)
+                yield measure._replace(
+                    downbeat=measure.downbeat if edge == start else edge, start=edge, end=stop
+                )
         index += 1
-    length = min(max(32 * metre[0] // metre[1], 1) * (QUARTER // 8), _LONGEST_BAR)
+    thirty_seconds = max(32 * metre[0] // metre[1], 1)
+    length = min(thirty_seconds * THIRTY_SECOND, _LONGEST_BAR)
     while True:
-        frame = frame._replace(number=frame.number + 1, downbeat=frame.end, start=frame.end)
-        frame = frame._replace(end=frame.start + length)
-        if frame.end > time:
-            yield frame
+        measure = measure._replace(number=measure.number + 1, downbeat=measure.end, start=measure.end)
+        measure = measure._replace(end=measure.start + length)
+        if measure.end > time:
+            yield measure
 
 
 def _signatures(piece: Piece) -> tuple[list[int], list[int]]:
@@ -88,4 +109,5 @@ def _signatures(piece: Piece) -> tuple[list[int], list[int]]:
     written = piece.key_signatures
     if not written or (not piece.notated and len({signature.fifths for signature in written}) == 1):
         return [0], [piece.key.fifths]
-    return [signature.tick for signature in written], [max(-7, min(each.fifths, 7)) for each in written]
+    fifths = [max(-_MOST_FIFTHS, min(signature.fifths, _MOST_FIFTHS)) for signature in written]
+    return [signature.tick for signature in written], fifths

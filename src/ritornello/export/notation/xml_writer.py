@@ -6,7 +6,7 @@ from itertools import count
 from math import gcd
 from xml.sax.saxutils import escape
 
-from ritornello.export.notation.model import QUARTER, Event, Frame, Player, Score, Tone, Voice
+from ritornello.export.notation.model import QUARTER, Event, Measure, Player, Score, Voice, WrittenNote
 from ritornello.music.pitch import LETTERS, letter_alter_octave
 from ritornello.text.sanitise import printable
 
@@ -58,13 +58,16 @@ def write_musicxml(
     creator = f'<creator type="composer">{_text(composer)}</creator>' if composer else ""
     text.append(f"<identification>{creator}<encoding><software>Ritornello</software></encoding>")
     text.append("</identification>\n<part-list>\n")
-    text += [_declaration(player, f"P{number}", named) for number, player in enumerate(score.players, 1)]
+    text += [
+        _part_list_entry(score_part, f"P{number}", named=named)
+        for number, score_part in enumerate(score.players, 1)
+    ]
     text.append("</part-list>\n")
     writer = _Writer(score, marks)
-    for number, player in enumerate(score.players, 1):
+    for number, score_part in enumerate(score.players, 1):
         text += [
             f'<part id="P{number}">\n',
-            *writer.measures(player, tempo if number == 1 else None),
+            *writer.measures(score_part, tempo if number == 1 else None),
             "</part>\n",
         ]
     return "".join([*text, "</score-partwise>\n"])
@@ -74,63 +77,66 @@ def _text(text: str) -> str:
     return escape(printable(text))
 
 
-def _declaration(player: Player, key: str, named: bool) -> str:
-    name, sound = _text(player.name) if named else "", ""
-    if player.program is not None:
+def _part_list_entry(score_part: Player, key: str, *, named: bool) -> str:
+    name = _text(score_part.name) if named else ""
+    sound = ""
+    if score_part.program is not None:
         sound = (
             f'<score-instrument id="{key}-I"><instrument-name>{name}</instrument-name></score-instrument>'
-            f'<midi-instrument id="{key}-I"><midi-program>{player.program + 1}</midi-program>'
+            f'<midi-instrument id="{key}-I"><midi-program>{score_part.program + 1}</midi-program>'
             "</midi-instrument>"
         )
     return f'<score-part id="{key}"><part-name>{name}</part-name>{sound}</score-part>\n'
 
 
 class _Writer:
+    """Writes the bars of each part, in the longest unit of time that makes every duration whole."""
+
     def __init__(self, score: Score, marks: Marks) -> None:
         self._score, self._marks = score, marks
         self._serial = count()
         voices = (
             voice
-            for player in score.players
-            for staff in player.staves
+            for score_part in score.players
+            for staff in score_part.staves
             for bar in staff.bars
             for voice in bar
         )
         lengths = {event.value.length for voice in voices for event in voice.events}
-        self._unit = gcd(QUARTER, *lengths, *(frame.end - frame.start for frame in score.frames))
+        self._unit = gcd(QUARTER, *lengths, *(measure.end - measure.start for measure in score.frames))
 
-    def measures(self, player: Player, tempo: float | None) -> Iterator[str]:
-        frames = self._score.frames
-        for index, frame in enumerate(frames):
-            implicit = ' implicit="yes"' if frame.start > frame.downbeat else ""
-            yield f'<measure number="{frame.number}"{implicit}>\n'
-            if attributes := "".join(self._attributes(player, index)):
+    def measures(self, score_part: Player, tempo: float | None) -> Iterator[str]:
+        measures = self._score.frames
+        for index, measure in enumerate(measures):
+            implicit = ' implicit="yes"' if measure.start > measure.downbeat else ""
+            yield f'<measure number="{measure.number}"{implicit}>\n'
+            if attributes := "".join(self._attributes(score_part, index)):
                 yield f"<attributes>{attributes}</attributes>\n"
             if tempo and index == 0:
                 yield f'<sound tempo="{tempo:.2f}"/>\n'
             layers = []
-            for number, staff in enumerate(player.staves, 1):
+            for number, staff in enumerate(score_part.staves, 1):
                 written = ["".join(self._voice(voice, number)) for voice in staff.bars[index]]
-                layers += written or [self._silence(frame, number)]
-            yield f"<backup>{self._duration(frame.end - frame.start)}</backup>\n".join(layers)
-            if index == len(frames) - 1:
+                layers += written or [self._measure_rest(measure, number)]
+            yield f"<backup>{self._duration(measure.end - measure.start)}</backup>\n".join(layers)
+            if index == len(measures) - 1:
                 style = "light-heavy" if self._score.complete else "none"
                 yield f'<barline location="right"><bar-style>{style}</bar-style></barline>\n'
             yield "</measure>\n"
 
-    def _attributes(self, player: Player, index: int) -> Iterator[str]:
-        frame, before = self._score.frames[index], self._score.frames[index - 1]
+    def _attributes(self, score_part: Player, index: int) -> Iterator[str]:
+        measure, before = self._score.frames[index], self._score.frames[index - 1]
         if index == 0:
             yield f"<divisions>{QUARTER // self._unit}</divisions>"
-        if index == 0 or frame.fifths != before.fifths:
-            yield f"<key><fifths>{frame.fifths}</fifths></key>"
-        if index == 0 or frame.metre != before.metre:
-            hidden = "" if frame.metre_known else ' print-object="no"'
-            beats, unit = frame.metre
+        if index == 0 or measure.fifths != before.fifths:
+            yield f"<key><fifths>{measure.fifths}</fifths></key>"
+        if index == 0 or measure.metre != before.metre:
+            hidden = "" if measure.metre_known else ' print-object="no"'
+            beats, unit = measure.metre
             yield f"<time{hidden}><beats>{beats}</beats><beat-type>{unit}</beat-type></time>"
-        if index == 0 and len(player.staves) > 1:
-            yield f"<staves>{len(player.staves)}</staves>"
-        for number, staff in enumerate(player.staves, 1):
+        if index == 0 and len(score_part.staves) > 1:
+            yield f"<staves>{len(score_part.staves)}</staves>"
+        for number, staff in enumerate(score_part.staves, 1):
             clef = staff.clefs[index]
             if index == 0 or clef != staff.clefs[index - 1]:
                 octave = f"<clef-octave-change>{clef.octave}</clef-octave-change>" if clef.octave else ""
@@ -140,9 +146,9 @@ class _Writer:
     def _duration(self, length: int) -> str:
         return f"<duration>{length // self._unit}</duration>"
 
-    def _silence(self, frame: Frame, staff: int) -> str:
+    def _measure_rest(self, measure: Measure, staff: int) -> str:
         voice = (staff - 1) * _VOICES_PER_STAFF + 1
-        length = self._duration(frame.end - frame.start)
+        length = self._duration(measure.end - measure.start)
         return f'<note><rest measure="yes"/>{length}<voice>{voice}</voice><staff>{staff}</staff></note>\n'
 
     def _voice(self, voice: Voice, staff: int) -> Iterator[str]:
@@ -158,27 +164,27 @@ class _Writer:
                 yield f"<staff>{staff}</staff>{_notations(bracket)}</note>\n"
                 continue
             if value.start == chord.start:
-                yield from self._words(chord.tones, staff)
+                yield from self._words(chord.notes, staff)
             stem = f"<stem>{voice.stem}</stem>" if voice.stem else ""
             place = f"{ratio}{stem}<staff>{staff}</staff>"
             beams = "".join(f'<beam number="{n}">{state}</beam>' for n, state in enumerate(event.beams, 1))
             ties = ["stop"] * (value.start > chord.start) + ["start"] * (value.end < chord.end)
             sounded = self._duration(value.length) + "".join(f'<tie type="{end}"/>' for end in ties)
             tied = "".join(f'<tied type="{end}"/>' for end in ties)
-            for tone in chord.tones:
-                first = tone is chord.tones[0]
-                yield f"{self._opening(tone)}{'' if first else '<chord/>'}{_pitch(tone)}{sounded}{shape}"
-                if tone.pitch in event.accidentals:
-                    yield f"<accidental>{_ACCIDENTALS[event.accidentals[tone.pitch]]}</accidental>"
+            for note in chord.notes:
+                first = note is chord.notes[0]
+                yield f"{self._note_tag(note)}{'' if first else '<chord/>'}{_pitch(note)}{sounded}{shape}"
+                if note.pitch in event.accidentals:
+                    yield f"<accidental>{_ACCIDENTALS[event.accidentals[note.pitch]]}</accidental>"
                 yield f"{place}{beams * first}{_notations(tied + bracket * first)}</note>\n"
 
-    def _opening(self, tone: Tone) -> str:
-        colour = self._marks.colours.get(tone.row)
-        return f'<note id="n{tone.row}-{next(self._serial)}"' + (f' color="{colour}">' if colour else ">")
+    def _note_tag(self, note: WrittenNote) -> str:
+        colour = self._marks.colours.get(note.row)
+        return f'<note id="n{note.row}-{next(self._serial)}"' + (f' color="{colour}">' if colour else ">")
 
-    def _words(self, tones: list[Tone], staff: int) -> Iterator[str]:
-        for tone in tones:
-            for text, colour in self._marks.words.get(tone.row, ()):
+    def _words(self, notes: list[WrittenNote], staff: int) -> Iterator[str]:
+        for note in notes:
+            for text, colour in self._marks.words.get(note.row, ()):
                 words = (
                     f'<words color="{colour}" font-weight="bold" font-style="normal">{_text(text)}</words>'
                 )
@@ -186,8 +192,8 @@ class _Writer:
                 yield f"<staff>{staff}</staff></direction>\n"
 
 
-def _pitch(tone: Tone) -> str:
-    letter, alter, octave = letter_alter_octave(tone.pitch, tone.morphetic)
+def _pitch(note: WrittenNote) -> str:
+    letter, alter, octave = letter_alter_octave(note.pitch, note.morphetic)
     sharps = f"<alter>{alter}</alter>" if alter else ""
     return f"<pitch><step>{LETTERS[letter]}</step>{sharps}<octave>{octave}</octave></pitch>"
 

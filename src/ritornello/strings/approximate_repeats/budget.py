@@ -5,6 +5,7 @@ import time
 
 from ritornello.errors import LimitError
 
+WORD_BYTES = 8
 MAX_CELLS = 10_000_000
 """A string's length times the longest segment's."""
 MAX_TABLE_BYTES = 500_000_000
@@ -18,6 +19,11 @@ def refuse_if(too_much: bool, what: str) -> None:
         raise LimitError(f"{what}: lower --max-length, raise --similarity or choose a shorter line")
 
 
+def check_table_size(words: int) -> None:
+    """Refuse an edit table of too many 64-bit words."""
+    refuse_if(WORD_BYTES * words > MAX_TABLE_BYTES, "the edit table would need too much memory")
+
+
 class Deadline:
     """A time after which to give up; never, if `seconds` is None."""
 
@@ -26,6 +32,7 @@ class Deadline:
         self._end = math.inf if seconds is None else time.monotonic() + seconds
 
     def check(self) -> None:
+        """Raise `LimitError` if the time has passed."""
         if time.monotonic() > self._end:
             raise LimitError(
                 f"no answer within {self._seconds:g} s: raise the similarity or lower the greatest length"

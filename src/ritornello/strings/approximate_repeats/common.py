@@ -10,7 +10,7 @@ import numpy as np
 from ritornello.arrays import Ints
 from ritornello.errors import LimitError
 from ritornello.runtime.parallel import core_count, map_when_worthwhile
-from ritornello.strings.approximate_repeats.budget import MAX_TABLE_BYTES, refuse_if
+from ritornello.strings.approximate_repeats.budget import check_table_size
 from ritornello.strings.approximate_repeats.segments import Pivots, Segments, Text, Thresholds, find_pivots
 from ritornello.strings.approximate_repeats.single import PatternSearch
 from ritornello.strings.approximate_repeats.support_bound import may_reach
@@ -21,11 +21,13 @@ if TYPE_CHECKING:
 
 _GROUP_SYMBOLS = 12_000
 """Strings are taken in groups of about this size: long enough to vectorise, short enough to stay in cache."""
-_PIVOTS_A_TASK = 8_000
+_PIVOTS_PER_TASK = 8_000
+_TREE_TASKS_PER_CORE = 4
+"""Few, because each task carries the tree."""
 _MAX_KEY_BYTES = 300_000_000
 
 
-class Common(NamedTuple):
+class CommonPatterns(NamedTuple):
     """Patterns, in how many strings each has enough support, and the sum of those supports."""
 
     pivots: Pivots
@@ -36,39 +38,39 @@ class Common(NamedTuple):
 def find_common(
     text: Text,
     thresholds: Thresholds,
+    *,
     min_support: int,
     min_strings: int,
     method: str,
-    *,
     jobs: int = 1,
     cluster: str | None = None,
-) -> Common:
+) -> CommonPatterns:
     """The patterns of any one string that have `min_support` in at least `min_strings` strings."""
     if method == "rtree":
         from ritornello.strings.approximate_repeats.rtree_search import TreeSearch, check_size
 
-        check_size(
-            int(np.maximum(np.minimum(text.room, thresholds.longest) - thresholds.shortest + 1, 0).sum())
-        )
-    spread = partial(map_when_worthwhile, jobs=jobs, cluster=cluster)
-    own_places = spread(partial(_places_of_patterns, thresholds, min_support, method), _groups(text))
+        lengths_at_each_start = np.minimum(text.room, thresholds.longest) - thresholds.shortest + 1
+        check_size(int(np.maximum(lengths_at_each_start, 0).sum()))
+    parallel_map = partial(map_when_worthwhile, jobs=jobs, cluster=cluster)
+    own_places = parallel_map(partial(_places_of_patterns, thresholds, min_support, method), _groups(text))
     candidates = _distinct(text, own_places)
-    distinct, size = candidates.distinct, _PIVOTS_A_TASK
+    distinct, size = candidates.distinct, _PIVOTS_PER_TASK
     if method == "rtree" and len(distinct):
         tree = TreeSearch(text, find_pivots(text, thresholds.shortest, thresholds.longest))
         tree.check_queries(len(distinct))
-        tally = partial(_tally_by_tree, tree, thresholds, min_support, min_strings)
-        size = len(distinct) // (4 * core_count()) + 1  # Few tasks, for each carries the tree.
+        count_support = partial(_count_by_tree, tree, thresholds, min_support, min_strings)
+        size = len(distinct) // (_TREE_TASKS_PER_CORE * core_count()) + 1
     else:
-        bare = Text(text.symbols, text.edges, text.alphabet)  # Without its cached columns, it travels light.
-        tally = partial(_tally_by_scan, bare, thresholds, min_support, min_strings)
+        bare = Text(text.symbols, text.edges, text.alphabet)  # Leaves out the cached columns.
+        count_support = partial(_count_by_scan, bare, thresholds, min_support, min_strings)
     tasks = (distinct.take(slice(first, first + size)) for first in range(0, len(distinct), size))
-    strings, support = np.hstack([np.empty((2, 0), np.int64), *spread(tally, tasks)])
+    strings, support = np.hstack([np.empty((2, 0), np.int64), *parallel_map(count_support, tasks)])
     chosen = np.flatnonzero(strings >= min_strings)
-    return Common(candidates.take(chosen), strings[chosen], support[chosen])
+    return CommonPatterns(candidates.take(chosen), strings[chosen], support[chosen])
 
 
 def _groups(text: Text) -> Iterator[Text]:
+    """Consecutive strings, about `_GROUP_SYMBOLS` symbols at a time."""
     cuts = np.flatnonzero(np.diff(text.edges[:-1] // _GROUP_SYMBOLS, prepend=-1)).tolist()
     return (text.strings(first, stop) for first, stop in pairwise([*cuts, text.count]))
 
@@ -98,45 +100,45 @@ def _places_of_patterns(thresholds: Thresholds, min_support: int, method: str, g
     return np.hstack(places)
 
 
-def _tally_by_scan(
+def _count_by_scan(
     text: Text, thresholds: Thresholds, min_support: int, min_strings: int, pivots: Segments
 ) -> Ints:
     """For each pivot, its strings and its total support; exact only for those with `min_strings`.
 
-    The cheap bound goes over the whole text first, and drops a pivot once the rest cannot save it.
+    The cheap bound goes over the whole text first, and drops a pivot once too few strings are left.
     """
-    alive, hopes = np.arange(len(pivots)), np.full(len(pivots), text.count)
+    alive, strings_left = np.arange(len(pivots)), np.full(len(pivots), text.count)
     to_measure = []
     for group in _groups(text):
         possible = may_reach(group, pivots.take(alive), thresholds, min_support)
-        hopes[alive] -= group.count - possible.sum(axis=1)
+        strings_left[alive] -= group.count - possible.sum(axis=1)
         to_measure += [
             (group.strings(string, string + 1), alive[possible[:, string]])
             for string in np.flatnonzero(possible.any(axis=0)).tolist()
         ]
-        alive = alive[hopes[alive] >= min_strings]
+        alive = alive[strings_left[alive] >= min_strings]
         if not len(alive):
             break
     support = np.zeros(len(pivots), np.int64)
-    for own, hopeful in to_measure:
-        alive = hopeful[hopes[hopeful] >= min_strings]
+    for own, candidates in to_measure:
+        alive = candidates[strings_left[candidates] >= min_strings]
         if len(alive):
             longest = int(pivots.length[alive].max())
-            table = 8 * (longest + 1) * row_words(len(own), thresholds.radius(longest))
-            refuse_if(table > MAX_TABLE_BYTES, "the edit table would need too much memory")
+            check_table_size((longest + 1) * row_words(len(own), thresholds.radius(longest)))
             supports = SupportScan(own, thresholds, longest).supports(pivots.take(alive))
-            hopes[alive] -= supports < min_support
+            strings_left[alive] -= supports < min_support
             support[alive] += np.where(supports < min_support, 0, supports)
-    return np.array([hopes, support])
+    return np.array([strings_left, support])
 
 
-def _tally_by_tree(
+def _count_by_tree(
     tree: "TreeSearch", thresholds: Thresholds, min_support: int, min_strings: int, pivots: Segments
 ) -> Ints:
-    tally = np.zeros((2, len(pivots)), np.int64)
+    """As `_count_by_scan`, with zeros for the pivots that the tree prunes."""
+    counts = np.zeros((2, len(pivots)), np.int64)
     for index, pivot in enumerate(pivots):
         supports = tree.supports(pivot, thresholds, min_support, min_strings)
         if supports is not None:
             enough = supports[supports >= min_support]
-            tally[:, index] = len(enough), enough.sum()
-    return tally
+            counts[:, index] = len(enough), enough.sum()
+    return counts

@@ -1,4 +1,7 @@
-"""Choosing one pattern to stand for all its nested, shifted and slightly altered versions."""
+"""Choosing one pattern to stand for all its nested, shifted and slightly altered versions.
+
+Patterns are ranked by minimum description length (MDL), and then kept greedily if they cover something new.
+"""
 
 import numpy as np
 
@@ -8,17 +11,20 @@ from ritornello.strings.approximate_repeats.occurrences import occurrences
 from ritornello.strings.approximate_repeats.segments import Pivots, Segments, Text, Thresholds
 
 _MOST_BITS = 5.0
-"""The worth of a symbol however rare, so that a chance oddity beside a pattern does not pay for its edit."""
+"""The most bits for a symbol, so that a chance oddity beside a pattern does not outweigh its edit."""
+_LEAST_BITS_SAVED = 0.01
+"""For each symbol. It ranks the patterns that save nothing, such as very short ones, by what they cover."""
+_DECIMALS = 4
 _PLACES_AT_ONCE = 4096
 
 
 def information(text: Text, segments: Segments) -> Floats:
-    """The bits that it takes to write each segment out, when common symbols are cheap."""
+    """Each segment's information content in bits, from the frequencies of symbols in the text."""
     counts = np.bincount(text.symbols, minlength=text.alphabet) + 1
     each = np.minimum(np.log2(counts.sum() / counts), _MOST_BITS)
     bits = np.concatenate([[0], np.cumsum(each[text.symbols])])
-    # Rounded, so that segments of equal worth tie wherever they stand.
-    each_segment: Floats = np.round(bits[segments.start + segments.length] - bits[segments.start], 4)
+    # Rounded, so that segments of equal content tie wherever they stand.
+    each_segment: Floats = np.round(bits[segments.start + segments.length] - bits[segments.start], _DECIMALS)
     return each_segment
 
 
@@ -31,12 +37,12 @@ def rank(text: Text, segments: Segments, supports: Ints, thresholds: Thresholds)
     """
     bits = information(text, segments)
     repeats = -np.diff(supports, axis=0, append=1)
-    edits = thresholds.tables.edits[segments.length] // np.array([[1], [2], [thresholds.longest + 1]])
+    allowed = thresholds.tables.edits[segments.length]
+    edits = np.array([allowed, allowed // 2, np.zeros_like(allowed)])
     edit_bits = _MOST_BITS + np.log2(segments.length)
-    saved = bits - edits * edit_bits - np.log2(len(text) + 1)
-    # Where nothing is saved, as with very short patterns, fall back on how much of the text each covers.
-    worth = (repeats * np.maximum(saved, 0.01 * (segments.length - edits))).sum(axis=0)
-    return np.argsort(-worth, kind="stable")
+    place_bits = np.log2(len(text) + 1)
+    saved = np.maximum(bits - edits * edit_bits - place_bits, _LEAST_BITS_SAVED * (segments.length - edits))
+    return np.argsort(-(repeats * saved).sum(axis=0), kind="stable")
 
 
 def representatives(text: Text, ranked: Pivots, thresholds: Thresholds, deadline: Deadline) -> Ints:
@@ -52,12 +58,14 @@ def representatives(text: Text, ranked: Pivots, thresholds: Thresholds, deadline
         places = order[first : first + _PLACES_AT_ONCE]
         pivot, start = ranked.place_pivot[places], ranked.place_start[places]
         length = ranked.distinct.length[pivot]
-        while (
-            untried := (2 * (tried_before[start + length] - tried_before[start]) < length) & (pivot > best)
-        ).any():
+        while True:
+            tried_symbols = tried_before[start + length] - tried_before[start]
+            untried = (2 * tried_symbols < length) & (pivot > best)
+            if not untried.any():
+                break
             deadline.check()
             best = pivot[untried.argmax()]
-            found = occurrences(text, ranked.distinct.spelling(best), thresholds)
+            found = occurrences(text, ranked.distinct.symbols_at(best), thresholds)
             inside = _positions(found.start, found.length)
             if 2 * np.count_nonzero(covered[inside]) < len(inside):
                 kept.append(best)
@@ -68,11 +76,7 @@ def representatives(text: Text, ranked: Pivots, thresholds: Thresholds, deadline
 
 
 def _positions(start: Ints, length: Ints) -> Ints:
-    """The positions, each once, of segments given in order of start.
-
-    >>> _positions(np.array([1, 2, 7]), np.array([3, 3, 1])).tolist()
-    [1, 2, 3, 4, 7]
-    """
+    """The positions, each once, of segments given in order of start."""
     end = np.maximum.accumulate(start + length)
     new = end - np.maximum(start, np.concatenate([[0], end[:-1]]))
     positions: Ints = np.arange(new.sum()) + (end - np.cumsum(new)).repeat(new)

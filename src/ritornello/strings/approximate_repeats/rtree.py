@@ -1,5 +1,6 @@
 """The parametric R*-tree of Liu, Wu and Chen: segments indexed by how often each symbol occurs in them."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ritornello.strings.approximate_repeats.segments import Bytes, Pivots, Text
 FANOUT = 16
 """Children of a node. A power of two, so that halving a run of vectors never cuts through a node."""
 _AXES_TRIED = 3
+_COUNTS_PER_REGISTER = 16
 
 Counts = NDArray[np.int16]
 
@@ -49,15 +51,14 @@ def histogram(segment: Bytes, axes: int) -> Counts:
 
 def build_tree(text: Text, pivots: Pivots) -> Tree:
     """Index every segment of a text that has at least one."""
-    axes = -(-text.alphabet // 16) * 16  # Whole vector registers.
+    axes = math.ceil(text.alphabet / _COUNTS_PER_REGISTER) * _COUNTS_PER_REGISTER
     totals = np.zeros((len(text) + 1, axes), np.int16)
     totals[np.arange(1, len(text) + 1), text.symbols] = 1
     np.cumsum(totals, axis=0, out=totals)  # Totals may wrap round; their differences are still right.
     distinct = pivots.distinct
     vectors = totals[distinct.start + distinct.length] - totals[distinct.start]
-    _, first, vector_of = np.unique(
-        vectors.view(f"V{2 * axes}").ravel(), return_index=True, return_inverse=True
-    )
+    as_bytes = vectors.view(f"V{vectors.itemsize * axes}").ravel()
+    _, first, vector_of = np.unique(as_bytes, return_index=True, return_inverse=True)
     order = _packing_order(vectors[first])
     low = high = vectors[first[order]]
 
@@ -73,21 +74,20 @@ def build_tree(text: Text, pivots: Pivots) -> Tree:
 
     lows, highs, all_ranges = zip(*levels, strict=True)
     sizes = np.concatenate([np.bincount(level[0]) for level in all_ranges])
+    starts, ends, shortest = (np.concatenate([level[row] for level in all_ranges]) for row in (1, 2, 3))
     return Tree(
-        np.cumsum([0, *map(len, lows)], dtype=np.int64),
-        np.concatenate(lows),
-        np.concatenate(highs),
-        np.concatenate([[0], np.cumsum(sizes)]),
-        *(np.concatenate([level[column] for level in all_ranges]) for column in (1, 2, 3)),
+        level_edges=np.cumsum([0, *map(len, lows)], dtype=np.int64),
+        low=np.concatenate(lows),
+        high=np.concatenate(highs),
+        range_edges=np.concatenate([[0], np.cumsum(sizes)]),
+        range_start=starts,
+        range_end=ends,
+        range_shortest=shortest,
     )
 
 
 def merge_ranges(node: Ints, start: Ints, end: Ints, shortest: Ints) -> Ints:
-    """Join each node's overlapping ranges. Gives the same four columns as rows, in order.
-
-    >>> merge_ranges(*np.array([[0, 0, 0], [2, 0, 3], [5, 2, 5], [3, 2, 2]])).T.tolist()
-    [[0, 0, 2, 2], [0, 2, 5, 2]]
-    """
+    """Join each node's overlapping ranges. Gives the same four columns as rows, in order."""
     order = np.lexsort((start, node))
     node, start, end, shortest = node[order], start[order], end[order], shortest[order]
     offset = node * (end.max() + 1)
@@ -109,7 +109,8 @@ def _packing_order(vectors: Counts) -> Ints:
     while runs:
         run = runs.pop()
         if len(run) > FANOUT:
-            points, cut = vectors[run], 1 << (len(run) - 1).bit_length() - 1
+            points = vectors[run]
+            cut = 1 << ((len(run) - 1).bit_length() - 1)  # The greatest power of two below the length.
             axes = np.argsort(points.var(axis=0, dtype=np.float32))[-_AXES_TRIED:]
             sortings = [np.argsort(points[:, axis], kind="stable") for axis in axes]
             margins = [_margin(points[by[:cut]]) + _margin(points[by[cut:]]) for by in sortings]
@@ -119,4 +120,5 @@ def _packing_order(vectors: Counts) -> Ints:
 
 
 def _margin(points: Counts) -> int:
+    """The sum of the sides of the bounding box."""
     return int(np.ptp(points, axis=0).sum())

@@ -11,6 +11,9 @@ from ritornello.strings.approximate_repeats.occurrences import best_chain, simil
 from ritornello.strings.approximate_repeats.rtree import FANOUT, Counts, build_tree, histogram
 from ritornello.strings.approximate_repeats.segments import Bytes, Pivots, Text, Thresholds
 
+_COUNT, _SHORTEST, _LONGEST = range(3)
+"""The rows of `by_start`, which describes the candidate segments at each start."""
+
 MAX_SEGMENTS = 2_000_000
 MAX_WORK = 10_000_000_000
 """Pivots times the length of the text: some twenty minutes."""
@@ -61,14 +64,14 @@ class TreeSearch:
         ):  # fmt: skip
             self.pruning.pruned_in_tree += 1
             return None
-        starts = np.flatnonzero(by_start[0])
+        starts = np.flatnonzero(by_start[_COUNT])
         room = np.zeros(text.count, np.int64)
         _bound_candidates(starts, by_start, text.owner, shared, room)
         if np.count_nonzero(room >= min_support) < min_strings:
             self.pruning.pruned_by_histograms += 1
             return None
         starts = starts[room[text.owner[starts]] >= min_support]
-        self.pruning.edit_distances += int(by_start[0, starts].sum())
+        self.pruning.edit_distances += int(by_start[_COUNT, starts].sum())
         chain = best_chain(similar_from(text, pivot, starts, thresholds), length, thresholds)
         return np.bincount(text.owner[chain.start], minlength=text.count)
 
@@ -103,7 +106,8 @@ def _descend(
 
     For each start, `by_start` gets the number, the least length and the greatest length of the candidates.
     """
-    frontier[0, 0], size, bottom = 0, 1, len(level_edges) - 2
+    bottom = len(level_edges) - 2
+    frontier[0, 0], size = 0, 1  # The root. Levels use the two rows of `frontier` in turn.
     for level in range(1, bottom + 1):
         parents, nodes, kept = frontier[(level - 1) & 1], frontier[level & 1], 0
         for parent in range(size):
@@ -121,9 +125,10 @@ def _descend(
         other = range_shortest[range_edges[node]]
         if least <= other <= most and box_distance(vector, low, high, node) <= edits[max(length, other)]:
             for start in range_start[range_edges[node] : range_edges[node + 1]]:
-                by_start[1, start] = min(by_start[1, start], other) if by_start[0, start] else other
-                by_start[2, start] = max(by_start[2, start], other)
-                by_start[0, start] += 1
+                if not by_start[_COUNT, start] or other < by_start[_SHORTEST, start]:
+                    by_start[_SHORTEST, start] = other
+                by_start[_LONGEST, start] = max(by_start[_LONGEST, start], other)
+                by_start[_COUNT, start] += 1
     return True
 
 
@@ -154,9 +159,9 @@ def _bound_candidates(starts: Ints, by_start: Ints, owner: Ints, shared: Ints, r
     at = 0
     while at < len(starts):
         first = starts[at]
-        shortest, end = by_start[1, first], first + 1
+        shortest, end = by_start[_SHORTEST, first], first + 1
         while at < len(starts) and starts[at] < end:
-            shortest = min(shortest, by_start[1, starts[at]])
-            end = max(end, starts[at] + by_start[2, starts[at]])
+            shortest = min(shortest, by_start[_SHORTEST, starts[at]])
+            end = max(end, starts[at] + by_start[_LONGEST, starts[at]])
             at += 1
         room[owner[first]] += most_that_fit(end - first, shortest, shared)

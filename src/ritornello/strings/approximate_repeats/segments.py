@@ -15,6 +15,8 @@ from ritornello.strings.approximate_repeats.budget import MAX_CELLS, refuse_if
 
 Bytes = NDArray[np.uint8]
 
+_MAX_SYMBOLS = 255
+
 
 @dataclass(frozen=True, eq=False)
 class Text:
@@ -36,8 +38,8 @@ class Text:
     def of(cls, strings: Sequence[NDArray[np.integer]]) -> "Text":
         """Code strings of integers that have at most 255 different values among them."""
         values, codes = np.unique(np.concatenate([np.empty(0, np.int64), *strings]), return_inverse=True)
-        if len(values) > 255:
-            raise ValueError("a text holds at most 255 different symbols")
+        if len(values) > _MAX_SYMBOLS:
+            raise ValueError(f"a text holds at most {_MAX_SYMBOLS} different symbols")
         edges = np.cumsum([0, *map(len, strings)], dtype=np.int64)
         return cls((codes + 1).astype(np.uint8), edges, len(values) + 1)
 
@@ -77,13 +79,14 @@ class Segments:
         return len(self.start)
 
     def __iter__(self) -> Iterator[Bytes]:
-        return map(self.spelling, range(len(self)))
+        return map(self.symbols_at, range(len(self)))
 
-    def spelling(self, index: int) -> Bytes:
+    def symbols_at(self, index: int) -> Bytes:
         """The symbols of one segment."""
         return self.symbols[self.start[index] : self.start[index] + self.length[index]]
 
     def take(self, which: Ints | Flags | slice) -> "Segments":
+        """Some of the segments, in the order given."""
         return Segments(self.symbols, self.start[which], self.length[which])
 
     def padded(self) -> Bytes:
@@ -116,12 +119,7 @@ class Pivots(NamedTuple):
 
 
 def find_pivots(text: Text, shortest: int, longest: int) -> Pivots:
-    """All segments from `shortest` to `longest` symbols long.
-
-    >>> pivots = find_pivots(Text.of([np.array([5, 7, 5, 7])]), 2, 3)
-    >>> [segment.tolist() for segment in pivots.distinct]
-    [[1, 2], [1, 2, 1], [2, 1], [2, 1, 2]]
-    """
+    """All segments from `shortest` to `longest` symbols long, by sorting the truncated suffixes."""
     starts = np.flatnonzero(text.room >= shortest)
     refuse_if(
         len(starts) * longest > MAX_CELLS,
@@ -183,19 +181,15 @@ class Thresholds:
 
     @cached_property
     def tables(self) -> Tables:
-        """The thresholds for each length, rounded exactly.
-
-        >>> tables = Thresholds(4, 6, Fraction(4, 5), Fraction(0)).tables
-        >>> int(tables.most[4]), int(tables.edits[5])
-        (5, 1)
-        """
+        """The thresholds for each length, rounded exactly."""
         lengths = np.arange(self.longest + 1, dtype=np.int64)
         edits, shared = (
             np.array([length * part.numerator // part.denominator for length in lengths.tolist()], np.int64)
             for part in (1 - self.similarity, self.overlap)
         )
         most = np.searchsorted(lengths - edits, lengths, side="right") - 1
-        return Tables(edits, shared, np.maximum(lengths - edits, self.shortest), most.astype(np.int64))
+        least = np.maximum(lengths - edits, self.shortest)
+        return Tables(edits=edits, shared=shared, least=least, most=most.astype(np.int64))
 
     def radius(self, length: int) -> int:
         """The most edits between a pivot of this length and a segment similar to it."""

@@ -1,8 +1,8 @@
 """A cheap upper bound on support, which spares most pivots the exact scan.
 
-This is Wu and Manber's matcher with the text, not the pattern, along the bits of a word: each level of a
-row marks where some substring within so many edits of the pivot's prefix ends. It forgets lengths, so it
-needs one plane a level where the exact table needs one for every slant.
+This is Wu and Manber's bit-parallel matcher (bitap) with the text, not the pattern, along the bits of a word:
+each level of a row marks where some substring within so many edits of the pivot's prefix ends. It forgets
+lengths, so it needs one plane a level where the exact table needs one for every diagonal.
 """
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from ritornello.arrays import Flags, Ints
 from ritornello.runtime.jit import inline_kernel, kernel
 from ritornello.strings.approximate_repeats.segments import Bytes, Segments, Text, Thresholds
-from ritornello.strings.bits import lowest_bit, shift_down
+from ritornello.strings.bits import lowest_bit, shift_down, shift_up
 
 
 def may_reach(text: Text, pivots: Segments, thresholds: Thresholds, support: int) -> Flags:
@@ -37,6 +37,7 @@ def _bound(
     edits: Ints, shared: Ints, least: Ints, most: Ints, equal: Ints, rows: Ints, lowest: Ints,
     possible: Flags,
 ) -> None:  # fmt: skip
+    """Fill `possible`. Each pivot reuses the rows of the prefix that it shares with the one before."""
     filled = 0
     for pivot in range(len(starts)):
         start, length = starts[pivot], lengths[pivot]
@@ -52,7 +53,8 @@ def _bound(
         gap = least[length] - shared[least[length]]
         each = 1 if gap else most[length] - least[length] + 1
         ends = rows[length, edits[most[length]] + 1]
-        _mark_strings(ends, max(gap, 1), (support + each - 1) // each, edges, owner, possible[pivot])
+        ends_needed = (support + each - 1) // each
+        _mark_strings(ends, max(gap, 1), ends_needed, edges, owner, possible[pivot])
 
 
 @inline_kernel
@@ -85,7 +87,7 @@ def _mark_strings(ends: Ints, gap: int, needed: int, edges: Ints, owner: Ints, p
     position, string, count = 0, -1, 0
     while position < len(owner):
         at = (position >> 6) + 1
-        word = ends[at] & (-1 << (position & 63))
+        word = ends[at] & shift_up(-1, position & 63)
         while word == 0 and at + 1 < len(ends):
             at += 1
             word = ends[at]

@@ -1,7 +1,7 @@
 """The exact support of many pivots in one string, with an edit table that holds one bit for each start.
 
-The table has a row for each prefix of the pivot. A row is a set of *planes*: plane (edits, slant) has bit
-`start` set when the prefix is within `edits` of the segment at `start` that is `slant` symbols longer.
+The table has a row for each prefix of the pivot. A row is a set of *planes*: plane (edits, diagonal) has
+bit `start` set when the prefix is within `edits` of the segment at `start` that is `diagonal` symbols longer.
 A row follows from the one before by ANDs and ORs over whole planes, which vectorise, and pivots taken in
 dictionary order reuse the rows of the prefix that they share.
 """
@@ -11,12 +11,17 @@ import numpy as np
 from ritornello.arrays import Ints
 from ritornello.runtime.jit import kernel
 from ritornello.strings.approximate_repeats.segments import Bytes, Segments, Text, Thresholds
-from ritornello.strings.bits import aligned_zeros, count_bits, highest_bit
+from ritornello.strings.bits import aligned_zeros, count_bits, highest_bit, shift_up
+
+_WORDS_PER_VECTOR = 4
+
+_FRONT_STARTS, _FRONT_REACHES, _PLANE_AT, _SCRATCH_ROWS = 0, 2, 4, 5
+"""Rows of `scratch`: two for the starts of fronts, two for their reaches, and the plane of each length."""
 
 
 def plane_words(text_length: int) -> int:
     """The 64-bit words in one plane: a whole number of 256-bit vectors."""
-    return 4 * (text_length // 256 + 1)
+    return _WORDS_PER_VECTOR * (text_length // (64 * _WORDS_PER_VECTOR) + 1)
 
 
 def row_words(text_length: int, radius: int) -> int:
@@ -36,8 +41,8 @@ class SupportScan:
         self._rows = aligned_zeros(longest_pivot + 1, row_words(len(text), self._radius))
         first_row = self._rows[0].reshape(-1, self._words)
         for edits in range(self._radius + 1):
-            upright = (edits + 1) * (edits + 2) + 2
-            first_row[upright : upright + edits + 1] = -1
+            main_diagonal = (edits + 1) * (edits + 2) + 2
+            first_row[main_diagonal : main_diagonal + edits + 1] = -1
 
     def supports(self, pivots: Segments) -> Ints:
         """The support of each pivot. They may come from any text in the same code."""
@@ -46,7 +51,7 @@ class SupportScan:
         _scan(
             pivots.symbols, pivots.start, pivots.length, len(self._text), self._radius,
             *self._thresholds.tables, self._equal, self._rows,
-            np.zeros(self._words, np.int64), np.zeros((5, longest + 2), np.int64), supports,
+            np.zeros(self._words, np.int64), np.zeros((_SCRATCH_ROWS, longest + 2), np.int64), supports,
         )  # fmt: skip
         return supports
 
@@ -56,7 +61,7 @@ def _mark_symbols(symbols: Bytes, longest: int, words: int, equal: Ints) -> None
     """In each symbol's plane for a length, set the starts of the segments that end with that symbol."""
     for length in range(1, longest + 1):
         for start in range(len(symbols) - length + 1):
-            equal[symbols[start + length - 1], length * words + (start >> 6)] |= 1 << (start & 63)
+            equal[symbols[start + length - 1], length * words + (start >> 6)] |= shift_up(1, start & 63)
 
 
 @kernel
@@ -65,7 +70,8 @@ def _scan(
     edits: Ints, shared: Ints, least: Ints, most: Ints, equal: Ints, rows: Ints,
     anywhere: Ints, scratch: Ints, supports: Ints,
 ) -> None:  # fmt: skip
-    words, longest, plane_at = len(anywhere), len(edits) - 1, scratch[4]
+    """Fill `supports`. In a row, plane (edits, diagonal) is at `(edits + 1) * (edits + 2) + 2 + diagonal`."""
+    words, longest, plane_at = len(anywhere), len(edits) - 1, scratch[_PLANE_AT]
     filled = 0
     for pivot in range(len(starts)):
         start, length = starts[pivot], lengths[pivot]
@@ -80,7 +86,7 @@ def _scan(
         for other in range(least[length], most[length] + 1):
             allowed = edits[max(length, other)]
             plane_at[other] = ((allowed + 1) * (allowed + 2) + 2 + other - length) * words
-        if shared[longest] == longest:
+        if shared[longest] == longest:  # Any overlap is allowed.
             supports[pivot] = _count_all(row, plane_at, least[length], most[length], size)
         else:
             _unite(row, plane_at, least[length], most[length], anywhere)
@@ -129,7 +135,7 @@ def _count_all(row: Ints, plane_at: Ints, least: int, most: int, size: int) -> i
         plane, starts = plane_at[length], size - length + 1
         for word in range(starts >> 6):
             count += count_bits(row[plane + word])
-        count += count_bits(row[plane + (starts >> 6)] & ~(-1 << (starts & 63)))
+        count += count_bits(row[plane + (starts >> 6)] & ~shift_up(-1, starts & 63))
     return count
 
 
@@ -144,33 +150,30 @@ def _longest_chain(
     the segments that head a chain of a given size only the *front* matters: those that no other beats in
     both start and reach. Each front gives the next. With no overlap, a front is the one greedy choice.
     """
-    old, count, members = (
-        0,
-        0,
-        1,
-    )  # Rows 0 and 1 of `scratch` hold fronts' starts, rows 2 and 3 their reaches.
-    scratch[0, 0] = scratch[2, 0] = size
+    old, count, members = 0, 0, 1
+    scratch[_FRONT_STARTS, 0] = scratch[_FRONT_REACHES, 0] = size
     while True:
         new, found, best_reach = 1 - old, 0, -1
-        start = scratch[old, 0] - least + shared[least]
+        start = scratch[_FRONT_STARTS + old, 0] - least + shared[least]
         while start >= 0 and start + shared[most] > best_reach:
             at = start >> 6
-            word = anywhere[at] & ~(-2 << (start & 63))
+            word = anywhere[at] & ~shift_up(-2, start & 63)
             while word == 0 and at > 0:
                 at -= 1
                 word = anywhere[at]
             if word == 0:
                 break
             start = at * 64 + highest_bit(word)
-            length = min(most, scratch[2 + old, members - 1] - start)
+            length = min(most, scratch[_FRONT_REACHES + old, members - 1] - start)
             while length >= least and start + shared[length] > best_reach:
-                if row[scratch[4, length] + at] >> (start & 63) & 1:
+                if row[scratch[_PLANE_AT, length] + at] >> (start & 63) & 1:
                     member = 0
-                    while scratch[2 + old, member] < start + length:
+                    while scratch[_FRONT_REACHES + old, member] < start + length:
                         member += 1
-                    if start + length - shared[length] <= scratch[old, member]:
+                    if start + length - shared[length] <= scratch[_FRONT_STARTS + old, member]:
                         best_reach = start + shared[length]
-                        scratch[new, found], scratch[2 + new, found] = start, best_reach
+                        scratch[_FRONT_STARTS + new, found] = start
+                        scratch[_FRONT_REACHES + new, found] = best_reach
                         found += 1
                 length -= 1
             start -= 1

@@ -11,7 +11,8 @@ from ritornello.errors import LimitError
 
 MAX_SYMBOLS = 1_000_000
 MAX_PAIRS = 5_000_000
-_BITS = MAX_SYMBOLS.bit_length()
+_MASK_BITS = 32
+_POSITION_BITS = MAX_SYMBOLS.bit_length()
 
 Positions = NDArray[np.int32]
 
@@ -27,19 +28,24 @@ class SetString(NamedTuple):
         """From strings of 32-bit masks of one length. Two positions match when they do in every string."""
         symbols = np.zeros(len(masks[0]), np.int64)
         for string in masks:
-            _, first, symbols = np.unique(symbols << 32 | string, return_index=True, return_inverse=True)
-        members = np.ones((len(first), 1), np.bool_)
-        for row in (string[first] for string in masks):
-            bits = (row[:, None] >> np.arange(int(row.max(initial=0)).bit_length()) & 1).astype(np.bool_)
-            members = (members[:, :, None] & bits[:, None, :]).reshape(
-                len(row), members.shape[1] * bits.shape[1]
+            _, first, symbols = np.unique(
+                symbols << _MASK_BITS | string, return_index=True, return_inverse=True
             )
+        members = np.ones((len(first), 1), np.bool_)
+        for string in masks:  # A class of the whole is a choice of one class from each string.
+            distinct = string[first]
+            places = np.arange(int(distinct.max(initial=0)).bit_length())
+            bits = (distinct[:, None] >> places & 1).astype(np.bool_)
+            product = members[:, :, None] & bits[:, None, :]
+            members = product.reshape(len(distinct), members.shape[1] * len(places))
         return cls(symbols.astype(np.int64), members[:, members.any(axis=0)])
 
 
 def find_pairs(string: SetString, min_length: int, *, holes: bool = False, method: str = "scan") -> Positions:
     """Rows of lengths, first positions and second positions: longest first, and then in order of position.
 
+    >>> import numpy as np
+    >>> from ritornello.strings.maximal_pairs.find import SetString, find_pairs
     >>> find_pairs(SetString.of([np.array([1, 2, 4, 3, 2])]), 2).tolist()
     [[2], [0], [3]]
     """
@@ -52,13 +58,22 @@ def find_pairs(string: SetString, min_length: int, *, holes: bool = False, metho
     else:
         from ritornello.strings.maximal_pairs.jumps import collect
     found = np.empty((MAX_PAIRS + 1, 3), np.int32)  # Only the pages written take memory.
-    count = collect(string, min_length, holes, found)
+    count = collect(string, found, min_length=min_length, holes=holes)
     _check_count(count)
     length, first, second = _holes(*found[:count].T) if holes else found[:count].T
-    # Sorting the three as one number is many times faster than sorting by three keys.
-    keys = np.sort(-length.astype(np.int64) << 2 * _BITS | first.astype(np.int64) << _BITS | second)
-    low = (1 << _BITS) - 1
-    return np.array([-(keys >> 2 * _BITS), keys >> _BITS & low, keys & low], np.int32)
+    return _longest_first(length, first, second)
+
+
+def _longest_first(length: Positions, first: Positions, second: Positions) -> Positions:
+    """Sort the three as one number, which is many times faster than sorting by three keys."""
+    keys = (
+        (-length.astype(np.int64) << (2 * _POSITION_BITS))
+        | (first.astype(np.int64) << _POSITION_BITS)
+        | second
+    )
+    keys.sort()
+    low = (1 << _POSITION_BITS) - 1
+    return np.array([-(keys >> (2 * _POSITION_BITS)), (keys >> _POSITION_BITS) & low, keys & low], np.int32)
 
 
 def _holes(length: Positions, first: Positions, second: Positions) -> Positions:
