@@ -10,7 +10,7 @@ from ritornello.music.bars import Bars
 from ritornello.music.piece import build_piece
 from ritornello.repeats.bars import repeated_bars
 from tests.making import piece_of, tune
-from tests.repeats import naive
+from tests.strings import naive
 
 
 def numbers(text):

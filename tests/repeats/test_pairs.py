@@ -1,6 +1,5 @@
 import json
 import pickle
-import random
 import re
 
 import numpy as np
@@ -11,9 +10,9 @@ from hypothesis import strategies as st
 from ritornello.errors import InputError, LimitError
 from ritornello.music.interval_categories import SCHEMES
 from ritornello.repeats.pairs import maximal_pairs
-from ritornello.strings.maximal_pairs import find, scan
+from ritornello.strings.maximal_pairs import find
 from tests.making import piece_of, tune
-from tests.repeats import naive
+from tests.strings import naive
 
 pytestmark = pytest.mark.parametrize("method", ["scan", "jumps"])
 
@@ -79,26 +78,6 @@ def test_equals_the_definition(method, words, min_length):
     assert triples(maximal_pairs(" ".join(words), holes=True, **options)) == naive.holes(sets, min_length)
 
 
-@given(st.lists(st.tuples(st.integers(0, 15), st.integers(0, 7)), max_size=25))
-def test_any_sets_in_two_schemes_equal_the_definition(method, masks):
-    sets = [
-        {(bit, other) for bit in range(4) for other in range(3) if one >> bit & two >> other & 1}
-        for one, two in masks
-    ]
-    string = find.SetString.of(np.array(masks, np.int64).reshape(-1, 2).T)
-    found = find.find_pairs(string, 1, method=method)
-    assert sorted(map(tuple, found.T.tolist())) == sorted(naive.maximal_pairs(sets))
-
-
-@pytest.mark.parametrize("min_length", [1, 2, 5, 9, 15, 16, 17, 33, 64, 70])
-@pytest.mark.parametrize("size", [128, 193])
-def test_long_runs_across_words(method, size, min_length):
-    words = random.Random(size + min_length).choices(["*", "s", "l", "u"], [90, 30, 2, 1], k=size)
-    sets, options = [STEP_LEAP[word] for word in words], {"min_length": min_length, "method": method}
-    assert triples(maximal_pairs(" ".join(words), **options)) == naive.maximal_pairs(sets, min_length)
-    assert triples(maximal_pairs(" ".join(words), holes=True, **options)) == naive.holes(sets, min_length)
-
-
 def test_rhythm_alone_and_with_pitch(method):
     piece = tune("C4:1 D4:1/2 E4 F4:2 | G4:2 F4:1 E4 D4:4 | C4:3/2 D4:1/2 E4 F4:2")
 
@@ -154,6 +133,7 @@ def test_nothing_to_compare(method, part):
         assert maximal_pairs(piece, part=part, classes="fine+rhythm", method=method).to_dict()["pairs"] == []
 
 
+@pytest.mark.compiled
 def test_one_note_repeated_50000_times(method):
     pitches = [60] * 50_000
     found = maximal_pairs(pitches, classes="contour", method=method)
@@ -170,20 +150,3 @@ def test_too_many_pairs_are_refused(method, monkeypatch):
     monkeypatch.setattr(find, "MAX_PAIRS", 22)
     with pytest.raises(LimitError, match="--min-length"):
         maximal_pairs(EXAMPLE, method=method)
-
-
-def test_runs_that_cross_from_tile_to_tile(method):
-    rng = random.Random(0)
-    words = rng.choices(["u", "s", "l", "-s", "-l"], k=17_000 if method == "scan" else 3_000)
-    edge = min(64 * scan._TILE, len(words) - 500)
-    for first, second in (edge - 90, edge + 131), (edge - 7, edge + 300), (edge, edge + 400):
-        words[second : second + 95] = words[first : first + 95]
-    string, expected = np.unique(words, return_inverse=True)[1], set()
-    for distance in range(1, 600):
-        changes = np.flatnonzero(
-            np.diff(string[distance:] == string[:-distance], prepend=False, append=False)
-        )
-        runs = zip(changes[::2].tolist(), changes[1::2].tolist(), strict=True)
-        expected |= {(stop - start, start, start + distance) for start, stop in runs if stop - start >= 20}
-    assert len(expected) >= 3
-    assert triples(maximal_pairs(" ".join(words), min_length=20, method=method)) == expected

@@ -71,7 +71,7 @@ def common_prototypes(strings, *, min_works, min_support, **thresholds):
 
 
 def maximal_pairs(sets, min_length=1):
-    """Triples (length, first, second) over a string of sets, which match when they meet."""
+    """Triples (length, first, second) over a string of sets or masks, which match when they meet."""
     found = set()
     for first, second in combinations(range(len(sets)), 2):
         length = 0

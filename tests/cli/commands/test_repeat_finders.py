@@ -1,13 +1,11 @@
+"""The commands `pairs`, `prototypes` and `bars`."""
+
 import pytest
 
-from benchmarks.measuring import corpus
-from ritornello.formats.read import read
-from ritornello.repeats import options as checking
-from ritornello.repeats.pairs import maximal_pairs
-from ritornello.repeats.prototypes import find_prototypes
 from tests.making import tune, write_csv
 
 VERSE = "C4:1 D4 E4 G4 | A4 G4 E4 C5 | B4 F4 D4 G3 |"
+
 CHORUS = "C5:1 C5 A4 F4 | E5 D5 Bb4 G4 | F5 F4 A4 A4 |"
 
 
@@ -102,29 +100,12 @@ def test_finding_nothing_is_success(run, tmp_path, command):
 
 
 def test_too_much_json_costs_only_that_file(run, song, tmp_path, monkeypatch):
-    monkeypatch.setattr(checking, "MAX_WRITTEN", 10)
+    monkeypatch.setattr("ritornello.repeats.options.MAX_WRITTEN", 10)
     drone = write_csv(tmp_path / "drone.csv", tune("C4 " * 40))
     done = run("pairs", drone, song, "--json")
     assert (done.status, len(done.json)) == (1, 1)
     assert "drone.csv" in done.err
     assert "--min-length" in done.err
-
-
-@pytest.mark.parametrize("name", ["bach/bwv66.6.mxl", "haydn/opus74no1/movement3.mxl"])
-def test_methods_agree_on_real_pieces(name):
-    piece = read(corpus() / name)
-    for classes in "step-leap", "fine+rhythm":
-        scan, jumps = (
-            maximal_pairs(piece, part="all", min_length=4, classes=classes, method=method).to_dict()
-            for method in ("scan", "jumps")
-        )
-        assert scan["pairs"]
-        assert scan == jumps
-    scan, rtree = (
-        find_prototypes(piece, part=0, min_support=2, method=method) for method in ("scan", "rtree")
-    )
-    assert scan
-    assert list(scan) == list(rtree)
 
 
 @pytest.mark.parametrize("command", ["pairs", "prototypes", "bars"])
