@@ -1,1 +1,1 @@
-"""Training the melody model. Nothing here is installed; see docs/melody.md."""
+"""Training the melody model. Nothing here is installed; see docs/internals/training.md."""

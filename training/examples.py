@@ -70,7 +70,7 @@ def load_examples(data: Path) -> list[Example]:
     for source, folder in SETS.items():
         paths = sorted((data / folder).glob("*.mxl" if source == "lieder" else "*.mid"))
         if not paths:
-            raise SystemExit(f"{data / folder}: no pieces here; docs/melody.md describes the data folder")
+            raise SystemExit(f"{data / folder}: no pieces here; docs/internals/training.md describes them")
         for path in paths:
             piece = next(read_each(path))
             if not isinstance(piece, Piece):

@@ -3,11 +3,15 @@ import sys
 from itertools import pairwise, product
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from ritornello.strings.viterbi import switching_costs, viterbi
+from tests.hot_loops import either_way  # noqa: F401
+
+pytestmark = pytest.mark.usefixtures("either_way")
 
 
 @st.composite

@@ -6,7 +6,7 @@ import zipfile
 from ritornello.errors import LimitError
 from ritornello.export.highlights import highlights_of, marks_of
 from ritornello.export.notation.arranging import arrange
-from ritornello.export.notation.model import Player, Score, Staff
+from ritornello.export.notation.model import Score, ScorePart, Staff
 from ritornello.export.notation.xml_writer import Marks, write_musicxml
 from ritornello.music.line import Line, line_of_pitches
 from ritornello.music.results import Result
@@ -55,7 +55,7 @@ def _passages_in_turn(result: Result) -> tuple[Score, Marks]:
     for highlight in highlights_of(result):
         for passage in highlight.passages:
             score = arrange(passage.piece, passage.rows, as_line=True, excerpt=True)
-            own = score.players[0].staves[0]
+            own = score.parts[0].staves[0]
             words[len(colours)] = [(f"{passage.piece.heading}, bar {passage.bar}", highlight.colour)]
             for tone in own.tones():  # Rows of different pieces would clash, so number the tones afresh.
                 tone.row = len(colours)
@@ -66,4 +66,4 @@ def _passages_in_turn(result: Result) -> tuple[Score, Marks]:
     if not frames:
         nothing = line_of_pitches([])
         return arrange(nothing.piece, nothing.rows), Marks()
-    return Score(frames, [Player("Passages", None, [staff])], complete=True), Marks(colours, words)
+    return Score(frames, [ScorePart("Passages", None, [staff])], complete=True), Marks(colours, words)

@@ -1,1 +1,1 @@
-"""The stored, searchable collection. docs/library.md describes its files and its guarantees."""
+"""The stored, searchable collection. docs/internals/library-format.md describes its files."""

@@ -49,7 +49,8 @@ class Bars:
 
         Bar 1 begins at tick 0, and each change of metre begins a bar. With no metres the grid is unknown.
 
-        >>> bars = Bars.from_metres([(0, 3, 4), (6, 2, 4)], first_tick=0, end_tick=9, ticks_per_quarter=1)
+        >>> import ritornello as rt
+        >>> bars = rt.Bars.from_metres([(0, 3, 4), (6, 2, 4)], first_tick=0, end_tick=9, ticks_per_quarter=1)
         >>> bars.start_ticks.tolist(), bars.end_ticks
         ([0, 3, 6, 8], 10)
         """
@@ -102,7 +103,8 @@ class Bars:
 
         If the times are `played`, one that comes less than a 64th note early for a bar is its first beat.
 
-        >>> bars = Bars.from_metres([(0, 6, 8)], first_tick=0, end_tick=12, ticks_per_quarter=2)
+        >>> import ritornello as rt
+        >>> bars = rt.Bars.from_metres([(0, 6, 8)], first_tick=0, end_tick=12, ticks_per_quarter=2)
         >>> [column.tolist() for column in bars.locate([0, 9])]
         [[1, 2], [1.0, 2.0]]
         """

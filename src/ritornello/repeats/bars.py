@@ -1,7 +1,7 @@
 """Repeated runs of bars.
 
 After Shih, Narayanan and Kuo, "A Dictionary Approach to Repetitive Pattern Finding in Music". See
-docs/repeats.md for the definitions.
+docs/reference/repeats.md for the definitions.
 """
 
 from collections.abc import Iterator

@@ -1,7 +1,7 @@
 """Maximal pairs: two passages whose intervals match class for class, and would not if made any longer.
 
 After Cambouropoulos, Crochemore, Iliopoulos, Mohamed and Sagot, "All maximal-pairs in step-leap
-representation of melodic sequence". See docs/repeats.md for the definitions.
+representation of melodic sequence". See docs/reference/repeats.md for the definitions.
 """
 
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,7 @@
 """Prototypes: figures that recur approximately, in any key.
 
 After Liu, Wu and Chen, "Identifying Prototypical Melodies by Extracting Approximate Repeating Patterns from
-Music Works". See docs/repeats.md for the definitions.
+Music Works". See docs/reference/repeats.md for the definitions.
 """
 
 from collections.abc import Iterator

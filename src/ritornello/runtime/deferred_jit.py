@@ -32,9 +32,13 @@ class HotLoop(Generic[_Answer]):
 
         return kernel(self._function)
 
-    def __call__(self, *arguments: Any, steps: int) -> _Answer:
+    def compiles(self, steps: int) -> bool:
+        """Count so many steps of work, and tell whether the process has now done enough to compile."""
         HotLoop.steps_left -= steps
-        if HotLoop.steps_left < 0 and not _JIT_DISABLED:
+        return HotLoop.steps_left < 0 and not _JIT_DISABLED
+
+    def __call__(self, *arguments: Any, steps: int) -> _Answer:
+        if self.compiles(steps):
             return self._compiled(*arguments)
         # A memoryview gives Python's own numbers, which are faster than NumPy's and do not overflow.
         return self._function(*(item.data if isinstance(item, np.ndarray) else item for item in arguments))

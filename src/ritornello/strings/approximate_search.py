@@ -26,7 +26,7 @@ _FILTER_LENGTH = 32
 """The filter looks at this much of a pattern, so that its state is one narrow word."""
 
 
-def sift(text: Bytes, pattern: Flags, candidates: Ints, errors: int) -> Ints:
+def filter_candidates(text: Bytes, pattern: Flags, candidates: Ints, errors: int) -> Ints:
     """Filter candidate starts, keeping all that lie within `errors` of the start of a match."""
     masks = _masks(pattern[:_FILTER_LENGTH])[:, 0].astype(np.uint32)
     length = min(len(pattern), _FILTER_LENGTH)

@@ -65,6 +65,13 @@ def find_shared_themes(
         If an argument is wrong, or there are fewer than two pieces.
     LimitError
         If the pieces have more than 500,000 notes between them.
+
+    Examples
+    --------
+    >>> import ritornello as rt
+    >>> piece = rt.example()
+    >>> len(rt.find_shared_themes([piece, piece], limit=1))
+    1
     """
     kind = one_of("theme" if kind is None else kind, "kind", SHARED_KINDS)
     limit = whole_number(limit, "limit", 0)

@@ -70,7 +70,7 @@ def engrave(
     first, *later = score.frames
     unnumbered = first._replace(downbeat=first.downbeat - 1)  # A caption gives the first bar's number.
     score = score._replace(frames=[unnumbered, *later])
-    document = write_musicxml(score, marks, named=len(score.players) > 1)
+    document = write_musicxml(score, marks, named=len(score.parts) > 1)
     draw: Callable[..., Engraving] = _draw_cached if len(document) < _MAX_CACHED_CHARACTERS else _draw
     return draw(document, width, frozenset(ringed), max_systems)
 

@@ -8,7 +8,7 @@ import numpy as np
 from ritornello.arrays import Ints
 from ritornello.export.highlights import CONTEXT_COLOUR, Highlight, marks_of
 from ritornello.export.notation.arranging import arrange
-from ritornello.export.notation.model import Player, Score
+from ritornello.export.notation.model import Score, ScorePart
 from ritornello.export.notation.staves import is_keyboard
 from ritornello.export.notation.xml_writer import Marks
 from ritornello.melody.top_line import top_line
@@ -66,7 +66,7 @@ def engrave_passage(
     if max_notes < len(rows):
         max_bars = min(max_bars, int(bars[max_notes] - bars[0]) + 1)
     shown = rows[bars <= bars[0] + max_bars][: 4 * max_notes]  # One bar may hold any number of notes.
-    score = _for_the_page(arrange(piece, shown, as_line=line, excerpt=True, most_bars=max_bars))
+    score = _for_the_page(arrange(piece, shown, as_line=line, excerpt=True, max_bars=max_bars))
     engraving = engrave(score, Marks(colours), width=EXCERPT_WIDTH, ringed=ringed, max_systems=systems)
     all_arranged = bars[-1] - bars[0] < max_bars and len(shown) == len(rows)
     return engraving._replace(whole=engraving.whole and all_arranged)
@@ -103,13 +103,13 @@ def _main_parts(piece: Piece, rows: Ints, preferred_parts: Sequence[int], limit:
 
 def _for_the_page(score: Score) -> Score:
     """Names are shortened, and a keyboard that came as a part for each hand gets its brace."""
-    players: list[Player] = []
-    for name, group in groupby(score.players, lambda player: player.name):
+    parts: list[ScorePart] = []
+    for name, group in groupby(score.parts, lambda player: player.name):
         namesakes = [player._replace(name=shortened(name, _MAX_NAME_LENGTH)) for player in group]
         if [len(player.staves) for player in namesakes] == [1, 1] and is_keyboard(name, None):
             namesakes = [namesakes[0]._replace(staves=namesakes[0].staves + namesakes[1].staves)]
-        players += namesakes
-    return score._replace(players=players)
+        parts += namesakes
+    return score._replace(parts=parts)
 
 
 def engrave_piece(piece: Piece, highlights: Sequence[Highlight], max_notes: int) -> tuple[Engraving, str]:
@@ -127,7 +127,7 @@ def engrave_piece(piece: Piece, highlights: Sequence[Highlight], max_notes: int)
     max_bars = max(min(int(np.searchsorted(costs, max_notes)), max_notes // _MIN_NOTES_PER_BAR), 1)
     cut = max_bars < len(piece.bars)
     shown = rows[bars <= max_bars][: 2 * max_notes]
-    score = _for_the_page(arrange(piece, shown, most_bars=max_bars if cut else max_bars + 1))
+    score = _for_the_page(arrange(piece, shown, max_bars=max_bars if cut else max_bars + 1))
     remarks = [] if piece.notated else ["Written out from the file’s times."]
     if len(parts) < sounding:
         remarks.append(f"{len(parts)} of {sounding} parts are shown.")

@@ -91,8 +91,8 @@ def _notes_of(parsed: TypedMelody | PartialMelody) -> _Notes:
 
 def _draw_notes(notes: _Notes, lengths: Sequence[float | None]) -> Markup:
     piece = _piece_of(notes, lengths or [_QUARTER] * len(notes))
-    score = arrange(piece, piece.pitched_rows, as_line=True, excerpt=True, most_bars=1)
-    for voice in score.players[0].staves[0].bars[0]:
+    score = arrange(piece, piece.pitched_rows, as_line=True, excerpt=True, max_bars=1)
+    for voice in score.parts[0].staves[0].bars[0]:
         voice.stem = "" if lengths else "none"
     wildcards = {row: CONTEXT_COLOUR for row, note in enumerate(notes) if note is None}
     return _draw(score, Marks(wildcards))
@@ -103,7 +103,7 @@ def _draw_piece(piece: Piece) -> Markup:
     rows = piece.pitched_rows[:_MOST_NOTES]
     if not rows.size:
         return Markup()
-    return _draw(arrange(piece, rows, as_line=True, excerpt=True, most_bars=_MOST_BARS), Marks())
+    return _draw(arrange(piece, rows, as_line=True, excerpt=True, max_bars=_MOST_BARS), Marks())
 
 
 def _draw(score: Score, marks: Marks) -> Markup:

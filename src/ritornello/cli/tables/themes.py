@@ -50,7 +50,9 @@ def _show_theme(theme: Theme, *, with_work: bool) -> None:
         )
         for passage in shown
     ]
-    print_table([*(["Work"] if with_work else []), ">Bar", ">Beat", ">To bar", "Part", "As", ">Alike"], rows)
+    print_table(
+        [*(["Work"] if with_work else []), ">Bar", ">Beat", ">To bar", "Part", "As", ">Similarity"], rows
+    )
     rest = [passage for passage in theme.occurrences if passage not in shown]
     if rest and with_work:
         say(f"and {len(rest)} more; --json lists them all")

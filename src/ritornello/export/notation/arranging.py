@@ -15,8 +15,8 @@ from ritornello.export.notation.model import (
     Chord,
     Event,
     Measure,
-    Player,
     Score,
+    ScorePart,
     Staff,
     Voice,
     WrittenNote,
@@ -39,7 +39,7 @@ def arrange(
     as_line: bool = False,
     duration_ticks: Ints | None = None,
     excerpt: bool = False,
-    most_bars: int | None = None,
+    max_bars: int | None = None,
 ) -> Score:
     """Write out some notes, a staff or two for each of their parts.
 
@@ -51,18 +51,18 @@ def arrange(
         A line's own durations.
     excerpt : bool
         Run from the beat of the first note to the end of the last, not over the whole piece.
-    most_bars : int, optional
+    max_bars : int, optional
         Stop after so many bars.
     """
     notes = written_notes(piece, rows, duration_ticks)
-    measures, complete = _measures(piece, notes, excerpt=excerpt and bool(notes), most=most_bars)
+    measures, complete = _measures(piece, notes, excerpt=excerpt and bool(notes), most=max_bars)
     groups: dict[int, list[WrittenNote]] = {}
     main = int(np.bincount(piece.part[rows], minlength=1).argmax())
     for note in notes:
         groups.setdefault(main if as_line else int(piece.part[note.row]), []).append(note)
-    players = [_score_part(piece, part, groups[part], measures, as_line=as_line) for part in sorted(groups)]
-    silent = Player("", None, [_staff([], measures, staves.UPPER_HAND)])
-    return Score(measures, players or [silent], complete)
+    parts = [_score_part(piece, part, groups[part], measures, as_line=as_line) for part in sorted(groups)]
+    silent = ScorePart("", None, [_staff([], measures, staves.UPPER_HAND)])
+    return Score(measures, parts or [silent], complete)
 
 
 def _measures(
@@ -89,7 +89,7 @@ def _measures(
 
 def _score_part(
     piece: Piece, part: int, notes: list[WrittenNote], measures: list[Measure], *, as_line: bool
-) -> Player:
+) -> ScorePart:
     rows = np.array([note.row for note in notes])
     played = is_played(piece, part)
     clef_costs = staves.clef_costs_for(piece.parts[part], sung=bool(piece.has_lyric[rows].any()))
@@ -103,7 +103,7 @@ def _score_part(
             tidy(own, sorted(beats))
         voices = [one_voice(own)] if as_line else split_voices(own, notated=piece.notated, played=played)
         written.append(_staff(voices, measures, clef_costs))
-    return Player(piece.part_name(part), piece.parts[part].program, written)
+    return ScorePart(piece.part_name(part), piece.parts[part].program, written)
 
 
 def _staff(voices: list[list[Chord]], measures: list[Measure], clef_costs: staves.ClefCosts) -> Staff:

@@ -109,7 +109,7 @@ class Staff:
                 yield from event.chord.notes
 
 
-class Player(NamedTuple):
+class ScorePart(NamedTuple):
     """A part, on one staff or two."""
 
     name: str
@@ -121,6 +121,6 @@ class Score(NamedTuple):
     """The bars, and the parts whose staves have some voices for each of them."""
 
     frames: list[Measure]
-    players: list[Player]
+    parts: list[ScorePart]
     complete: bool
     """Whether it ends where the piece does."""

@@ -6,7 +6,7 @@ from itertools import count
 from math import gcd
 from xml.sax.saxutils import escape
 
-from ritornello.export.notation.model import QUARTER, Event, Measure, Player, Score, Voice, WrittenNote
+from ritornello.export.notation.model import QUARTER, Event, Measure, Score, ScorePart, Voice, WrittenNote
 from ritornello.music.pitch import LETTERS, letter_alter_octave
 from ritornello.text.sanitise import printable
 
@@ -60,11 +60,11 @@ def write_musicxml(
     text.append("</identification>\n<part-list>\n")
     text += [
         _part_list_entry(score_part, f"P{number}", named=named)
-        for number, score_part in enumerate(score.players, 1)
+        for number, score_part in enumerate(score.parts, 1)
     ]
     text.append("</part-list>\n")
     writer = _Writer(score, marks)
-    for number, score_part in enumerate(score.players, 1):
+    for number, score_part in enumerate(score.parts, 1):
         text += [
             f'<part id="P{number}">\n',
             *writer.measures(score_part, tempo if number == 1 else None),
@@ -77,7 +77,7 @@ def _text(text: str) -> str:
     return escape(printable(text))
 
 
-def _part_list_entry(score_part: Player, key: str, *, named: bool) -> str:
+def _part_list_entry(score_part: ScorePart, key: str, *, named: bool) -> str:
     name = _text(score_part.name) if named else ""
     sound = ""
     if score_part.program is not None:
@@ -97,7 +97,7 @@ class _Writer:
         self._serial = count()
         voices = (
             voice
-            for score_part in score.players
+            for score_part in score.parts
             for staff in score_part.staves
             for bar in staff.bars
             for voice in bar
@@ -105,7 +105,7 @@ class _Writer:
         lengths = {event.value.length for voice in voices for event in voice.events}
         self._unit = gcd(QUARTER, *lengths, *(measure.end - measure.start for measure in score.frames))
 
-    def measures(self, score_part: Player, tempo: float | None) -> Iterator[str]:
+    def measures(self, score_part: ScorePart, tempo: float | None) -> Iterator[str]:
         measures = self._score.frames
         for index, measure in enumerate(measures):
             implicit = ' implicit="yes"' if measure.start > measure.downbeat else ""
@@ -124,7 +124,7 @@ class _Writer:
                 yield f'<barline location="right"><bar-style>{style}</bar-style></barline>\n'
             yield "</measure>\n"
 
-    def _attributes(self, score_part: Player, index: int) -> Iterator[str]:
+    def _attributes(self, score_part: ScorePart, index: int) -> Iterator[str]:
         measure, before = self._score.frames[index], self._score.frames[index - 1]
         if index == 0:
             yield f"<divisions>{QUARTER // self._unit}</divisions>"

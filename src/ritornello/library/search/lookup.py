@@ -152,10 +152,10 @@ def _verify(query: Query, columns: Columns, starts: Ints) -> Matches:
 def _verify_approximate(
     query: Query, errors: int, columns: Columns, candidates: Ints, covered: int
 ) -> Matches:
-    from ritornello.strings.approximate_search import sift
+    from ritornello.strings.approximate_search import filter_candidates
 
     column, accepts = query.conditions[0]
-    candidates = _sorted_unique(sift(columns.arrays[column], accepts, candidates, errors))
+    candidates = _sorted_unique(filter_candidates(columns.arrays[column], accepts, candidates, errors))
     return _scan_approximate(
         query, errors, columns, candidates - errors, candidates + len(query) + errors, covered
     )

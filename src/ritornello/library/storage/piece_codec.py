@@ -2,7 +2,7 @@
 
 The notes are one zlib stream of tables of integers. A table is its number of rows (uint32) and of columns
 (uint8), the width of each column in bytes (0 if it is all zeros, else 1, 2, 4 or 8), and then each column in
-turn, signed and little-endian. docs/library.md lists the tables.
+turn, signed and little-endian. docs/internals/library-format.md lists the tables.
 """
 
 import json

@@ -33,7 +33,7 @@ _MOST_DIGITS = 18
 
 @dataclass(frozen=True)
 class TreeSettings:
-    """One value for each setting. docs/suffix-tree.md says what they do."""
+    """One value for each setting. docs/reference/library.md says what they do."""
 
     layout: str = "paal"
     policy: str = "lru"

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ritornello.strings.approximate_search import match_starts, sift
+from ritornello.strings.approximate_search import filter_candidates, match_starts
 from ritornello.strings.edit_script import align_opening
 
 
@@ -45,10 +45,10 @@ def test_matches_equal_plain_edit_distance(case):
         opening = symbols[at : text.index(0, at)]
         taken, edits = align_opening(table[:, opening], distance)
         assert distances(pattern, opening)[taken] == distance >= len(edits)
-        assert at in sift(symbols, table, np.arange(len(text)), errors)
+        assert at in filter_candidates(symbols, table, np.arange(len(text)), errors)
 
 
 def test_sifting_drops_hopeless_guesses():
     text = np.frombuffer(b"........abxde.........edcba........", np.uint8)
     table = np.arange(256) == np.frombuffer(b"abcde", np.uint8)[:, None]
-    assert sift(text, table, np.array([8, 15, 22]), 1).tolist() == [8]
+    assert filter_candidates(text, table, np.array([8, 15, 22]), 1).tolist() == [8]
