@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ritornello.music.bars import Bars
     from ritornello.music.key import Key, KeySignature
     from ritornello.music.line import Line
+    from ritornello.music.markings import Markings
     from ritornello.music.piece import Note, Part, Piece, Tempo
     from ritornello.music.quantisation import Quantised
     from ritornello.music.recording import Recording
@@ -52,6 +53,7 @@ _HOMES = {
     "music.bars": "Bars",
     "music.key": "Key KeySignature",
     "music.line": "Line",
+    "music.markings": "Markings",
     "music.piece": "Note Part Piece Tempo",
     "music.quantisation": "Quantised",
     "music.recording": "Recording",
@@ -85,6 +87,7 @@ __all__ = [
     "LibraryInfo",
     "LimitError",
     "Line",
+    "Markings",
     "Melody",
     "Note",
     "Occurrence",

@@ -7,8 +7,9 @@ from hypothesis import given
 
 from ritornello.errors import InputError
 from ritornello.melody.extract import extract_melody
-from ritornello.melody.top_line import as_line, find_part, is_one_line, part_line
+from ritornello.melody.top_line import as_line, is_one_line, part_line
 from ritornello.music.piece import Part
+from ritornello.music.selection import find_part
 from tests.making import piece_of, tune
 from tests.melody.examples import band, pieces
 

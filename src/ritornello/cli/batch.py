@@ -8,13 +8,15 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from ritornello.cli.excerpt import WHOLE_FILE, Excerpt
 from ritornello.cli.present import present
 from ritornello.cli.terminal import complain, progress
-from ritornello.errors import LibraryError, RitornelloError, cause_of
+from ritornello.errors import InputError, LibraryError, RitornelloError, cause_of
 from ritornello.formats.read import find_files, read_each
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
 from ritornello.runtime.parallel import map_when_worthwhile
+from ritornello.text.plural import counted
 
 _Answer = TypeVar("_Answer")
 _Shown = TypeVar("_Shown", bound=Result)
@@ -29,21 +31,40 @@ class _Outcome(Generic[_Answer]):
     errors: list[str] = field(default_factory=list)
 
 
-def _analyse_file(analyse: Callable[[Piece], _Answer], folder: Path, path: Path) -> _Outcome[_Answer]:
+def _analyse_file(
+    analyse: Callable[[Piece], _Answer], excerpt: Excerpt, folder: Path, path: Path
+) -> _Outcome[_Answer]:
     outcome: _Outcome[_Answer] = _Outcome()
-    for piece in read_each(folder / path, name=str(path)):
+    for piece in _pieces_in(folder / path, str(path), excerpt.piece):
         if isinstance(piece, RitornelloError):
             outcome.errors.append(str(piece))
             continue
         outcome.warnings += [f"{path}: {warning}" for warning in piece.warnings]
         where = path if piece.title == path.stem else f"{path}: {piece.heading}"
         try:
-            outcome.answers.append(analyse(piece))
+            outcome.answers.append(analyse(excerpt.of(piece)))
         except LibraryError:
             raise  # No fault of this file, and the next would fail alike.
         except Exception as error:  # Not even a fault of ours may cost the user the other files.
             outcome.errors.append(f"{where}: {cause_of(error)}")
     return outcome
+
+
+def _pieces_in(path: Path, name: str, number: int | None) -> Iterator[Piece | RitornelloError]:
+    """Every piece of a file, or only the one with this number."""
+    if number is None:
+        yield from read_each(path, name=name)
+        return
+    count, first = 0, None
+    for count, piece in enumerate(read_each(path, name=name), 1):
+        if count == number:
+            yield piece
+            return
+        first = first if count > 1 else piece
+    if count == 1 and isinstance(first, RitornelloError):
+        yield first
+    else:
+        yield InputError(f"{name}: there is no piece {number}: the file holds {counted(count, 'piece')}")
 
 
 def _lost(path: Path) -> _Outcome[Any]:
@@ -56,9 +77,17 @@ class Batch:
     Check options before `map`: an error raised for a piece counts as that piece's failure, not wrong usage.
     """
 
-    def __init__(self, paths: Sequence[Path], *, jobs: int = 0, cluster: str | None = None) -> None:
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        *,
+        excerpt: Excerpt = WHOLE_FILE,
+        jobs: int = 0,
+        cluster: str | None = None,
+    ) -> None:
         self.files = list(find_files(paths))
         self.failed = False
+        self._excerpt = excerpt
         self._jobs = jobs
         self._cluster = cluster
         if not self.files:
@@ -66,7 +95,7 @@ class Batch:
 
     def map(self, analyse: Callable[[Piece], _Answer]) -> Iterator[_Answer]:
         """Analyse every piece, in order. `analyse` must pickle: a module's function, or a partial of one."""
-        work = partial(_analyse_file, analyse, Path.cwd())
+        work = partial(_analyse_file, analyse, self._excerpt, Path.cwd())
         outcomes = map_when_worthwhile(work, self.files, jobs=self._jobs, cluster=self._cluster, lost=_lost)
         with closing(outcomes), progress(len(self.files), "Files") as advance:
             for outcome in outcomes:
@@ -89,12 +118,13 @@ def run_batch(
     analyse: Callable[[Piece], _Shown],
     show: Callable[[_Shown], None],
     *,
+    excerpt: Excerpt,
     as_json: bool,
     output: Path | None,
     jobs: int,
     cluster: str | None,
 ) -> None:
     """The whole of a command that gives one result a piece."""
-    batch = Batch(paths, jobs=jobs, cluster=cluster)
+    batch = Batch(paths, excerpt=excerpt, jobs=jobs, cluster=cluster)
     present(batch.map(analyse), show, as_json=as_json, output=output, inputs=batch.files)
     batch.finish()

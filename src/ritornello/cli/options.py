@@ -5,6 +5,8 @@ from typing import Annotated
 
 from ritornello.cli.parameters import Argument, Option
 
+_CHOOSING = "Choosing what to analyse"
+
 Paths = Annotated[
     list[Path],
     Argument(metavar="PATH...", help="Music files, or folders to search for them.", readable=False),
@@ -22,5 +24,24 @@ Cluster = Annotated[
 ]
 PartName = Annotated[
     str | None,
-    Option("--part", metavar="PART", help="Work on this part (a name, or a number from 0)."),
+    Option(
+        "--part",
+        metavar="PART",
+        help="Work on this part (a name, or a number from 0).",
+        rich_help_panel=_CHOOSING,
+    ),
+]
+Unfold = Annotated[
+    bool,
+    Option("--unfold", help="Work in playing order, with repeats written out.", rich_help_panel=_CHOOSING),
+]
+BarRange = Annotated[
+    str | None,
+    Option("--bars", metavar="A-B", help="Only these bars, as they are printed.", rich_help_panel=_CHOOSING),
+]
+PieceNumber = Annotated[
+    int | None,
+    Option(
+        "--piece", min=1, metavar="N", help="Only the Nth piece of a file, from 1.", rich_help_panel=_CHOOSING
+    ),
 ]

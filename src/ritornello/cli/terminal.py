@@ -50,7 +50,7 @@ def print_heading(title: str, detail: str = "") -> None:
 
 def print_piece_heading(piece: "Piece") -> None:
     """Print which piece the next table is about."""
-    sizes = counted(len(piece), "note"), counted(len(piece.parts), "part"), counted(len(piece.bars), "bar")
+    sizes = counted(len(piece), "note"), counted(len(piece.parts), "part"), counted(piece.bars.count, "bar")
     print_heading(piece.heading, ", ".join(filter(None, (piece.composer, piece.file, *sizes))))
 
 

@@ -8,11 +8,10 @@ from ritornello.formats.arguments import Tune, open_music
 from ritornello.melody.skylines import cut_short, last_of_runs, latest_end_above
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
+from ritornello.music.selection import find_part
 
 _CHORD_SPREAD = 1 / 12
 """Played notes that begin within this many quarter notes of each other may be one chord."""
-
-_MAX_PARTS_LISTED = 12
 
 
 def is_one_line(piece: Piece, rows: Ints) -> bool:
@@ -60,38 +59,6 @@ def top_line(piece: Piece, rows: Ints) -> Line:
 def part_line(piece: Piece, part: int) -> Line:
     """The top line of a part; a monophonic part note for note. Onsets strictly ascend."""
     return top_line(piece, np.flatnonzero(piece.part == part))
-
-
-def find_part(piece: Piece, name_or_number: str | int) -> int:
-    """The index of a part, from its number, its name in any letter case, or a piece of its name.
-
-    Raises
-    ------
-    InputError
-        If no part answers to it, or several do.
-    """
-    found = _matching_parts(piece, name_or_number)
-    if len(found) == 1:
-        return found[0]
-    choices = found or range(len(piece.parts))
-    listed = ", ".join(f"{part} ({piece.part_name(part)})" for part in choices[:_MAX_PARTS_LISTED])
-    if len(choices) > _MAX_PARTS_LISTED:
-        listed += ", …"
-    problem = "several parts match" if found else "there is no part"
-    raise InputError(f"{problem} {name_or_number!r}: choose from {listed or 'none'}")
-
-
-def _matching_parts(piece: Piece, name_or_number: str | int) -> list[int]:
-    """The part with this number; failing that, those with this name; failing that, with it in their names."""
-    wanted = str(name_or_number).strip().casefold()
-    numbered = [part for part in range(len(piece.parts)) if str(part) == wanted]
-    if numbered or not isinstance(name_or_number, str):
-        return numbered
-    names = [piece.part_name(part).strip().casefold() for part in range(len(piece.parts))]
-    named = [part for part, name in enumerate(names) if name == wanted]
-    if named or not wanted or wanted.lstrip("-").isdigit():
-        return named
-    return [part for part, name in enumerate(names) if wanted in name]
 
 
 def as_line(music: Tune, part: str | int | None = None) -> Line:

@@ -1,7 +1,7 @@
 """The bar grid that all parts of a piece share."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,7 @@ MAX_BARS = 1_000_000
 
 @dataclass(frozen=True, eq=False)
 class Bars:
-    """One row for each bar, in playing order. There is always at least one.
+    """One row for each bar, in order of time. A pickup, and each half of a split bar, has a row of its own.
 
     Attributes
     ----------
@@ -87,27 +87,39 @@ class Bars:
         return len(self.start_ticks)
 
     @property
+    def count(self) -> int:
+        """The bars as a player counts them: a pickup is none, and the halves of a split bar are one."""
+        return max(int(np.count_nonzero(self.lead_ticks == 0)), 1)
+
+    def take(self, rows: Ints) -> "Bars":
+        """Some of the rows."""
+        columns = ("start_ticks", "number", "numerator", "denominator", "lead_ticks")
+        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+
+    @property
     def beat_ticks(self) -> Floats:
         """The length of a beat in each bar. In 6/8, 9/8, 12/8, 6/4 and the like, the beat is dotted."""
         compound = (self.numerator > 3) & (self.numerator % 3 == 0)
         ticks: Floats = np.where(compound, 12.0, 4.0) * self.ticks_per_quarter / self.denominator
         return ticks
 
-    def index_at(self, ticks: ArrayLike) -> Ints:
-        """The row of the bar in which each time falls."""
-        rows: Ints = np.maximum(np.searchsorted(self.start_ticks, np.asarray(ticks), side="right") - 1, 0)
+    def index_at(self, ticks: ArrayLike, *, played: bool = False) -> Ints:
+        """The row of the bar in which each time falls.
+
+        If the times are `played`, one that comes less than a 64th note early for a bar is its first beat.
+        """
+        times = np.asarray(ticks) + played * ((self.ticks_per_quarter - 1) // 16)
+        rows: Ints = np.maximum(np.searchsorted(self.start_ticks, times, side="right") - 1, 0)
         return rows
 
     def locate(self, ticks: ArrayLike, *, played: bool = False) -> tuple[Ints, Floats]:
-        """The printed bar number and the beat, counted from 1, of each time.
-
-        If the times are `played`, one that comes less than a 64th note early for a bar is its first beat.
+        """The printed bar number and the beat, counted from 1, of each time. `played` is as for `index_at`.
 
         >>> import ritornello as rt
         >>> bars = rt.Bars.from_metres([(0, 6, 8)], first_tick=0, end_tick=12, ticks_per_quarter=2)
         >>> [column.tolist() for column in bars.locate([0, 9])]
         [[1, 2], [1.0, 2.0]]
         """
-        row = self.index_at(np.asarray(ticks) + played * ((self.ticks_per_quarter - 1) // 16))
+        row = self.index_at(ticks, played=played)
         inside = np.maximum(np.asarray(ticks) - self.start_ticks[row], 0) + self.lead_ticks[row]
         return self.number[row], 1 + inside / self.beat_ticks[row]

@@ -31,6 +31,11 @@ def to_dataframe(piece: Piece) -> Any:
             "beat": beat,
             "voice": piece.voice,
             "velocity": piece.velocity,
+            "staff": piece.staff,
+            "slur_start": piece.slurs.starts,
+            "slur_end": piece.slurs.ends,
+            "fermata": piece.fermata,
+            "dynamic": piece.dynamic,
         }
     )
 

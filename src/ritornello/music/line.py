@@ -81,7 +81,7 @@ class Line(Result):
 
     def to_piece(self) -> Piece:
         """A piece of only these notes, with the parts, bars and onsets of the whole."""
-        return self.piece.take(self.rows, self.duration_ticks)
+        return self.piece.take(self.rows, duration_ticks=self.duration_ticks)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A pandas DataFrame with a row for each note. It needs pandas."""

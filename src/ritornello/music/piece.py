@@ -1,5 +1,6 @@
 """A piece: a frozen table of notes in exact time, with its parts and bars."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -12,6 +13,7 @@ from ritornello.arrays import Flags, Floats, Ints, SmallInts
 from ritornello.errors import InputError
 from ritornello.music.bars import Bars
 from ritornello.music.key import Key, KeySignature
+from ritornello.music.markings import NO_MARKINGS, Markings
 from ritornello.music.pitch import pitch_name
 from ritornello.music.results import Json, Pattern, Result
 
@@ -19,14 +21,17 @@ if TYPE_CHECKING:
     import music21
     import pandas
 
+    from ritornello.music.marked_notes import SlurColumns
     from ritornello.music.quantisation import Quantised
 
 DEFAULT_TEMPO = 120.0
+_MOVEMENT_NUMBER = re.compile(r"^(\d+|[IVX]+)\. (?=.)")
 _NOTE_COLUMNS = (
     "onset_ticks",
     "duration_ticks",
     "pitch",
     "part",
+    "staff",
     "voice",
     "velocity",
     "given_morphetic",
@@ -74,6 +79,8 @@ class Piece(Result):
         Sounding MIDI numbers.
     part : ndarray of int16
         Indexes into `parts`.
+    staff : ndarray of int16
+        The staff within the part, from 0 for the top one.
     voice : ndarray of int16
         The written voice within the part, from 0.
     velocity : ndarray of int16
@@ -82,6 +89,10 @@ class Piece(Result):
         The staff position where the file spells the note, else 0. `morphetic` fills the gaps.
     has_lyric : ndarray of bool
         Whether a syllable is sung to the note.
+    markings : Markings
+        Repeat signs, words, slurs, fermatas, dynamics, lyrics and grace notes.
+    movement, catalogue : str
+        The movement's own title and the work's catalogue number, such as "K. 545", where the file has them.
     notated : bool
         Whether times are written values, as in a score, rather than possibly played.
     warnings : tuple of str
@@ -92,6 +103,7 @@ class Piece(Result):
     duration_ticks: Ints
     pitch: SmallInts
     part: SmallInts
+    staff: SmallInts
     voice: SmallInts
     velocity: SmallInts
     given_morphetic: SmallInts
@@ -101,7 +113,10 @@ class Piece(Result):
     bars: Bars
     key_signatures: tuple[KeySignature, ...] = ()
     tempos: tuple[Tempo, ...] = ()
+    markings: Markings = NO_MARKINGS
     title: str = ""
+    movement: str = ""
+    catalogue: str = ""
     composer: str = ""
     file: str = ""
     notated: bool = False
@@ -114,7 +129,7 @@ class Piece(Result):
         return iter(self.notes_at(slice(None)))
 
     def __repr__(self) -> str:
-        return f"<Piece {self.title!r}: notes={len(self)}, parts={len(self.parts)}, bars={len(self.bars)}>"
+        return f"<Piece {self.title!r}: notes={len(self)}, parts={len(self.parts)}, bars={self.bars.count}>"
 
     @property
     def onset(self) -> Floats:
@@ -131,6 +146,27 @@ class Piece(Result):
         """The rows of all notes but the drums."""
         drums = np.array([part.drums for part in self.parts], np.bool_)
         return np.flatnonzero(~drums[self.part])
+
+    @cached_property
+    def slurs(self) -> "SlurColumns":
+        """Three columns: whether a slur `starts` on each note, `ends` on it, or `continues` past it."""
+        from ritornello.music.marked_notes import slur_columns
+
+        return slur_columns(self)
+
+    @cached_property
+    def fermata(self) -> Flags:
+        """Whether each note has a fermata."""
+        from ritornello.music.marked_notes import fermata_column
+
+        return fermata_column(self)
+
+    @cached_property
+    def dynamic(self) -> SmallInts:
+        """The written dynamic at each note, from 16 for ppp to 127 for fff, or 0 if there is none."""
+        from ritornello.music.marked_notes import dynamic_column
+
+        return dynamic_column(self)
 
     @cached_property
     def morphetic(self) -> SmallInts:
@@ -184,15 +220,63 @@ class Piece(Result):
         times: Floats = elapsed[at] + (np.asarray(ticks) - starts[at]) * pace[at]
         return times
 
-    def take(self, rows: Ints, duration_ticks: Ints | None = None) -> "Piece":
-        """A piece of just some rows, optionally with other durations. Parts, bars and onsets stay."""
-        changes = {name: getattr(self, name)[rows] for name in _NOTE_COLUMNS}
-        changes["given_morphetic"] = self.morphetic[rows]
-        if duration_ticks is not None:
-            changes["duration_ticks"] = duration_ticks.copy()
-        for column in changes.values():
+    def take(self, rows: Ints, **changes: Any) -> "Piece":
+        """A piece of just some rows, with any other fields changed. Parts, bars and onsets stay."""
+        columns = {name: getattr(self, name)[rows] for name in _NOTE_COLUMNS}
+        columns["given_morphetic"] = self.morphetic[rows]
+        columns |= {name: changes.pop(name).copy() for name in _NOTE_COLUMNS if name in changes}
+        for column in columns.values():
             column.setflags(write=False)
-        return Piece(**{each.name: getattr(self, each.name) for each in fields(Piece)} | changes)
+        return Piece(**{each.name: getattr(self, each.name) for each in fields(Piece)} | columns | changes)
+
+    def unfolded(self) -> "Piece":
+        r"""The piece in playing order from time 0, with repeats and jumps written out.
+
+        After a D.C. or D.S., repeats are not taken and the last ending is played. An order that the file
+        lists, as kern and ABC can, outranks the signs. Bars keep their printed numbers.
+
+        Raises
+        ------
+        LimitError
+            If the repeats jump more than 10,000 times, or add more than a million notes or bars.
+
+        Examples
+        --------
+        >>> import ritornello as rt
+        >>> piece = rt.read(b"X:1\nM:2/4\nL:1/2\nK:C\n|:C|1D:|2E|]\n")
+        >>> piece.unfolded().pitch.tolist()
+        [60, 62, 60, 64]
+        """
+        from ritornello.music.unfolding import unfold
+
+        return unfold(self)
+
+    def select(
+        self, bars: tuple[int, int | None] | int | str | None = None, part: str | int | None = None
+    ) -> "Piece":
+        """Only some bars, or one part. Parts, bars and onsets keep their numbers.
+
+        Parameters
+        ----------
+        bars : (first, last), int or str, optional
+            Printed bar numbers, both included, as `(9, 16)` or "9-16". A pickup is usually bar 0.
+        part : str or int, optional
+            A part's name, a piece of its name, or its number from 0.
+
+        Raises
+        ------
+        InputError
+            If the piece has no such bars or part.
+
+        Examples
+        --------
+        >>> import ritornello as rt
+        >>> rt.example().select(bars=(2, 2), part=1).onset[:2].tolist()
+        [4.0, 4.5]
+        """
+        from ritornello.music.selection import select
+
+        return select(self, bars, part)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A pandas DataFrame with a row for each note. It needs pandas."""
@@ -208,7 +292,7 @@ class Piece(Result):
 
     @property
     def heading(self) -> str:
-        return self.title or "Untitled piece"
+        return full_title(self.title, self.movement, self.catalogue)
 
     @property
     def source(self) -> "Piece":
@@ -219,14 +303,35 @@ class Piece(Result):
 
     def identity(self) -> Json:
         """The keys with which every JSON object about this piece begins."""
-        return {"file": self.file, "title": self.title}
+        return {
+            "file": self.file,
+            "title": self.title,
+            "movement": self.movement,
+            "catalogue": self.catalogue,
+        }
 
     def to_dict(self) -> Json:
         return self.identity() | {
             "composer": self.composer,
             "parts": [vars(part).copy() for part in self.parts],
             "notes": [note._asdict() for note in self],
+            "markings": self.markings.to_dict(self.ticks_per_quarter),
         }
+
+
+def full_title(title: str, movement: str, catalogue: str) -> str:
+    """What to call a piece: its title, with the catalogue number and the movement unless it has them.
+
+    >>> full_title("Sonata in C", "II. Andante", "K. 545"), full_title("Sonata K545", "", "K. 545")
+    ('Sonata in C, K. 545: II. Andante', 'Sonata K545')
+    """
+
+    def is_new(words: str) -> bool:
+        words = _MOVEMENT_NUMBER.sub("", words)
+        return re.sub(r"\W", "", words).casefold() not in re.sub(r"\W", "", title).casefold()
+
+    work = ", ".join(filter(None, (title, catalogue if is_new(catalogue) else "")))
+    return ": ".join(filter(None, (work, movement if is_new(movement) else ""))) or "Untitled piece"
 
 
 def build_piece(
@@ -236,6 +341,7 @@ def build_piece(
     pitch: ArrayLike,
     ticks_per_quarter: int,
     part: ArrayLike | None = None,
+    staff: ArrayLike | None = None,
     voice: ArrayLike | None = None,
     velocity: ArrayLike | None = None,
     given_morphetic: ArrayLike | None = None,
@@ -244,7 +350,10 @@ def build_piece(
     bars: Bars | None = None,
     key_signatures: Sequence[KeySignature] = (),
     tempos: Sequence[Tempo] = (),
+    markings: Markings = NO_MARKINGS,
     title: str = "",
+    movement: str = "",
+    catalogue: str = "",
     composer: str = "",
     file: str = "",
     notated: bool = False,
@@ -273,6 +382,7 @@ def build_piece(
         duration_ticks=durations,
         pitch=column(pitches, np.int16),
         part=part_column,
+        staff=column(staff, np.int16),
         voice=column(voice, np.int16),
         velocity=column(velocity, np.int16),
         given_morphetic=column(given_morphetic, np.int16),
@@ -282,7 +392,10 @@ def build_piece(
         bars=bars,
         key_signatures=tuple(key_signatures),
         tempos=tuple(tempos),
+        markings=markings,
         title=title,
+        movement=movement,
+        catalogue=catalogue,
         composer=composer,
         file=file,
         notated=notated,

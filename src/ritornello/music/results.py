@@ -24,6 +24,8 @@ _PLACE_COLUMNS = ("onset", "end", "bar", "beat", "last_bar", "part", "part_name"
 OCCURRENCE_COLUMNS = (
     "file",
     "title",
+    "movement",
+    "catalogue",
     "pattern",
     "label",
     "occurrence",

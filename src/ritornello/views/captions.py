@@ -24,7 +24,7 @@ def facts(result: Result) -> list[str]:
     if result.source is None:
         return _facts_without_a_piece(result)
     piece = result.source
-    said = [piece.composer, *_key_and_metre(piece), counted(len(piece.bars), "bar")]
+    said = [piece.composer, *_key_and_metre(piece), counted(piece.bars.count, "bar")]
     said += [counted(len(piece.parts), "part"), counted(len(piece), "note")]
     if isinstance(result, Themes) and result.form:
         said.append(f"Form: {result.form}")

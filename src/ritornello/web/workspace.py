@@ -12,10 +12,11 @@ from ritornello.formats.read import read_bytes
 from ritornello.library.library import Library
 from ritornello.melody.extract import extract_melody
 from ritornello.melody.methods import METHODS
-from ritornello.melody.top_line import find_part, part_line
+from ritornello.melody.top_line import part_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json
+from ritornello.music.selection import find_part
 from ritornello.repeats.prototypes import PrototypeFinder
 from ritornello.themes.find import find_themes
 from ritornello.themes.results import Kind, Themes

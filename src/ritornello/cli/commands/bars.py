@@ -3,7 +3,18 @@
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
-from ritornello.cli.options import AsJson, Cluster, Jobs, Output, PartName, Paths
+from ritornello.cli.excerpt import Excerpt
+from ritornello.cli.options import (
+    AsJson,
+    BarRange,
+    Cluster,
+    Jobs,
+    Output,
+    PartName,
+    Paths,
+    PieceNumber,
+    Unfold,
+)
 from ritornello.cli.parameters import Option
 from ritornello.cli.tables.repeats import TableRows, listed, print_nothing, print_rest
 from ritornello.cli.terminal import opening, print_piece_heading, print_table, say
@@ -27,6 +38,9 @@ def command(
     ] = False,
     part: PartName = None,
     limit: TableRows = 15,
+    bars: BarRange = None,
+    piece: PieceNumber = None,
+    unfold: Unfold = False,
     as_json: AsJson = False,
     output: Output = None,
     jobs: Jobs = 0,
@@ -41,7 +55,16 @@ def command(
     find = partial(
         repeated_bars, min_length=min_length, ignore_rhythm=ignore_rhythm, part=part, method=method
     )
-    run_batch(paths, find, partial(_show, limit), as_json=as_json, output=output, jobs=jobs, cluster=cluster)
+    run_batch(
+        paths,
+        find,
+        partial(_show, limit),
+        excerpt=Excerpt(piece, unfold, bars),
+        as_json=as_json,
+        output=output,
+        jobs=jobs,
+        cluster=cluster,
+    )
 
 
 def _show(limit: int, found: "RepeatedBars") -> None:

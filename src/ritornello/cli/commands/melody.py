@@ -5,7 +5,18 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Annotated
 
-from ritornello.cli.options import AsJson, Cluster, Jobs, Output, Paths
+from ritornello.cli.excerpt import Excerpt
+from ritornello.cli.options import (
+    AsJson,
+    BarRange,
+    Cluster,
+    Jobs,
+    Output,
+    PartName,
+    Paths,
+    PieceNumber,
+    Unfold,
+)
 from ritornello.cli.parameters import Option
 from ritornello.cli.present import present
 from ritornello.cli.terminal import complain, opening, place, print_piece_heading, print_table, say
@@ -34,6 +45,10 @@ def command(
     limit: Annotated[
         int, Option(min=0, metavar="N", help="Stretches of the tune to list in the table; 0 lists all.")
     ] = 12,
+    part: PartName = None,
+    bars: BarRange = None,
+    piece: PieceNumber = None,
+    unfold: Unfold = False,
     as_json: AsJson = False,
     output: Output = None,
     jobs: Jobs = 0,
@@ -49,7 +64,7 @@ def command(
         from ritornello.melody.explain import explain_melody
 
         find = explain_melody
-    batch = Batch(paths, jobs=jobs, cluster=cluster)
+    batch = Batch(paths, excerpt=Excerpt(piece, unfold, bars, part), jobs=jobs, cluster=cluster)
     melodies = batch.map(partial(find, method=chosen))
     if output is not None and not as_json:
         melodies = map(partial(_remark, explain=explain), melodies)

@@ -2,8 +2,20 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from ritornello.cli.options import AsJson, Cluster, Jobs, Output, Paths
+from ritornello.cli.excerpt import Excerpt
+from ritornello.cli.options import (
+    AsJson,
+    BarRange,
+    Cluster,
+    Jobs,
+    Output,
+    PartName,
+    Paths,
+    PieceNumber,
+    Unfold,
+)
 from ritornello.cli.parameters import Option
+from ritornello.cli.tables.markings import markings_summary
 from ritornello.cli.terminal import print_piece_heading, print_table, say
 from ritornello.text.plural import counted
 
@@ -14,6 +26,10 @@ if TYPE_CHECKING:
 def command(
     paths: Paths,
     limit: Annotated[int, Option(min=0, metavar="N", help="Notes to list in the table; 0 lists all.")] = 20,
+    part: PartName = None,
+    bars: BarRange = None,
+    piece: PieceNumber = None,
+    unfold: Unfold = False,
     as_json: AsJson = False,
     output: Output = None,
     jobs: Jobs = 0,
@@ -25,7 +41,8 @@ def command(
     run_batch(
         paths,
         _as_read,
-        lambda piece: _show(piece, limit or len(piece)),
+        lambda read: _show(read, limit or len(read)),
+        excerpt=Excerpt(piece, unfold, bars, part),
         as_json=as_json,
         output=output,
         jobs=jobs,
@@ -42,9 +59,12 @@ def _show(piece: "Piece", limit: int) -> None:
     if not len(piece):
         return
     say(_summary(piece))
+    for line in markings_summary(piece):
+        say(line)
     say()
     print_table(
-        [">Part", "Name", ">Notes", "Range"], (_part_row(piece, at) for at in range(len(piece.parts)))
+        [">Part", "Name", ">Staves", ">Notes", "Range"],
+        (_part_row(piece, at) for at in range(len(piece.parts))),
     )
     say()
     print_table([">Bar", ">Beat", ">Onset", ">Duration", "Pitch", "Part"], _note_rows(piece, limit))
@@ -69,7 +89,7 @@ def _part_row(piece: "Piece", part: int) -> tuple[object, ...]:
     if rows.size and not compass:
         pitches = piece.pitch[rows]
         compass = "–".join(piece.names_at(rows[[pitches.argmin(), pitches.argmax()]]))
-    return part, piece.part_name(part), f"{rows.size:,}", compass
+    return part, piece.part_name(part), int(piece.staff[rows].max(initial=0)) + 1, f"{rows.size:,}", compass
 
 
 def _note_rows(piece: "Piece", limit: int) -> list[tuple[object, ...]]:

@@ -6,7 +6,8 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
-from ritornello.cli.options import AsJson, Cluster, Jobs, Output
+from ritornello.cli.excerpt import Excerpt
+from ritornello.cli.options import AsJson, BarRange, Cluster, Jobs, Output, PieceNumber, Unfold
 from ritornello.cli.parameters import Argument, Option
 from ritornello.cli.present import present
 from ritornello.cli.tables.repeats import TableRows, bar_range, print_nothing, print_rest
@@ -60,6 +61,9 @@ def command(
         Option("--part", metavar="PART", help="Work on this part (a name, or a number from 0), or on all."),
     ] = None,
     limit: TableRows = 15,
+    bars: BarRange = None,
+    piece: PieceNumber = None,
+    unfold: Unfold = False,
     as_json: AsJson = False,
     output: Output = None,
     jobs: Jobs = 0,
@@ -84,7 +88,16 @@ def command(
         present([find(symbols)], partial(_show_symbols, symbols, limit), as_json=as_json, output=output)
     else:
         analyse, show = partial(_analyse, find, as_json or output is not None), partial(_show, limit)
-        run_batch(paths or [], analyse, show, as_json=as_json, output=output, jobs=jobs, cluster=cluster)
+        run_batch(
+            paths or [],
+            analyse,
+            show,
+            excerpt=Excerpt(piece, unfold, bars),
+            as_json=as_json,
+            output=output,
+            jobs=jobs,
+            cluster=cluster,
+        )
 
 
 def _analyse(find: Callable[["Piece"], "Pairs"], to_write: bool, piece: "Piece") -> "Pairs":

@@ -4,7 +4,18 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
-from ritornello.cli.options import AsJson, Cluster, Jobs, Output, PartName, Paths
+from ritornello.cli.excerpt import Excerpt
+from ritornello.cli.options import (
+    AsJson,
+    BarRange,
+    Cluster,
+    Jobs,
+    Output,
+    PartName,
+    Paths,
+    PieceNumber,
+    Unfold,
+)
 from ritornello.cli.parameters import Option
 from ritornello.cli.present import present
 from ritornello.cli.tables.repeats import TableRows, listed, print_nothing, print_rest
@@ -42,6 +53,9 @@ def command(
     method: Annotated[str, Option(metavar="scan|rtree", help="rtree is the paper's method.")] = "scan",
     part: PartName = None,
     limit: TableRows = 15,
+    bars: BarRange = None,
+    piece: PieceNumber = None,
+    unfold: Unfold = False,
     as_json: AsJson = False,
     output: Output = None,
     jobs: Jobs = 0,
@@ -60,7 +74,7 @@ def command(
     options: dict[str, Any] = {**vars(thresholds), "method": method, "representative": not every}
     if min_works is not None:
         works_needed(min_works, 0)  # Checks the option before any file is read.
-    batch = Batch(paths, jobs=jobs, cluster=cluster)
+    batch = Batch(paths, excerpt=Excerpt(piece, unfold, bars), jobs=jobs, cluster=cluster)
     present_all = partial(present, as_json=as_json, output=output, inputs=batch.files)
 
     def in_common() -> "Iterator[CommonPrototypes]":

@@ -6,7 +6,18 @@ from enum import StrEnum
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
-from ritornello.cli.options import AsJson, Cluster, Jobs, Output, Paths
+from ritornello.cli.excerpt import Excerpt
+from ritornello.cli.options import (
+    AsJson,
+    BarRange,
+    Cluster,
+    Jobs,
+    Output,
+    PartName,
+    Paths,
+    PieceNumber,
+    Unfold,
+)
 from ritornello.cli.parameters import Option
 from ritornello.cli.present import present
 from ritornello.validation import one_of
@@ -28,6 +39,10 @@ def command(
     ] = None,
     limit: Annotated[int, Option(min=0, metavar="N", help="The most to list; 0 for all.")] = 0,
     across: Annotated[bool, Option("--across", help="Find the themes that the works share.")] = False,
+    part: PartName = None,
+    bars: BarRange = None,
+    piece: PieceNumber = None,
+    unfold: Unfold = False,
     as_json: AsJson = False,
     output: Output = None,
     jobs: Jobs = 0,
@@ -40,7 +55,7 @@ def command(
     from ritornello.themes.shared import SHARED_KINDS, SharedThemes, find_shared_themes
 
     scale: Kind | None = kind.value if kind else None
-    batch = Batch(paths, jobs=jobs, cluster=cluster)
+    batch = Batch(paths, excerpt=Excerpt(piece, unfold, bars, part), jobs=jobs, cluster=cluster)
     give = partial(present, as_json=as_json, output=output, inputs=batch.files)
     if across:
         shared_kind = one_of(scale or "theme", "with --across, --kind", SHARED_KINDS)

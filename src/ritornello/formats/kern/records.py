@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ritornello.errors import ReadError
+from ritornello.formats.kern.marks import plain_text
 from ritornello.formats.kern.spines import SpineReader
 from ritornello.formats.limits import MAX_NOTES
 from ritornello.formats.score.to_piece import assemble, with_encoding_warning
@@ -18,7 +19,9 @@ MAX_LINES = 5_000_000
 _Lines = list[tuple[int, str]]
 
 _NOTE = re.compile(r"[0-9]\.*+[A-Ga-gr]")
-_REFERENCE = re.compile(r"!!!(OTL|OPR|COM|COA)\d?(?:@@?\w+)?\s*:(.*)")
+_REFERENCE = re.compile(r"!!!(OTL|OPR|COM|COA|OMV|OMD|SCT|OPS|ONM)\d?(?:@@?\w+)?\s*:(.*)")
+_MOVEMENT_WORD = re.compile(r"^(mvmt|mvt|mov|movement|no)\b\.? *", re.IGNORECASE)
+_NUMERAL = re.compile(r"\d+|[IVX]+", re.IGNORECASE)
 
 
 def parse(data: bytes) -> Iterator[Piece | ReadError]:
@@ -48,7 +51,7 @@ def _scores(text: str) -> Iterator[_Lines]:
             cut = end if line[0] == "*" else len(lines)
             yield lines[:cut]
             lines, end = lines[cut:], 0
-        if line and (line[0] != "!" or line.startswith("!!!")):
+        if line:
             lines.append((number, line))
             if line.startswith("*-") and set(line.split()) == {"*-"}:
                 end = len(lines)
@@ -61,7 +64,11 @@ def _read_score(reader: SpineReader, lines: _Lines) -> Piece:
     for reader.line_number, line in lines:
         if line[0] == "!":
             if match := _REFERENCE.match(line):
-                records.setdefault(match[1], html.unescape(match[2].strip()))
+                text = html.unescape(match[2].strip())
+                if not (match[1] == "OMD" and reader.has_notes):  # A later one heads a section.
+                    records.setdefault(match[1], text)
+            if reader.is_open or (not begun and line.startswith("!!!OMD")):
+                reader.read_comment(line)
         elif reader.is_open or (not begun and line.startswith("**")):
             begun = True
             reader.read(line)
@@ -72,4 +79,24 @@ def _read_score(reader: SpineReader, lines: _Lines) -> Piece:
     score = reader.finish()
     score.title = join_titles(records.get("OPR", ""), records.get("OTL", ""))
     score.composer = records.get("COM") or records.get("COA", "")
+    score.movement = _movement(records)
+    score.catalogue = _catalogue(records)
     return assemble(score)
+
+
+def _movement(records: dict[str, str]) -> str:
+    """Its number and its designation, as in "2. Andante"."""
+    number, name = (plain_text(records.get(key, "")).rstrip(".") for key in ("OMV", "OMD"))
+    number = _MOVEMENT_WORD.sub("", number)
+    if number and not name:
+        return f"Movement {number}" if _NUMERAL.fullmatch(number) else number
+    return ". ".join(filter(None, (number, name)))
+
+
+def _catalogue(records: dict[str, str]) -> str:
+    """The scholarly catalogue's number, or else the opus with the work's number in it."""
+    scholarly, opus, number = (plain_text(records.get(key, "")) for key in ("SCT", "OPS", "ONM"))
+    if scholarly or not opus:
+        return scholarly
+    opus = f"Op. {opus}" if opus[0].isdigit() else opus
+    return f"{opus} {f'No. {number}' if number[:1].isdigit() else number}".strip()

@@ -5,8 +5,9 @@ from bisect import bisect_right
 from dataclasses import dataclass, field
 from typing import get_args
 
-from ritornello.formats.score.written import MODES, Bar, Metre, Note, sum_metres
+from ritornello.formats.score.written import MODES, Bar, Grace, Metre, Note, NoteMarks, sum_metres
 from ritornello.music.key import Key, Mode
+from ritornello.music.markings import Dynamic, Fermata, Sign, Words
 from ritornello.music.piece import Part
 
 _INSTRUMENTS = {
@@ -49,6 +50,7 @@ _INSTRUMENTS = {
 _METRE = re.compile(r"\*M(\d{1,4}(?:\+\d{1,4}){0,30})/(\d{1,4})(?:%(\d{1,3}))?")
 _TEMPO = re.compile(r"\*MM(\d{1,4}(?:\.\d{1,9})?)")
 _KEY = re.compile(r"\*([A-Ga-g])(#{0,2}|-{0,2}):([a-z]*)")
+_MOST_OPEN_SLURS = 16
 _MINOR_MODES = ("minor", "dorian", "phrygian", "locrian")
 
 
@@ -65,6 +67,24 @@ class Staff:
     tempos: dict[int, float] = field(default_factory=dict)
     signatures: dict[int, int] = field(default_factory=dict)
     keys: dict[int, Key] = field(default_factory=dict)
+    graces: list[Grace] = field(default_factory=list)
+    """With the index of the next line of notes for an offset."""
+    bar_marks: list[tuple[int, Sign | Words | Dynamic | Fermata]] = field(default_factory=list)
+    note_marks: NoteMarks = field(default_factory=NoteMarks)
+    _open_slurs: list[tuple[str, int, Note]] = field(default_factory=list)
+
+    def add_signs(self, signs: str, note: Note) -> None:
+        """Take the slurs, phrase marks and fermata of a note. A slur may end in another branch."""
+        for closing, opening in (")", "("), ("}", "{"):
+            for _ in range(signs.count(closing)):
+                begun = [each for each in self._open_slurs if each[0] == opening]
+                if own := [each for each in begun if each[1] == note.voice] or begun:
+                    self._open_slurs = [each for each in self._open_slurs if each is not own[-1]]
+                    self.note_marks.slurs.append((own[-1][2], note, opening == "{"))
+        self._open_slurs += [(sign, note.voice, note) for sign in signs if sign in "({"]
+        del self._open_slurs[:-_MOST_OPEN_SLURS]
+        if ";" in signs:
+            self.note_marks.fermatas.append(note)
 
     @property
     def part(self) -> Part:

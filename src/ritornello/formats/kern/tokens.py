@@ -10,6 +10,7 @@ from ritornello.music.pitch import LETTERS, morphetic_of
 
 _RHYTHM = re.compile(r"([0-9]+)(?:%([0-9]+))?")
 _LETTERS = re.compile(r"([A-Ga-g])\1*")
+_SIGNS = "(){};"
 
 
 class Head(NamedTuple):
@@ -24,28 +25,34 @@ class Head(NamedTuple):
 
 
 class Event(NamedTuple):
-    """A note, chord or rest. It lasts as long as its first rhythm, or has `length` 0 if there is none."""
+    """A note, chord or rest. It lasts as long as its first rhythm, or has `length` 0 if there is none.
+
+    `signs` holds its slurs, phrase marks and fermata, as they are written. `grace` is "q" for a slashed
+    grace note and "Q" for a plain one.
+    """
 
     length: int
     heads: tuple[Head, ...]
+    signs: str = ""
+    grace: str = ""
 
 
 @lru_cache(maxsize=8192)
 def read_event(token: str) -> Event | None:
-    """The event in a data token, or None for one that takes no time, such as a grace note.
+    """The event in a data token, or None if it holds none.
 
     >>> event = read_event("[8.B-L 8.d")
     >>> event.length / WHOLE, [(head.pitch, head.starts_tie) for head in event.heads]
     (0.1875, [(58, True), (62, False)])
     """
-    if "q" in token.split(" ")[0].lower():
-        return None
+    opening = token.split(" ")[0]
+    grace = "Q" if "Q" in opening or "qq" in opening else "q" if "q" in opening else ""
     heads, first = [], 0
     for text in token.split():
         length = _length(text)
         first = first or length
         letters = _LETTERS.search(text)
-        if "r" in text or "q" in text.lower() or not (letters or "R" in text):
+        if "r" in text or ("q" in text.lower() and not grace) or not (letters or "R" in text):
             continue
         name = letters[0] if letters else "b"
         octave = 3 + len(name) if name.islower() else 4 - len(name)
@@ -53,7 +60,8 @@ def read_event(token: str) -> Event | None:
         pitch = natural_pitch(morphetic) + text.count("#") - text.count("-")
         ties = "[" in text or "_" in text, "]" in text or "_" in text
         heads.append(Head(length, pitch, morphetic, *ties, "R" in text))
-    return Event(first, tuple(heads)) if first or heads or "r" in token else None
+    signs = "".join(sign for sign in token if sign in _SIGNS)
+    return Event(first, tuple(heads), signs, grace) if first or heads or "r" in token else None
 
 
 def _length(text: str) -> int:

@@ -31,6 +31,7 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
     if root.tag not in ("score-partwise", "score-timewise"):
         raise ReadError(f"line {root.sourceline}: <{root.tag}> does not begin a MusicXML score")
     score = Score(title=_title(root), composer=_composer(root))
+    score.movement, score.catalogue = _movement(root), _name(root, "work/work-number")
     listed = root.findall("part-list/score-part")
     by_id = {entry.get("id"): entry for entry in listed}
     with at_line_of(root):
@@ -40,7 +41,7 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
         entry = by_id.get(name, listed[index] if name is None and index < len(listed) else None)
         reader = PartReader(score, _drum_pitches(entry))
         bars = [reader.read(measure, number) for number, measure in measures]
-        score.parts.append(WrittenPart(_describe(entry), bars))
+        score.parts.append(WrittenPart(_describe(entry), bars, reader.note_marks.marks))
     with at_line_of(root):
         piece = assemble(score)
     yield piece
@@ -84,6 +85,16 @@ def _credit(root: Element, kind: str) -> str:
 def _title(root: Element) -> str:
     work, movement = _name(root, "work/work-title"), _name(root, "movement-title")
     return join_titles(work, movement) or _credit(root, "title")
+
+
+def _movement(root: Element) -> str:
+    """Its number and title. With no work above it, the movement's title is the piece's own."""
+    number, title = _name(root, "movement-number").rstrip("."), _name(root, "movement-title")
+    if not number:
+        return title if _name(root, "work/work-title") not in ("", title) else ""
+    if not title:
+        return f"Movement {number}"
+    return title if title.startswith(number) else f"{number}. {title}"
 
 
 def _composer(root: Element) -> str:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from ritornello.errors import ReadError
+from ritornello.formats.musicxml.marks import NoteMarksReader, direction_marks, read_bar_line, staff_index
 from ritornello.formats.score.safe_xml import Element
 from ritornello.formats.score.written import (
     MICROTONES,
@@ -13,6 +14,7 @@ from ritornello.formats.score.written import (
     QUARTER,
     WHOLE,
     Bar,
+    Grace,
     Interval,
     Metre,
     Note,
@@ -20,13 +22,13 @@ from ritornello.formats.score.written import (
     natural_pitch,
     sum_metres,
 )
+from ritornello.music.markings import NO_VOICE, Fermata
 from ritornello.music.pitch import LETTERS, morphetic_of
 
 _TYPES = "maxima long breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"
 _TYPE_LENGTHS = {name: 8 * WHOLE >> index for index, name in enumerate(_TYPES.split())}
 _DECIMAL = re.compile(r"[-+]?(\d{1,15}(\.\d{0,30})?|\.\d{1,30})([eE][-+]?\d)?")
 _WHOLE_NUMBER = re.compile(r"-?\d{1,9}")
-_SECTION_ENDS = {"light-light", "light-heavy", "heavy-light", "heavy-heavy"}
 _MIDDLE_LINE = morphetic_of(6, 4)
 _CONCERT_PITCH = Interval()
 
@@ -97,6 +99,7 @@ class PartReader:
 
     def __init__(self, score: Score, drum_pitches: dict[str | None, int]) -> None:
         self._score = score
+        self.note_marks = NoteMarksReader()
         self._drum_pitches = drum_pitches
         self._division: int | Fraction = QUARTER
         self._metre: Metre | None = None
@@ -132,10 +135,9 @@ class PartReader:
             elif tag in ("direction", "sound"):
                 if tempo := _tempo(element):
                     bar.tempos.append((self._time, tempo))
+                bar.marks += direction_marks(element, self._time)
             elif tag == "barline":
-                bar.opens_ending |= element.find("ending[@type='start']") is not None
-                if element.find("repeat") is not None or element.findtext("bar-style") in _SECTION_ENDS:
-                    (last if element.get("location") == "left" else bar).ends_section = True
+                read_bar_line(element, bar, last, self._time)
         if self._repeats_bars and last.notes and not bar.notes:
             problem = "a bar repeat sign lacks the notes that MusicXML requires, so it is read as a rest"
             self._score.warn(f"line {measure.sourceline}", problem)
@@ -189,6 +191,7 @@ class PartReader:
     def _read_note(self, element: Element) -> None:
         children = {child.tag: child for child in element}
         if "grace" in children:
+            self._read_grace(element, children)
             return
         duration = children.get("duration")
         length = stated = _written_length(element) if duration is None else self._length(duration)
@@ -209,15 +212,37 @@ class PartReader:
                 self._bar.is_full_rest = not self._may_be_short
             elif self._time > self._bar.length:
                 self._bar.length = self._time
+        if "rest" in children and "notations" in children and element.find("notations/fermata") is not None:
+            self._bar.marks.append(Fermata(self._chord_time, 0, NO_VOICE))
         if "rest" in children or "cue" in children or not length:
             return
         note = self._note_head(element, children, length, staff)
+        if staff != "1":
+            note.staff = staff_index(staff)
         if "tie" in children or "notations" in children:
-            ties = {tie.get("type") for tie in element.iter("tie", "tied")}
-            note.starts_tie, note.ends_tie = "start" in ties, "stop" in ties
+            self.note_marks.read_notations(element, note, self._bar)
         if "lyric" in children:
-            note.has_lyric = any((text.text or "").strip() for text in element.iter("text"))
+            self.note_marks.read_lyrics(element, note)
         self._bar.notes.append(note)
+
+    def _read_grace(self, element: Element, children: dict[str, Element]) -> None:
+        if "pitch" not in children:
+            return
+        staff = children["staff"].text if "staff" in children else "1"
+        try:
+            head = self._note_head(element, children, 0, staff)
+        except ReadError:  # An ornament is no reason to refuse a file.
+            return
+        name = children["voice"].text if "voice" in children else None
+        voice = self._voices.setdefault((name, self._layers.get(name, (0, 0))[0]), len(self._voices))
+        grace = Grace(self._time, _dotted(element.findtext("type"), 0), head.pitch, head.morphetic, voice)
+        grace.staff = staff_index(staff)
+        grace.slashed, grace.in_chord = children["grace"].get("slash") == "yes", "chord" in children
+        self._bar.marks.append(grace)
+        if "notations" in children:
+            self.note_marks.read_notations(element, grace, self._bar)
+        if "lyric" in children:
+            self.note_marks.read_lyrics(element, grace)
 
     def _is_bar_rest(self, rest: Element) -> bool:
         """Whether this rest stands for a whole bar. Its duration may be that of another metre."""

@@ -12,7 +12,8 @@ from ritornello.arrays import Ints
 from ritornello.errors import ReadError
 from ritornello.formats.limits import MAX_PARTS
 from ritornello.formats.score.bar_grid import GridBar, lay_out, metre_of
-from ritornello.formats.score.written import QUARTER, WHOLE, Bar, Metre, Note, Score
+from ritornello.formats.score.to_markings import MarkingsBuilder
+from ritornello.formats.score.written import QUARTER, WHOLE, Bar, Grace, Metre, Note, Score
 from ritornello.music.bars import MAX_BARS, Bars
 from ritornello.music.key import KeySignature
 from ritornello.music.piece import Part, Piece, Tempo, build_piece
@@ -48,10 +49,15 @@ def assemble(score: Score) -> Piece:
     parts: list[Part] = []
     notes: list[Note] = []
     part_of_note: list[int] = []
+    first_parts: list[int] = []
+    open_ties: list[list[Note]] = []
     for written, bars in zip(score.parts, placed, strict=True):
         heads = _place_notes(bars, score)
-        _number_voices(heads)
-        for part, own in _split_drums(written.part, _merge_ties(heads)):
+        _number_voices(heads, _place_graces(bars))
+        merged, unfinished = _merge_ties(heads)
+        first_parts.append(len(parts))
+        open_ties.append(unfinished)
+        for part, own in _split_drums(written.part, merged):
             notes += own
             part_of_note += [len(parts)] * len(own)
             parts.append(part)
@@ -65,11 +71,17 @@ def assemble(score: Score) -> Piece:
     clock = _Clock({end, *onsets, *ends, *(bar.start for bar in grid), *(bar.lead for bar in grid)})
     onset_ticks = clock.ticks(onsets)
     pitched = [bars for part, bars in zip(score.parts, placed, strict=True) if not part.part.drums]
+    markings = MarkingsBuilder(clock.tick)
+    for index, written, own_starts, ties in zip(first_parts, score.parts, starts, open_ties, strict=True):
+        stops = [*own_starts[1:], grid[len(own_starts)].start if len(own_starts) < len(grid) else end]
+        markings.add_bars(index, list(zip(own_starts, stops, written.bars, strict=False)))
+        markings.add_notes(index, written.marks, ties)
     return build_piece(
         onset_ticks=onset_ticks,
         duration_ticks=clock.ticks(ends) - onset_ticks,
         pitch=[note.pitch for note in notes],
         given_morphetic=[note.morphetic for note in notes],
+        staff=[note.staff for note in notes],
         voice=[note.voice for note in notes],
         has_lyric=[note.has_lyric for note in notes],
         part=part_of_note,
@@ -79,6 +91,9 @@ def assemble(score: Score) -> Piece:
         key_signatures=_key_signatures(pitched, clock),
         tempos=_tempos(placed, clock),
         title=" ".join(score.title.split()),
+        movement=" ".join(score.movement.split()),
+        catalogue=" ".join(score.catalogue.split()),
+        markings=markings.build(score),
         composer=" ".join(score.composer.split()),
         notated=True,
         warnings=[f"{place}: {problem}" if place else problem for problem, place in score.warnings.items()],
@@ -107,9 +122,29 @@ def _place_notes(bars: list[tuple[int, Bar]], score: Score) -> list[Note]:
     return notes
 
 
-def _merge_ties(notes: list[Note]) -> list[Note]:
-    """Join each tied note to the one it continues. The notes are in order of time."""
+def _place_graces(bars: list[tuple[int, Bar]]) -> list[Note]:
+    graces: list[Note] = []
+    for start, bar in bars:
+        if bar.marks:
+            bar.marks = [mark for mark in bar.marks if not isinstance(mark, Grace) or _is_playable(mark)]
+            for mark in bar.marks:
+                if isinstance(mark, Grace):
+                    mark.offset += start
+                    graces.append(mark)
+    return graces
+
+
+def _is_playable(note: Note) -> bool:
+    return 0 <= note.pitch <= 127 and 0 < note.morphetic < 128
+
+
+def _merge_ties(notes: list[Note]) -> tuple[list[Note], list[Note]]:
+    """Join each tied note to the one it continues; also give those whose tie leads to no note.
+
+    The notes are in order of time.
+    """
     merged = []
+    tied_on: dict[int, Note] = {}
     held: dict[int, dict[int, Note]] = {}
     for note in notes:
         by_voice = held.get(note.pitch)
@@ -119,9 +154,10 @@ def _merge_ties(notes: list[Note]) -> list[Note]:
             merged.append(note)
         else:
             first.duration = note.offset + note.duration - first.offset
+            del tied_on[id(first)]
         if note.starts_tie:
-            held.setdefault(note.pitch, {})[note.voice] = first
-    return merged
+            held.setdefault(note.pitch, {})[note.voice] = tied_on[id(first)] = first
+    return merged, list(tied_on.values())
 
 
 def _take_tied(by_voice: dict[int, Note], note: Note) -> Note | None:
@@ -152,12 +188,14 @@ def _split_drums(part: Part, notes: list[Note]) -> list[tuple[Part, list[Note]]]
     return [(part, pitched), drums] if pitched else [drums]
 
 
-def _number_voices(notes: list[Note]) -> None:
+def _number_voices(notes: list[Note], graces: list[Note]) -> None:
     numbers = {voice: number for number, voice in enumerate(sorted({note.voice for note in notes}))}
     if len(numbers) > MAX_VOICES:
         raise ReadError(f"more than {MAX_VOICES:,} voices in a part")
     for note in notes:
         note.voice = numbers[note.voice]
+    for grace in graces:
+        grace.voice = numbers.get(grace.voice, 0)
 
 
 def _bars(grid: list[GridBar], end: int, clock: _Clock) -> Bars:

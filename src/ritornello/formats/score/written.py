@@ -8,6 +8,7 @@ from ritornello.errors import ReadError
 from ritornello.formats.limits import MAX_NOTES
 from ritornello.music.bars import MAX_BARS
 from ritornello.music.key import Mode
+from ritornello.music.markings import Dynamic, Fermata, Sign, Words
 from ritornello.music.piece import Part
 from ritornello.music.pitch import LETTER_SEMITONES
 
@@ -97,7 +98,8 @@ def join_titles(work: str, movement: str) -> str:
 class Note:
     """A note head at sounding pitch.
 
-    Formats that mark only the start of a tie leave `ends_tie` False.
+    Formats that mark only the start of a tie leave `ends_tie` False. `voice` is any number that is the
+    voice's own within its part, and `staff` counts from 0 for the part's top staff.
     """
 
     offset: int
@@ -109,6 +111,15 @@ class Note:
     ends_tie: bool = False
     has_lyric: bool = False
     unpitched: bool = False
+    staff: int = 0
+
+
+@dataclass(slots=True)
+class Grace(Note):
+    """A grace note. Its `offset` is that of the note it leads to, and its `duration` is its written value."""
+
+    slashed: bool = False
+    in_chord: bool = False
 
 
 @dataclass(slots=True)
@@ -128,6 +139,10 @@ class Bar:
         Whether a double bar or a repeat sign follows, so that the next bar may be a pickup.
     opens_ending : bool
         Whether a first or second ending begins here.
+    marks : list
+        Its `Sign`, `Words`, `Dynamic`, `Fermata` (over a rest or the bar line) and `Grace` records, with
+        offsets for ticks and any number for the part. A sign that closes a passage, such as a repeat end
+        or a Fine, goes in the bar that it closes, and with offset 0 stands at that bar's end.
     keys, tempos : list
         Each `(offset, fifths, mode)` and `(offset, quarters a minute)`.
     """
@@ -141,20 +156,43 @@ class Bar:
     notes: list[Note] = field(default_factory=list)
     keys: list[tuple[int, int, Mode | None]] = field(default_factory=list)
     tempos: list[tuple[int, float]] = field(default_factory=list)
+    marks: list[Sign | Words | Dynamic | Fermata | Grace] = field(default_factory=list)
+
+
+@dataclass
+class NoteMarks:
+    """The markings of one part that hang on its notes. A slur may begin or end on a grace note.
+
+    Attributes
+    ----------
+    slurs : list
+        Each `(first note, last note, whether it is a phrase mark)`.
+    lyrics : list
+        Each `(note, verse from 1, text, whether the word goes on)`.
+    """
+
+    slurs: list[tuple[Note, Note, bool]] = field(default_factory=list)
+    fermatas: list[Note] = field(default_factory=list)
+    lyrics: list[tuple[Note, int, str, bool]] = field(default_factory=list)
 
 
 @dataclass
 class WrittenPart:
     part: Part
     bars: list[Bar]
+    marks: NoteMarks = field(default_factory=NoteMarks)
 
 
 @dataclass
 class Score:
-    """What a reader hands to `assemble`."""
+    """What a reader hands to `assemble`. `order` and `order_takes_repeats` are those of `Markings`."""
 
     parts: list[WrittenPart] = field(default_factory=list)
     title: str = ""
+    movement: str = ""
+    catalogue: str = ""
+    order: list[str] = field(default_factory=list)
+    order_takes_repeats: bool = False
     composer: str = ""
     warnings: dict[str, str] = field(default_factory=dict)
 

@@ -206,6 +206,7 @@ class StoredPiece:
             **{name: self._column(_NOTES, at).astype(np.int16) for at, name in enumerate(_SMALL_COLUMNS, 2)},
             "has_lyric": self._column(_NOTES, _HAS_LYRIC).astype(np.bool_),
         }
+        columns["staff"] = np.zeros_like(columns["voice"])
         for column in columns.values():
             column.setflags(write=False)
         speeds = self._column(_TEMPOS, 1).astype(np.int64).view(np.float64)
