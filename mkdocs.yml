@@ -61,7 +61,16 @@ nav:
   - Reference:
       - reference/commands.md
       - reference/python.md
-      - reference/formats.md
+      - Input formats:
+          - Overview: reference/formats.md
+          - reference/formats/midi.md
+          - reference/formats/musicxml.md
+          - reference/formats/musescore.md
+          - reference/formats/kern.md
+          - reference/formats/abc.md
+          - reference/formats/mei.md
+          - reference/formats/note-lists.md
+      - reference/markings.md
       - reference/queries.md
       - reference/repeats.md
       - reference/library.md

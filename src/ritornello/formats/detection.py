@@ -68,6 +68,14 @@ FORMATS = (
         # Bare, in RIFF, or after a MacBinary header.
         signature=re.compile(rb"MThd|RIFF....RMID|\x00.{127}MThd", re.DOTALL),
     ),
+    # Before MusicXML, since both kinds of zip file hold META-INF/container.xml.
+    Format(
+        "MuseScore",
+        "musescore",
+        (".mscz", ".mscx"),
+        signature=re.compile(rb"PK\x03\x04.*?\.mscx", re.DOTALL),
+        looks_like=_has_root("museScore"),
+    ),
     Format(
         "MusicXML",
         "musicxml",

@@ -9,7 +9,7 @@ from ritornello.formats.interop.music21_files import falls_back
 
 _NEVER_MUSIC = frozenset(
     {".json", ".md", ".rst", ".html", ".htm", ".tex", ".py", ".js", ".ipynb", ".log", ".bak", ".pdf", ".png"}
-    | {".jpg", ".svg", ".epub", ".mscz"}
+    | {".jpg", ".svg", ".epub"}
 )
 """Files that may quote music, or are too common to be worth opening."""
 

@@ -22,9 +22,7 @@ from ritornello.music.results import Record
 __all__ = ["find_files", "read", "read_all", "read_bytes", "read_each"]
 
 _EXPORT_AS = {
-    **dict.fromkeys(
-        (".mscz", ".mscx", ".sib", ".mus", ".musx", ".dorico", ".gp", ".gp5", ".gpx"), "MusicXML"
-    ),
+    **dict.fromkeys((".sib", ".mus", ".musx", ".dorico", ".gp", ".gp5", ".gpx"), "MusicXML"),
     **dict.fromkeys((".xlsx", ".xls", ".ods", ".numbers"), "CSV"),
 }
 """The way out of the editors and spreadsheets whose own files people try first."""
