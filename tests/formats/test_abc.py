@@ -31,6 +31,9 @@ def read(music, header="M:4/4\nL:1/4\nK:C"):
         ('“Am”A “D7”c’ "^the “Bee”"B', "A4 C6 B4"),
         ("G&gt;A &quot;Am&quot;B&nbsp;c&#39;|<br>\nF<b|<br />", "G4 A4 B4 C6 F4 B5"),
         ("G4|Fine\nA4|| D.C. al Fine\nB4 D.S.|.D.C.B F D.C.", "G4 A4 B4 D4 C4 B4 F4"),
+        ('"^sp\\"ater 5%"C "_\\"Uber"D "a\\"E', "C4 D4 E4"),
+        ("C4|\n%%MIDI transpose 2\nC4|\n%%MIDI rtranspose -3\nC4|[I:shift CG]C4", "C4 D4 B3 F#4"),
+        ("U:k=!accent!\nkAkB kc", "A4 B4 C5"),
         ("[C\nE] ^F =\n=3DF|=20", "C4 E4 F#4 F4"),
     ],
 )
@@ -58,6 +61,15 @@ def test_pitches(music, expected):
         ("G treble-8", "C3 E3 F#3 B3", (1, "major")),
         ("C transpose=-2 octave=1", "Bb4 D5 Eb5 A5", (-2, "major")),
         ("G\nK:bass", "C4 E4 F#4 B4", (1, "major")),
+        ("Dbass", "C#4 E4 F#4 B4", (2, "major")),
+        ("Gmclef=treble-8", "C3 Eb3 F3 Bb3", (-2, "minor")),
+        ("C clef=treble+15", "C6 E6 F6 B6", (0, "major")),
+        ("C bass-15", "C2 E2 F2 B2", (0, "major")),
+        ("D sound=c_B", "B3 D4 E4 A4", (0, "major")),
+        ("C shift=C^C", "C#4 E#4 F#4 B#4", (7, "major")),
+        ("C score=c_B", "C4 E4 F4 B4", (0, "major")),
+        ("C instrument=_E", "Eb3 G3 Ab3 D4", (-3, "major")),
+        ("C instrument=_B/c", "C4 E4 F4 B4", (0, "major")),
         ("none", "C4 E4 F4 B4", None),
     ],
 )
@@ -155,6 +167,11 @@ def test_encodings(encoding):
     [
         ("C4|\nRepeat this part twice", "line 7: words"),
         ("C4|\n\nD4|E4|", "line 8: an empty line"),
+        ("C4|]\nAdded by Ed Cage", "line 7: words"),
+        ("C4:|\nDec 1998", "line 7: words"),
+        ("C4|]\nFrom Ed Gage", "line 7: words"),
+        ("C4|] then play it again", "line 6: words"),
+        ("C4|]\nSome play the last bar |AB cd| instead", "line 7: words"),
         ("^/C4|", "line 6: microtones"),
         ("C4 }|", "line 6: signs"),
     ],
@@ -184,6 +201,10 @@ def test_what_is_passed_over_is_reported(music, warning):
 def test_refusals(text, message):
     with pytest.raises(ReadError, match=message):
         only(parse(text.encode()))
+
+
+def test_words_that_could_be_notes_are_reported():
+    assert read("C4|]\nA bad cafe").warnings[0].startswith("line 7: the text after the last double bar")
 
 
 def test_a_bad_tune_does_not_lose_the_others():
@@ -217,6 +238,9 @@ WORDS = [
     "[L:1/",
     "\nw:",
     "\\u",
+    "\nP:",
+    "!D.C.!",
+    "\n%%score {",
 ]
 
 

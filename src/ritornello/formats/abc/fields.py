@@ -12,22 +12,31 @@ from ritornello.formats.score.written import (
     WHOLE,
     Interval,
     Metre,
+    natural_pitch,
     signature_alters,
     sum_metres,
 )
 from ritornello.music.key import Key, Mode
-from ritornello.music.pitch import LETTERS
+from ritornello.music.pitch import LETTERS, morphetic_of
 
 ACCIDENTALS = {"^^": 2, "^": 1, "=": 0, "_": -1, "__": -2}
+QUOTED = r'"[^"]*+(?:(?<=\\)"[^"]*+)*"'
+"""A pattern for text in quotation marks. One after a backslash is an umlaut, and does not end it."""
 
-_PROPERTY = re.compile(r'\b([a-z]{1,12}) ?= ?("[^"]*"|\S+)', re.IGNORECASE)
-_CLEF = re.compile(r"\b(treble|alto|tenor|bass|baritone|soprano|mezzo|perc|none)\d?([-+]8)?", re.IGNORECASE)
+_PROPERTY = re.compile(rf"\b([a-z]{{1,12}}) ?= ?({QUOTED}|\S+)", re.IGNORECASE)
+_CLEF = re.compile(
+    r"(treble|alto|tenor|bass|baritone|soprano|mezzo|perc|none)\d?([-+^_](8|15))?", re.IGNORECASE
+)
+_CLEF_OCTAVES = {"+8": 1, "-8": -1, "+15": 2, "-15": -2}
+_PITCH = re.compile(r"(\^\^|__|[\^=_]?)([A-Ga-g])([,']{0,9})")
 _TONIC = re.compile(rf"([A-Ga-g])([#b♯♭]?)(?i:[\s(-]*((?:{'|'.join(MODES)})[a-z]*|mi?))?(?![A-Za-z#])")
 _KEY_ACCIDENTAL = re.compile(r"(\^\^|__|[\^=_])[\d/]*([A-Ga-g])")
 _KEY_PROPERTY = re.compile(  # Unlike a property, "Dmix=c" sets a mode and a natural.
-    r"\b(?:(?:clef|middle|transpose|octave|stafflines) ?= ?|(?<=\s)m=|[a-z]+=(?![A-Ga-g](?![A-Za-z0-9])))\S+"
+    r"(?:(?:clef|middle|transpose|octave|stafflines|sound|shift|score|instrument) ?= ?|(?<=\s)m="
+    r"|\b[a-z]+=(?![A-Ga-g](?![A-Za-z0-9])))\S+"
 )
 _SPELLED_OUT = re.compile(r"^([A-Ga-g])[ -]?(flat|sharp)", re.IGNORECASE)
+_UNISON = Interval()
 _GERMAN_KEYS = {"H": "B", "Es": "Eb", "As": "Ab"}
 _METRE = re.compile(r"\(?(\d{1,4}(?:\+\d{1,4}){0,30})\)?/(\d{1,4})")
 _FRACTION = re.compile(r"(\d{1,4})(?:/(\d{1,4}))?")
@@ -48,6 +57,8 @@ class Settings:
     alters: tuple[int, ...] = (0,) * 7
     transpose: int = 0
     midi_transpose: int = 0
+    sound: Interval = _UNISON
+    shift: Interval = _UNISON
     octave: int = 0
     clef_octave: int = 0
     propagation: str = "pitch"
@@ -60,7 +71,7 @@ class Settings:
     def interval(self) -> Interval:
         """From the written pitch to the sounding one."""
         semitones = self.transpose + self.midi_transpose + 12 * (self.octave + self.clef_octave)
-        return Interval.of_semitones(semitones)
+        return Interval(*map(sum, zip(Interval.of_semitones(semitones), self.sound, self.shift, strict=True)))
 
 
 def plain_text(value: str) -> str:
@@ -122,10 +133,33 @@ def read_tempo(value: str, unit: int) -> float | None:
     return float(speed[1]) * (beat / QUARTER)
 
 
+def read_tempo_words(value: str) -> str:
+    """The words of a Q: field, which old files do not quote."""
+    quoted = re.findall(QUOTED, value)
+    if quoted:
+        return plain_text(" ".join(text[1:-1] for text in quoted))
+    return value if value.replace(" ", "").isalpha() else ""
+
+
+def read_staves(value: str) -> dict[str, int]:
+    """The staff, from 0 for the top one, of each voice under a brace in %%score or %%staves."""
+    staves: dict[str, int] = {}
+    for brace in re.findall(r"\{([^{}]*)\}", value):
+        groups = re.findall(r"\([^()]*\)|[^\s()|]+", brace)
+        # Under %%staves, three or four voices share a keyboard's two staves.
+        shares = value.startswith("staves") and len(groups) in (3, 4) and not re.search("[(|]", brace)
+        staff = -1
+        for index, group in enumerate(groups):
+            staff = index // 2 if shares else staff + (not group.startswith("*"))
+            staves |= dict.fromkeys(re.findall(r"[^\s()|*]+", group), max(staff, 0))
+    return staves
+
+
 def with_key(settings: Settings, value: str) -> Settings:
     """Apply a K: field, which may hold a key, accidentals, a clef, or any mixture of them."""
     if value.lower().startswith("none") or not value:
         return with_properties(replace(settings, fifths=None, mode=None, alters=(0,) * 7), value[4:])
+    value = re.sub(r"(?<=\S)clef ?=", " clef=", value)
     settings = with_properties(settings, value)
     words, explicit = re.subn("(?i)exp[a-z]*", "", _CLEF.sub("", _KEY_PROPERTY.sub("", value)))
     words = re.sub(r"^(H|[EA]s)(?![A-Za-ln-z])", lambda name: _GERMAN_KEYS[name[0]], words.strip())
@@ -152,12 +186,20 @@ def with_properties(settings: Settings, value: str) -> Settings:
     given = {name.lower(): text.strip('"') for name, text in _PROPERTY.findall(value)}
     bare = _CLEF.search(_PROPERTY.sub("", value))
     if clef := given.get("clef", bare[0] if bare else "").lower():
-        octave = clef.endswith("+8") - clef.endswith("-8")
+        octave = next((octaves for sign, octaves in _CLEF_OCTAVES.items() if clef.endswith(sign)), 0)
         settings = replace(settings, clef_octave=octave, percussion=clef.startswith("perc"))
     if name := given.get("name") or given.get("nm"):
         settings = replace(settings, name=" ".join(plain_text(name.replace("\\n", " ")).split()))
+    if not given:
+        return settings
+    if pitches := re.fullmatch(
+        rf"(?:{_PITCH.pattern}/)?(?P<sounds>{_PITCH.pattern})", given.get("instrument", "")
+    ):
+        given.setdefault("sound", f"c{pitches['sounds']}")
     return replace(
         settings,
+        sound=_interval(given.get("sound", ""), settings.sound),
+        shift=_interval(given.get("shift", ""), settings.shift),
         transpose=_integer(given.get("transpose") or given.get("t", ""), settings.transpose),
         octave=_integer(given.get("octave", ""), settings.octave),
     )
@@ -174,9 +216,31 @@ def with_instruction(settings: Settings, value: str) -> Settings:
             return replace(settings, channel=int(channel) - 1)
         case ["midi", "transpose", semitones]:
             return replace(settings, midi_transpose=_integer(semitones, 0))
+        case ["midi", "rtranspose", semitones]:
+            return replace(settings, midi_transpose=settings.midi_transpose + _integer(semitones, 0))
+        case ["sound" | "shift" as name, *_]:
+            return with_properties(settings, f"{name}={value[len(name) :].lstrip(' =')}")
         case ["octave", octaves]:
             return replace(settings, octave=_integer(octaves, 0))
     return settings
+
+
+def _interval(text: str, default: Interval) -> Interval:
+    """The interval from one note to another, as in "c_B"."""
+    if not re.fullmatch(f"(?:{_PITCH.pattern}){{2}}", text):
+        return default
+    places = []
+    for sign, letter, octaves in _PITCH.findall(text):
+        morphetic = staff_position(letter, octaves)
+        places.append((natural_pitch(morphetic) + ACCIDENTALS.get(sign, 0), morphetic))
+    (pitch, morphetic), (to_pitch, to_morphetic) = places
+    return Interval(to_pitch - pitch, to_morphetic - morphetic)
+
+
+def staff_position(letter: str, octaves: str) -> int:
+    """The morphetic pitch of a note's letter with its commas and apostrophes."""
+    octave = 4 + letter.islower() + octaves.count("'") - octaves.count(",")
+    return morphetic_of(LETTERS.index(letter.upper()), octave)
 
 
 def _integer(text: str, default: int) -> int:

@@ -1,17 +1,15 @@
-"""Read a line of ABC music, or of lyrics, into a voice."""
+"""Read a line of ABC music into a voice."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Callable
 from functools import lru_cache
-from operator import itemgetter
 from typing import Protocol
 
 from ritornello.errors import ReadError
-from ritornello.formats.abc.fields import ACCIDENTALS
+from ritornello.formats.abc.fields import ACCIDENTALS, QUOTED, staff_position
+from ritornello.formats.abc.marks import read_bar_line, read_decoration, read_ending
 from ritornello.formats.abc.voice import Head, Voice
 from ritornello.formats.score.written import MICROTONES
-from ritornello.music.pitch import LETTERS, morphetic_of
 
 MAX_CHORD = 128
 
@@ -19,7 +17,7 @@ _LENGTH = r"[0-9]*(?:/[0-9]*)*+"
 _ACCIDENTAL = r"\^\^|__|[\^_][0-9]{0,3}/[0-9]{0,3}|[\^_=]"
 _HEAD = re.compile(rf"({_ACCIDENTAL})?([A-Ga-g])([,']*)({_LENGTH})(\.?-)?")
 _NOTE = rf"(?:{_ACCIDENTAL})?[A-Ga-g][,']*+{_LENGTH}"
-_DECORATION = r'"[^"]*"|![^!\s|\[\]:]*!|!D\.[CS]\.[^!|]{0,20}!'
+_DECORATION = rf"{QUOTED}|![^!\s|\[\]:]*!|!D\.[CS]\.[^!|]{{0,20}}!"
 _ENDING = r"[0-9]+(?:[-,][0-9]+)*\.?"
 _BARE_DIRECTION = r"(?:D\.\ ?[CS]\.?\ )?(?:al\ (?:[Ff]ine|[Cc]oda)|Fine|FINE)\b|D\.[CS]\.(?=\s*(?:$|[|:]))"
 _TOKEN = re.compile(
@@ -37,20 +35,24 @@ _TOKEN = re.compile(
     | (?P<chord>\[(?![0-9])(?:{_DECORATION}|[^\[\]|"])*+\]{_LENGTH}|\+(?!f+\+)(?:{_NOTE}-?\ ?)++\+{_LENGTH})
     | (?P<grace>\{{[^{{}}|]*\}})
     | (?P<ending>\[\ ?{_ENDING})
-    | (?P<silent>{_DECORATION}|\+[^+\s|]*\+|\[(?=")|y[0-9./]*|\([,']?
-        | [H-Wh-w~.)`\\$!\#*;?@:]|$)
+    | (?P<decoration>{_DECORATION}|\+[^+\s|]*\+)
+    | (?P<slur>\([,']?)
+    | (?P<slur_end>\))
+    | (?P<symbol>[H-Wh-w~])
+    | (?P<silent>\[(?=")|y[0-9./]*|[.`\\$!\#*;?@:]|$)
     | (?P<stray>"[^\s|]*|.)
     )""",
     re.VERBOSE,
 )
 _CHORD = re.compile(rf".(.*)[\]+]({_LENGTH})")
-_NOT_NOTES = re.compile(rf"{_DECORATION}|\+[^+\s|]*\+|\{{[^{{}}]*\}}|\[[A-Za-z]:[^\[\]]*\]")
+NOT_NOTES = re.compile(rf"{_DECORATION}|\+[^+\s|]*\+|\{{[^{{}}]*\}}|\[[A-Za-z]:[^\[\]]*\]")
 _NOTES_ONLY = re.compile(r"[A-Ga-g^_=,'/0-9]*+")
-_SYLLABLE = re.compile(r"(?:\\-|[^\s\-_*|\\])++-?|[-_*|]")
 
 
 class Tune(Protocol):
     """What a line of music needs of its tune."""
+
+    symbols: dict[str, str]
 
     @property
     def voice(self) -> Voice: ...
@@ -58,19 +60,6 @@ class Tune(Protocol):
     def read_field(self, name: str, value: str) -> None: ...
 
     def warn(self, problem: str) -> None: ...
-
-
-def is_prose(line: str) -> bool:
-    """Whether a line is words, whose letters must not be taken for notes.
-
-    >>> is_prose("Play this part twice"), is_prose('"^slowly"uA2 vB2 !trill!c4')
-    (True, False)
-    """
-    if "|" in line or line.endswith("\\"):
-        return False
-    bare = _NOT_NOTES.sub("", line)
-    unusual = len(re.findall(r"[h-tw]", bare))
-    return unusual > 1 and 4 * unusual >= len(re.findall(r"[A-Za-z]", bare))
 
 
 def read_music(line: str, tune: Tune) -> None:
@@ -83,6 +72,9 @@ def read_music(line: str, tune: Tune) -> None:
             heads, numerator, denominator, microtonal = _read_chord(text)
             if microtonal:
                 tune.warn(MICROTONES)
+            if kind == "chord":
+                for decoration in NOT_NOTES.findall(text[1:]):
+                    _decorate(voice, decoration)
             if heads:
                 voice.add(heads, numerator, denominator)
         elif kind == "field":
@@ -94,22 +86,24 @@ def read_music(line: str, tune: Tune) -> None:
             if text == "[" and _NOTES_ONLY.fullmatch(line, token.end()):
                 raise ReadError("the line ends inside a chord")
             tune.warn("signs that are not ABC are passed over")
-        elif kind not in ("silent", "words"):
+        elif kind == "symbol":
+            if text in tune.symbols:
+                _decorate(voice, tune.symbols[text])
+        elif kind != "silent":
             _ACTIONS[kind](voice, text)
+    voice.end_line()
 
 
 @lru_cache(maxsize=4096)
 def _read_chord(text: str) -> tuple[list[Head], int, int, bool]:
     """The heads of a note or chord, the fraction that multiplies them, and whether any is a microtone."""
     chord = _CHORD.fullmatch(text)
-    notes = _HEAD.findall(_NOT_NOTES.sub("", chord[1] if chord else text.strip("{}")))
+    notes = _HEAD.findall(NOT_NOTES.sub("", chord[1] if chord else text.strip("{}")))
     if len(notes) > MAX_CHORD:
         raise ReadError(f"a chord or grace group has more than {MAX_CHORD} notes")
     heads = []
     for sign, letter, octaves, length, tie in notes:
-        octave = 4 + letter.islower() + octaves.count("'") - octaves.count(",")
-        morphetic = morphetic_of(LETTERS.index(letter.upper()), octave)
-        heads.append(Head(morphetic, _alter(sign), *_fraction(length), bool(tie)))
+        heads.append(Head(staff_position(letter, octaves), _alter(sign), *_fraction(length), bool(tie)))
     return heads, *_fraction(chord[2] if chord else ""), any("/" in note[0] for note in notes)
 
 
@@ -142,20 +136,28 @@ def _start_tuplet(voice: Voice, text: str) -> None:
     voice.start_tuplet(int(actual), int(normal or 0), int(count or 0))
 
 
-def _draw_bar_line(voice: Voice, text: str) -> None:
-    line = text.rstrip("0123456789,-.")
-    voice.bar_line(ends_section=line != "|")
-    voice.bar.opens_ending |= line != text
+def _add_grace_notes(voice: Voice, text: str) -> None:
+    voice.marks.slurs_due += max(text.count("(") - text.count(")"), 0)
+    voice.add_grace_notes(_read_chord(text)[0], slashed=text.startswith("{/"))
 
 
-def _open_ending(voice: Voice, _: str) -> None:
-    voice.bar.opens_ending = True
+def _decorate(voice: Voice, text: str) -> None:
+    if mark := read_decoration(text):
+        voice.marks.waiting.append(mark)
+
+
+def _begin_slur(voice: Voice, _: str) -> None:
+    voice.marks.slurs_due += 1
 
 
 _ACTIONS: dict[str, Callable[[Voice, str], None]] = {
-    "bar": _draw_bar_line,
-    "ending": _open_ending,
-    "grace": lambda voice, text: voice.pass_grace_notes(_read_chord(text)[0]),
+    "bar": lambda voice, text: voice.draw(read_bar_line(text)),
+    "ending": lambda voice, text: voice.open_with(read_ending(text)),
+    "grace": _add_grace_notes,
+    "decoration": _decorate,
+    "words": lambda voice, text: _decorate(voice, f'"{text}"'),
+    "slur": _begin_slur,
+    "slur_end": lambda voice, _: voice.end_slur(),
     "tie": lambda voice, _: voice.tie(),
     "broken": Voice.break_rhythm,
     "rest": lambda voice, text: voice.add([], *_fraction(text[1:])),
@@ -163,24 +165,3 @@ _ACTIONS: dict[str, Callable[[Voice, str], None]] = {
     "tuplet": _start_tuplet,
     "overlay": Voice.overlay,
 }
-
-
-def read_lyrics(line: str, voice: Voice, *, strict: bool) -> None:
-    """Mark the notes that a w: field gives a syllable.
-
-    ABC 2.1 sets it from the first note that has had no w: field. Older files mean the line above it.
-    """
-    syllables, marks = voice.syllables, _SYLLABLE.findall(line)
-    notes = syllables.notes
-    if len(notes) > syllables.verse_end:  # Otherwise this is another verse to the same notes.
-        fits = len(marks) - marks.count("|") <= len(notes) - syllables.line_start
-        start = syllables.line_start if fits and not strict else 0
-        syllables.verse_start, syllables.verse_end = max(start, syllables.verse_end), len(notes)
-    at = syllables.verse_start
-    for mark in marks:
-        if mark == "|":
-            if at > syllables.verse_start:
-                at = bisect_right(notes, notes[at - 1][0], lo=at, key=itemgetter(0))
-        elif at < len(notes):
-            notes[at][1].has_lyric |= mark not in "-_*"
-            at += 1

@@ -7,7 +7,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ritornello.errors import ReadError
-from ritornello.formats.abc.music import is_prose
+from ritornello.formats.abc.fields import QUOTED
+from ritornello.formats.abc.prose import is_prose
 from ritornello.formats.abc.tune import TuneReader
 from ritornello.formats.limits import MAX_NOTES
 from ritornello.formats.score.to_piece import with_encoding_warning
@@ -23,7 +24,7 @@ _KEY_FIELD = re.compile(r"^[ \t]*+K:", re.MULTILINE)
 _CHARSET = re.compile(rb"(?:%%|I:)abc-charset\s+([\w-]+)")
 _STRICT = re.compile(r"%abc-2\.[1-9]")
 _FIELD = re.compile(r"(?![A-Ga-gxz]:[|:])([A-Za-z+]):(.*)")
-_BEFORE_COMMENT = re.compile(r'(?:\\.|"[^"]*"|[^%])*+')
+_BEFORE_COMMENT = re.compile(rf"(?:\\.|{QUOTED}|[^%])*+")
 _BEFORE_FIELD_COMMENT = re.compile(r"(?:\\.|[^%])*+")
 _OPEN_CHORD = re.compile(r"\[[A-Ga-g^_=,'/0-9.<>]*$(?<!\[[0-9])")
 _HTML = re.compile(r"&(?:[lg]t|quot|amp|apos|nbsp|#[0-9]{2,4});|<br ?/?>")
@@ -143,7 +144,8 @@ def _file_header(lines: list[_Line]) -> list[_Line]:
     return [
         line
         for line in lines
-        if line.kind in ("C", "L", "M") or (line.kind == "I" and line.text.startswith(("MIDI", "propagate")))
+        if line.kind in ("C", "L", "M", "U")
+        or (line.kind == "I" and line.text.startswith(("MIDI", "propagate")))
     ][-_MAX_SHARED_FIELDS:]
 
 
@@ -158,6 +160,9 @@ def _read_tune(reader: TuneReader, shared: list[_Line], lines: list[_Line]) -> P
     first_number = reader.line_number
     awaits_key = has_key = any(line.kind == "K" for line in lines)
     has_music = False
+    last_with_bars = max(
+        (line.number for line in lines if line.kind == _MUSIC and "|" in line.text), default=0
+    )
     remaining = iter([*shared, *lines])
     for reader.line_number, kind, text in remaining:
         if kind == _MUSIC:
@@ -165,7 +170,7 @@ def _read_tune(reader: TuneReader, shared: list[_Line], lines: list[_Line]) -> P
                 if _has_bars(text):
                     reader.warn("music before the K: field is left out")
             elif has_key or has_music or _has_bars(text):
-                reader.read_music(text)
+                reader.read_music(text, is_after_last_bar=reader.line_number > last_with_bars)
                 has_music = True
         elif kind != _BLANK:
             reader.read_field(kind, text)

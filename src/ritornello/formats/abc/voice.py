@@ -1,12 +1,16 @@
 """One voice of an ABC tune, as its notes and bar lines arrive."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ritornello.errors import ReadError
 from ritornello.formats.abc.fields import Settings
-from ritornello.formats.score.written import WHOLE, Bar, Note, Tally, WrittenPart, natural_pitch
+from ritornello.formats.abc.lyrics import Lyrics
+from ritornello.formats.abc.marks import BarLine
+from ritornello.formats.abc.voice_marks import VoiceMarks, move_to_end
+from ritornello.formats.score.written import WHOLE, Bar, Grace, Note, Tally, WrittenPart, natural_pitch
 from ritornello.music.general_midi import DRUM_CHANNEL
+from ritornello.music.markings import Dynamic, Sign
 from ritornello.music.piece import Part
 
 MAX_TUPLET_DEPTH = 16
@@ -30,21 +34,12 @@ class _Tuplet:
     left: int
 
 
-@dataclass
-class Syllables:
-    """The notes that lyrics can be set to, each with the index of its bar, and where lines begin in them."""
-
-    notes: list[tuple[int, Note]] = field(default_factory=list)
-    line_start: int = 0
-    verse_start: int = 0
-    verse_end: int = 0
-
-
 class Voice:
     def __init__(self, settings: Settings, tally: Tally, rests: Tally) -> None:
         self.settings = settings
         self.bars = [Bar(settings.metre)]
-        self.syllables = Syllables()
+        self.lyrics = Lyrics()
+        self.marks = VoiceMarks()
         self._tally, self._rests = tally, rests
         self._index = self._time = self._layer = 0
         self._overlay_start: tuple[int, int] | None = None
@@ -63,6 +58,11 @@ class Voice:
     def bar(self) -> Bar:
         return self.bars[self._index]
 
+    @property
+    def is_after_section(self) -> bool:
+        """Whether the last thing written was a double bar or a repeat's end."""
+        return self._time == 0 and self._index > 0 and self.bars[self._index - 1].ends_section
+
     def change(self, settings: Settings) -> None:
         if settings.alters != self.settings.alters:
             self._accidentals.clear()
@@ -78,9 +78,14 @@ class Voice:
 
     def begin_line(self) -> None:
         """Many collections leave out a bar line that would end a line, so a full bar ends with its line."""
-        self.syllables.line_start = len(self.syllables.notes)
+        self.lyrics.line_start = len(self.lyrics.notes)
         metre = self.bar.metre
         self._bar_line_due = metre is not None and self._time == metre.length
+
+    def end_line(self) -> None:
+        """A jump or a Fine that ends a line belongs to the music before it."""
+        if self.marks.waiting and (self._time or self._index):
+            self.marks.place_jumps(self.bar if self._time else self.bars[self._index - 1])
 
     def set_tempo(self, tempo: float) -> None:
         self.bar.tempos.append((self._time, tempo))
@@ -108,7 +113,9 @@ class Voice:
             if length:
                 self.bar.notes.append(note)
         if chord:
-            self.syllables.notes.append((self._index, chord[0][2]))
+            self.lyrics.notes.append((self._index, chord[0][2]))
+        if self.marks.waiting or self.marks.slurs_due:
+            self.marks.place_at_note(self.bar, self._time, _first_note(chord))
         self._last = self._last_in_layer[self._layer] = chord
         self._last_length = chord[0][2].duration if chord else numerator // denominator
         self._time += self._last_length
@@ -126,10 +133,18 @@ class Voice:
                 return alter
         return self._accidentals.get(scope, self.settings.alters[(head.morphetic - 60) % 7])
 
-    def pass_grace_notes(self, heads: list[Head]) -> None:
-        """Grace notes are left out, but their accidentals hold for the rest of the bar."""
+    def add_grace_notes(self, heads: list[Head], *, slashed: bool) -> None:
+        """ABC gives them no unit, so one alone is an eighth and several are sixteenths, as is usual."""
+        semitones, steps = self._interval
+        unit = WHOLE // (8 if len(heads) == 1 else 16)
         for head in heads:
-            self._alter(head)
+            pitch = natural_pitch(head.morphetic) + self._alter(head) + semitones
+            value = unit * head.numerator // head.denominator
+            grace = Grace(0, value, pitch, head.morphetic + steps, self._layer, slashed=slashed)
+            self.marks.waiting.append(grace)
+
+    def end_slur(self) -> None:
+        self.marks.end_slur(_first_note(self._last))
 
     def tie(self) -> None:
         for _, _, note in self._last:
@@ -155,11 +170,26 @@ class Voice:
         usual = {2: 3, 3: 2, 4: 3, 6: 2, 8: 3}.get(actual, 3 if compound else 2)
         self._tuplets.append(_Tuplet(actual, normal or usual, count or actual))
 
-    def bar_line(self, *, ends_section: bool = False) -> None:
+    def draw(self, line: BarLine) -> None:
+        if self.marks.waiting:
+            self._place_waiting_marks()
         self._accidentals.clear()
         self._close_bar()
-        if ends_section and self._index:
+        if line.ends_section and self._index:
             self.bars[self._index - 1].ends_section = True
+            self.bars[self._index - 1].marks += line.closing
+        for sign in line.opening:
+            self.open_with(sign)
+
+    def open_with(self, sign: Sign) -> None:
+        """Begin a repeat or an ending here."""
+        self.bar.marks.append(sign._replace(tick=self._time))
+        self.bar.opens_ending |= sign.kind == "ending"
+
+    def _place_waiting_marks(self) -> None:
+        self.marks.place_at_bar_line(
+            self.bar, self._time, self.bars[self._index - 1] if self._index else None
+        )
 
     def _close_bar(self) -> None:
         """Bar lines with nothing between them count as one."""
@@ -179,7 +209,8 @@ class Voice:
             raise ReadError(f"the file's multi-bar rests add up to more than {MAX_RESTED_BARS:,} bars")
         self._rests.add(bars=max(count - 1, 0))
         if self._time:
-            self.bar_line()
+            self.draw(BarLine(ends_section=False))
+        self.marks.place_at_note(self.bar, 0, None)
         self._last, self._last_length = [], 0
         self._last_in_layer.clear()
         if count > 1:
@@ -201,9 +232,28 @@ class Voice:
             self._layer += 1
             self._last, self._last_length = [], 0
 
-    def finish(self) -> WrittenPart:
+    def finish(self, staff: int) -> WrittenPart:
+        self._place_waiting_marks()
         self.bar.length = max(self.bar.length, self._time)
         settings = self.settings
         drums = settings.percussion or settings.channel == DRUM_CHANNEL
         bars = self.bars if self.bars[-1].length else self.bars[:-1]
-        return WrittenPart(Part(settings.name, settings.channel, settings.program, drums), bars)
+        if bars and bars is not self.bars:
+            move_to_end(self.bars[-1].marks, bars[-1])
+        if staff:
+            _move_to_staff(bars, staff)
+        part = Part(settings.name, settings.channel, settings.program, drums)
+        return WrittenPart(part, bars, self.marks.on_notes)
+
+
+def _first_note(chord: list[tuple[Head, int, Note]]) -> Note | None:
+    """The note that carries a chord's markings, unless it is a rest or takes no time."""
+    return chord[0][2] if chord and chord[0][2].duration else None
+
+
+def _move_to_staff(bars: list[Bar], staff: int) -> None:
+    for bar in bars:
+        bar.marks = [mark._replace(staff=staff) if isinstance(mark, Dynamic) else mark for mark in bar.marks]
+        for note in (*bar.notes, *bar.marks):
+            if isinstance(note, Note):
+                note.staff = staff

@@ -113,8 +113,8 @@ def _place_notes(bars: list[tuple[int, Bar]], score: Score) -> list[Note]:
     notes = []
     for start, bar in bars:
         for note in bar.notes:
+            note.offset += start
             if 0 <= note.pitch <= 127 and 0 < note.morphetic < 128:
-                note.offset += start
                 notes.append(note)
             else:
                 score.warn("", "notes outside the MIDI range are left out")

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from ritornello.music.markings import Dynamic, Sign, SignKind, Words, WordsKind
+from ritornello.music.markings import OPENING_SIGNS, Dynamic, Sign, SignKind, Words, WordsKind
 
 _LONGEST_TEXT = 200
 
@@ -12,6 +12,8 @@ _SIGNS: tuple[tuple[SignKind, re.Pattern[str]], ...] = (
     ("da capo", re.compile(r"\bd\. ?c\b|^dc\b|\bda ?capo\b")),
     ("to coda", re.compile(r"^\W*(to|al|alla|da) (the )?coda\b|^\W*to 𝄌")),
     ("fine", re.compile(r"^\W*(il )?fine\W*$")),
+    ("segno", re.compile(r"^\W*(segno|𝄋)\W*$")),
+    ("coda", re.compile(r"^(𝄌( ?coda)?|coda ?𝄌|<coda>)$")),
 )
 _HEADING = re.compile(
     r"^\W*(\d+\W*|[ivx]+\W+)?(trio|var(\b|i?a[tz]i|\d)|th[eè]ma?e?\b|tema\b|coda|min(uet|ore)|menuet"
@@ -43,7 +45,7 @@ def mark_of_text(
         return None
     sign, dynamic, found = _meaning(text)
     if sign is not None:
-        return Sign(0, sign)
+        return Sign(offset if sign in OPENING_SIGNS else 0, sign)
     if dynamic is not None and kind == "text":
         return Dynamic(offset, 0, staff, dynamic)
     return Words(offset, found if found == "heading" or (found and kind == "text") else kind, text)
