@@ -64,7 +64,7 @@ def test_wrong_usage(run, folder, tmp_path):
 
 
 def test_upkeep(run, folder, tmp_path):
-    assert run("library", "info", folder, "--json").json[0].items() >= {"pieces": 2, "format": 1}.items()
+    assert run("library", "info", folder, "--json").json[0].items() >= {"pieces": 2, "format": 2}.items()
     done = run("library", "remove", folder, tmp_path / "music" / "scale.csv", "unknown.mid")
     assert (done.status, done.out, done.err) == (
         1,

@@ -8,6 +8,7 @@ from ritornello.music.pitch import parse_pitch
 
 FATE = "G4 G4 G4 Eb4"
 VERSION_1 = Path(__file__).parent / "version-1.library"
+VERSION_2 = Path(__file__).parent / "version-2.library"
 
 
 def write_abc(path, *bodies, key="C", metre="4/4", titles=None, composer="Anon"):

@@ -84,7 +84,7 @@ def to_jams(result: Result) -> bytes:
         "sandbox": {"labels": labels},
     }
     about = {
-        "title": piece.title,
+        "title": piece.heading,
         "artist": piece.composer,
         "duration": length,
         "jams_version": _JAMS_VERSION,
@@ -107,5 +107,5 @@ def to_dezrann(result: Result) -> bytes:
         for index, pattern in enumerate(labelled_patterns(result))
         for passage in pattern.passages
     ]
-    about = {"title": piece.title, "name": result.heading, "producer": _producer()}
+    about = {"title": piece.heading, "name": result.heading, "producer": _producer()}
     return json.dumps({"meta": about, "labels": labels}, indent=1).encode()

@@ -15,6 +15,7 @@ from ritornello.text.sanitise import cell
 
 _NOTE_COLUMNS = "file title onset duration pitch part velocity morphetic name bar beat part_name"
 _PATTERN_COLUMNS = "pattern label occurrence transformation similarity differs"
+_LAST_COLUMNS = "movement catalogue"
 
 _Row = tuple[object, ...]
 
@@ -24,15 +25,22 @@ def to_csv(results: Sequence[Result]) -> bytes:
     only_notes = all(isinstance(result, Piece | Line) for result in results)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_NOTE_COLUMNS.split() + ([] if only_notes else _PATTERN_COLUMNS.split()))
+    writer.writerow(
+        _NOTE_COLUMNS.split() + ([] if only_notes else _PATTERN_COLUMNS.split()) + _LAST_COLUMNS.split()
+    )
     for result in results:
         if isinstance(result, Piece | Line):
             blanks = () if only_notes else ("",) * len(_PATTERN_COLUMNS.split())
-            writer.writerows(row + blanks for row in _own_rows(result))
+            names = _last_cells(result.source)
+            writer.writerows(row + blanks + names for row in _own_rows(result))
         else:
             writer.writerows(_pattern_rows(result))
     table = text.getvalue()
     return table.encode("ascii" if table.isascii() else "utf-8-sig")  # Excel needs the BOM to see UTF-8.
+
+
+def _last_cells(piece: Piece) -> _Row:
+    return cell(piece.movement), cell(piece.catalogue)
 
 
 def _own_rows(music: Piece | Line) -> Iterator[_Row]:
@@ -60,6 +68,7 @@ def _pattern_rows(result: Result) -> Iterator[_Row]:
     for index, pattern in enumerate(labelled_patterns(result)):
         for count, passage in enumerate(pattern.passages):
             about = index, cell(pattern.label), count, cell(passage.transformation)
+            names = _last_cells(passage.piece)
             differing = set(passage.differing.tolist())
             for row, note in zip(passage.rows.tolist(), _note_rows(passage.piece, passage.rows), strict=True):
-                yield (*note, *about, round(passage.similarity, 4), int(row in differing))
+                yield (*note, *about, round(passage.similarity, 4), int(row in differing), *names)

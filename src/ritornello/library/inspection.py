@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ritornello.errors import LibraryError
 from ritornello.library.engines.protocol import DamageError
-from ritornello.library.storage.catalogue import FORMAT, Catalogue
+from ritornello.library.storage.catalogue import Catalogue
 from ritornello.library.storage.reader import library_errors
 from ritornello.library.storage.snapshot import Snapshot, with_rebuild_advice
 from ritornello.library.summaries import LibraryInfo
@@ -17,15 +17,19 @@ def describe_library(catalogue: Catalogue) -> LibraryInfo:
         state = catalogue.state()
         files, pieces, notes = catalogue.sizes()
         removed = len(catalogue.removed())
+        format_ = catalogue.format()
+        without_markings, old_melodies = catalogue.outdated()
     return LibraryInfo(
         files=files,
         pieces=pieces,
         notes=notes,
         bytes=_bytes_in(catalogue.folder),
-        format=FORMAT,
+        format=format_,
         engine=state.engine,
         settings=state.settings,
         removed=removed,
+        without_markings=without_markings,
+        old_melodies=old_melodies,
     )
 
 

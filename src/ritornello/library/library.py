@@ -95,6 +95,8 @@ class Library:
     ) -> AddSummary:
         """Index files. Unchanged ones are skipped, changed ones replaced, and bad ones reported.
 
+        A file that an older release stored counts as changed, so that its pieces gain their markings.
+
         Parameters
         ----------
         paths : path or paths
@@ -169,7 +171,8 @@ class Library:
         at_start : bool
             Match only from the first note of a melody or part.
         title, composer, instrument : str, optional
-            Text that these must contain, whatever the letter case and accents.
+            Text that these must contain, whatever the letter case and accents. The title includes the
+            movement and the catalogue number.
         key, metre : str, optional
             Such as "G", "E minor" or "D dorian", and "6/8".
 
@@ -266,11 +269,24 @@ class Library:
         """Read the whole library, and give one line for each thing that is damaged."""
         return check_library(self.path)
 
-    def rebuild(self, *, jobs: int = 0) -> None:
-        """Make the index anew from the stored notes. No source file is needed, and searches go on."""
+    def rebuild(self, *, melodies: bool = False, jobs: int = 0) -> None:
+        """Make the index anew from the stored notes. No source file is needed, and searches go on.
+
+        Parameters
+        ----------
+        melodies : bool
+            First find again the melodies that an older release chose. A piece whose melody changes gets a
+            new id. One that was added with `melody_only` stays as it is.
+        jobs : int
+            Processes to use; 0 chooses to suit the input.
+        """
+        melodies, jobs = true_or_false(melodies, "melodies"), whole_number(jobs, "jobs", 0)
         with self._writing() as writer:
             state = writer.catalogue.state()
-            writer.rebuild(self._chosen_engine(state.engine, state.settings), jobs)
+            engine = self._chosen_engine(state.engine, state.settings)
+            if melodies:
+                writer.renew_melodies(jobs)
+            writer.rebuild(engine, jobs)
 
     def compact(self, *, jobs: int = 0) -> None:
         """Rebuild the index, and give back the space that removed and replaced pieces held."""

@@ -48,6 +48,10 @@ class LibraryInfo:
         The version of its stored format.
     removed : int
         Pieces that were removed or replaced, and take up room in the index until it is compacted.
+    without_markings : int
+        Pieces stored by a release that kept no markings. Adding their files again brings them.
+    old_melodies : int
+        Pieces whose melodies an older finder chose. `rebuild(melodies=True)` finds them again.
     """
 
     files: int
@@ -58,3 +62,5 @@ class LibraryInfo:
     engine: str
     settings: Settings
     removed: int
+    without_markings: int = 0
+    old_melodies: int = 0

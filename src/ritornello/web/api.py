@@ -33,10 +33,11 @@ def _documented(description: str, example: dict[str, Any]) -> dict[int | str, di
     return {200: _json_body(description, example), "4XX": refusal}
 
 
-_ABOUT = {"file": "fugue.krn", "title": "Fugue"}
+_ABOUT = {"file": "fugue.krn", "title": "Fugue", "movement": "", "catalogue": "BWV 847"}
 _PIECE = {
     "id": "demo",
     **_ABOUT,
+    "heading": "Fugue, BWV 847",
     "parts": [{"name": "Alto", "channel": None, "drums": False}],
     "warnings": [],
 }

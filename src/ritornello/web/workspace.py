@@ -160,4 +160,10 @@ def _too_large(piece: Piece) -> str:
 def describe(key: str, piece: Piece) -> Json:
     """A piece as the API lists it. Its parts are as `ritornello notes` gives them."""
     parts = [{"name": part.name, "channel": part.channel, "drums": part.drums} for part in piece.parts]
-    return {"id": key, **piece.identity(), "parts": parts, "warnings": list(piece.warnings)}
+    return {
+        "id": key,
+        **piece.identity(),
+        "heading": piece.heading,
+        "parts": parts,
+        "warnings": list(piece.warnings),
+    }

@@ -44,7 +44,7 @@ def test_a_newer_format_is_refused_by_name(tmp_path):
     folder = shutil.copytree(VERSION_1, tmp_path / "library")
     change_catalogue(folder, "PRAGMA user_version = 7")
     for use in (lambda library: library.search(FATE), lambda library: library.add([]), Library.rebuild):
-        with pytest.raises(LibraryError, match=r"has format 7, .* up to format 1"):
+        with pytest.raises(LibraryError, match=r"has format 7, .* up to format 2"):
             use(Library(folder))
 
 

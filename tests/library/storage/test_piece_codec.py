@@ -15,6 +15,7 @@ from ritornello.melody.extract import extract_melody
 from ritornello.music.bars import Bars
 from ritornello.music.key import KeySignature
 from ritornello.music.line import Line
+from ritornello.music.markings import ROW_TYPES, Markings
 from ritornello.music.piece import Part, Tempo, build_piece
 
 
@@ -33,6 +34,26 @@ def contents(thing):
 
 times = st.sampled_from([0, 1, 127, 128, 255, 2**15, 2**31 - 1, 2**31, 2**40])
 
+VALUES = {
+    int: times | st.just(-1),
+    bool: st.booleans(),
+    tuple[int, ...]: st.lists(times, max_size=2).map(tuple),
+}
+
+
+def table_of(row_type):
+    words = st.sampled_from(["", "coda", "Più \udcff"])
+    row = st.builds(row_type, *(VALUES.get(kind, words) for kind in row_type.__annotations__.values()))
+    return st.lists(row, max_size=2).map(tuple)
+
+
+markings = st.just(Markings()) | st.builds(
+    Markings,
+    **{name: table_of(row_type) for name, row_type in ROW_TYPES.items()},
+    order=st.sampled_from([(), ("A", "B", "A")]),
+    order_takes_repeats=st.booleans(),
+)
+
 
 @st.composite
 def lines(draw):
@@ -44,6 +65,10 @@ def lines(draw):
         pitch=pitches,
         part=parts,
         voice=300 * parts,
+        staff=parts,
+        markings=draw(markings),
+        movement=draw(st.text(max_size=3)),
+        catalogue=draw(st.text(max_size=3)),
         velocity=pitches,
         has_lyric=parts,
         ticks_per_quarter=2**36,

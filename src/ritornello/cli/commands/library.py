@@ -1,9 +1,11 @@
 """`ritornello library`: the upkeep of a library."""
 
 import sys
+from typing import Annotated
 
 from ritornello.cli import options
 from ritornello.cli.library_options import Engine, LibraryPath, Settings, open_library
+from ritornello.cli.parameters import Option
 from ritornello.cli.terminal import complain, print_json, say
 from ritornello.text.plural import counted
 
@@ -25,6 +27,12 @@ def info(library: LibraryPath, as_json: options.AsJson = False) -> None:
     say(f"{_size(about.bytes)} on disk, format {about.format}, engine {engine}")
     if about.removed:
         say(f"Compacting would free the space of {counted(about.removed, 'removed piece')}.")
+    if about.without_markings:
+        pieces = counted(about.without_markings, "piece")
+        say(f"{pieces} without markings: run `ritornello index` on the files again to gain them.")
+    if about.old_melodies:
+        pieces = counted(about.old_melodies, "piece")
+        say(f"{pieces} with an old melody: `ritornello library rebuild --melodies` finds it again.")
 
 
 def check(library: LibraryPath, as_json: options.AsJson = False) -> None:
@@ -56,17 +64,23 @@ def rebuild(
     library: LibraryPath,
     engine: Engine = None,
     settings: Settings = None,
+    melodies: Annotated[
+        bool, Option("--melodies", help="First find again the melodies that an older release chose.")
+    ] = False,
     as_json: options.AsJson = False,
     jobs: options.Jobs = 0,
 ) -> None:
     """Make the index anew from the stored notes, to mend it or to change its engine."""
     opened = open_library(library, engine, settings)
-    opened.rebuild(jobs=jobs)
+    opened.rebuild(melodies=melodies, jobs=jobs)
     after = opened.info()
     if as_json:
         print_json(vars(after))
     else:
         say(f"Rebuilt the index of {counted(after.pieces, 'piece')}.")
+    if melodies and after.old_melodies:
+        pieces = counted(after.old_melodies, "piece")
+        complain(f"{pieces} stored with --melody-only kept the old melody; index the files again", "warning")
 
 
 def remove(library: LibraryPath, paths: options.Paths, as_json: options.AsJson = False) -> None:

@@ -28,7 +28,7 @@ def show_hits(hits: "Hits | SimilarHits") -> None:
 def _print_hits(hits: list["Hit"]) -> None:
     several_parts = any(len(hit.piece.parts) > 1 for hit in hits)
     columns = {
-        "Title": [hit.title for hit in hits],
+        "Title": [hit.piece.heading for hit in hits],
         "Composer": [hit.composer for hit in hits],
         "Part": [hit.part_name if several_parts else "" for hit in hits],
         ">Bar:beat": [place(hit.passage) for hit in hits],

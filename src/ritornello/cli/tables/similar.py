@@ -22,7 +22,7 @@ def show_similar_hits(hits: "SimilarHits") -> None:
     several_parts = any(len(hit.piece.parts) > 1 for hit in hits)
     columns = {
         ">Score": [f"{hit.score:.2f}" for hit in hits],
-        "Title": [hit.title for hit in hits],
+        "Title": [hit.piece.heading for hit in hits],
         "Composer": [hit.composer for hit in hits],
         "Part": [hit.part_name if several_parts else "" for hit in hits],
         ">Bars": [_bars(hit.passage) for hit in hits],

@@ -23,16 +23,19 @@ from ritornello.library.storage.catalogue import (
     create,
 )
 from ritornello.library.storage.columns import Columns, IndexManifest, delete_old_indexes
+from ritornello.library.storage.piece_codec import StoredPiece
 from ritornello.library.storage.snapshot import open_engine
 from ritornello.library.storage.symbols import Arrays
 from ritornello.runtime.parallel import in_batches, map_when_worthwhile
 
 if TYPE_CHECKING:
     from ritornello.library.indexing.worker import FileResult, PreparedBatch
+    from ritornello.library.melodies import FoundMelodies
 
 POSITIONS_PER_COMMIT = 2 << 20
 WAIT_SECONDS = 10.0
 _NOTES_PER_TASK = 50_000
+_NOTES_PER_MELODY_COMMIT = 500_000
 _PIECE_OVERHEAD = 50
 """Any piece costs about as much as this many notes."""
 _ENGINE_BLOCK = POSITIONS_PER_COMMIT * 5 // 4
@@ -83,6 +86,8 @@ class Writer:
         """Store prepared files, all together or none, after `recover`."""
         state = self.catalogue.state()
         with self.catalogue.transaction():
+            if any(result.rows for prepared in batch for result in prepared.results):
+                self.catalogue.upgrade()
             texts = [
                 (prepared.arrays, [piece for result in prepared.results for piece in self._store(result)])
                 for prepared in batch
@@ -113,6 +118,29 @@ class Writer:
                 self.catalogue.save_state(state)
         return count
 
+    def renew_melodies(self, jobs: int = 0) -> None:
+        """Find again the melodies that an older finder chose. What is committed need not be done twice."""
+        from ritornello.library.melodies import find_melodies
+
+        self.recover()
+        tasks = in_batches(self.catalogue.with_old_melodies(), _cost, _NOTES_PER_TASK)
+        with closing(map_when_worthwhile(find_melodies, tasks, jobs=jobs)) as found:
+            for batch in in_batches(found, lambda _: _NOTES_PER_TASK, _NOTES_PER_MELODY_COMMIT):
+                self._commit_melodies(batch)
+
+    def _commit_melodies(self, batch: Sequence["FoundMelodies"]) -> None:
+        catalogue, state = self.catalogue, self.catalogue.state()
+        with catalogue.transaction():
+            catalogue.upgrade()
+            catalogue.confirm_melodies(piece for found in batch for piece in found.confirmed)
+            texts = [
+                (found.arrays, [catalogue.replace_piece(*change) for change in found.changed.items()])
+                for found in batch
+            ]
+            manifest = IndexManifest(**state.derived).append(self._folder, texts)
+            catalogue.save_state(state._replace(derived=manifest.record()))
+        self.recover()
+
     def rebuild(self, engine: tuple[str, Settings] | None = None, jobs: int = 0) -> None:
         """Derive everything anew from the catalogue. Readers use the old index until the new one is whole."""
         from ritornello.library.indexing.worker import derive
@@ -123,9 +151,7 @@ class Writer:
         delete_old_indexes(self._folder, keep=state.derived.get("name"))
         try:
             manifest = IndexManifest.create(self._folder)
-            tasks = in_batches(
-                self.catalogue.stream(), lambda stored: stored.row.notes + _PIECE_OVERHEAD, _NOTES_PER_TASK
-            )
+            tasks = in_batches(self.catalogue.stream(), _cost, _NOTES_PER_TASK)
             with closing(map_when_worthwhile(derive, tasks, jobs=jobs)) as texts:
                 for batch in in_batches(texts, _positions, POSITIONS_PER_COMMIT):
                     manifest = manifest.append(self._folder, batch)
@@ -148,6 +174,10 @@ class Writer:
             if optimise and manifest.size:
                 engine.optimise()
         return replace(manifest, indexed=manifest.size)
+
+
+def _cost(stored: StoredPiece) -> int:
+    return stored.row.notes + _PIECE_OVERHEAD
 
 
 def _positions(text: tuple[Arrays, list[int]]) -> int:

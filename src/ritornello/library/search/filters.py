@@ -12,6 +12,7 @@ from ritornello.errors import InputError
 from ritornello.library.storage.catalogue import Catalogue, PieceMetadata
 from ritornello.library.storage.piece_codec import unpack_parts
 from ritornello.music.key import Key
+from ritornello.music.piece import full_title
 from ritornello.music.pitch import parse_pitch
 
 _KEY = re.compile(r"([A-Ga-g])[ -]?(#|♯|b|♭|sharp|flat)?[ -]?([A-Za-z]*)")
@@ -19,6 +20,7 @@ _MODES = {"": "", "m": "minor", "ionian": "major", "aeolian": "minor"} | {
     mode: mode for mode in ("major", "minor", "dorian", "phrygian", "lydian", "mixolydian", "locrian")
 }
 _METRE = re.compile(r"[1-9][0-9]*/[1-9][0-9]*")
+_NOT_ALPHANUMERIC = re.compile(r"\W")
 _ACCIDENTALS = {"sharp": "#", "flat": "b", None: ""}
 _SHORTEST_ABBREVIATION = 3
 _MOST_PARTS = 1 << 16
@@ -99,10 +101,22 @@ class Filters:
             if mode and mode != piece.key_mode:
                 return False
         return (
-            (not self._title or self._title in fold(piece.title))
+            (not self._title or self._is_named(piece))
             and (not self._composer or self._composer in fold(piece.composer))
             and (not self._metre or self._metre in piece.metres.split())
         )
+
+    def _is_named(self, piece: PieceMetadata) -> bool:
+        """Whether the text is in any of a piece's names, or in its full title as that is shown."""
+        if self._title in fold(piece.title):
+            return True
+        if not (piece.movement or piece.catalogue):
+            return False
+        names = piece.movement, piece.catalogue, full_title(piece.title, piece.movement, piece.catalogue)
+        if any(self._title in fold(name) for name in names):
+            return True
+        number = _NOT_ALPHANUMERIC.sub("", self._title)  # "K545" is "K. 545".
+        return bool(number) and number == _NOT_ALPHANUMERIC.sub("", fold(piece.catalogue))
 
     def _playing(self, stored_parts: str) -> Iterable[int]:
         """The parts whose name, or General MIDI instrument, holds the instrument's text."""

@@ -24,6 +24,8 @@ from ritornello.text.plural import counted
 _KEYS = (
     "file",
     "title",
+    "movement",
+    "catalogue",
     "composer",
     "part",
     "part_name",
@@ -54,7 +56,9 @@ class Hit(Record):
     _query: Query
 
     def __repr__(self) -> str:
-        return f"<Hit in {self.title!r}, bar {self.bar}, beat {self.beat:g}: score {self.score:g}>"
+        return (
+            f"<Hit in {self._stored.full_title!r}, bar {self.bar}, beat {self.beat:g}: score {self.score:g}>"
+        )
 
     @property
     def file(self) -> str:
@@ -64,6 +68,15 @@ class Hit(Record):
     @property
     def title(self) -> str:
         return self._stored.row.title
+
+    @property
+    def movement(self) -> str:
+        return self._stored.row.movement
+
+    @property
+    def catalogue(self) -> str:
+        """The work's catalogue number, such as "K. 545"."""
+        return self._stored.row.catalogue
 
     @property
     def composer(self) -> str:
@@ -139,7 +152,7 @@ class Hit(Record):
     def to_pattern(self) -> Pattern:
         closeness = counted(self.errors, "error") if self.errors else "exact"
         details = self.composer, self.part_name, f"bar {self.bar}", closeness
-        return Pattern(self.title or "Untitled piece", ", ".join(filter(None, details)), (self.passage,))
+        return Pattern(self._stored.full_title, ", ".join(filter(None, details)), (self.passage,))
 
     def _table_rows(self) -> Iterator[Json]:
         yield self.to_dict()

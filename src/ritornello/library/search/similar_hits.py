@@ -13,6 +13,8 @@ from ritornello.music.results import Json, Passage, Pattern, Record, Records
 _KEYS = (
     "file",
     "title",
+    "movement",
+    "catalogue",
     "composer",
     "part",
     "part_name",
@@ -66,6 +68,15 @@ class SimilarHit(Record):
         return self.passage.piece
 
     @property
+    def movement(self) -> str:
+        return self.piece.movement
+
+    @property
+    def catalogue(self) -> str:
+        """The work's catalogue number, such as "K. 545"."""
+        return self.piece.catalogue
+
+    @property
     def part(self) -> int:
         return int(self.piece.part[self.passage.rows[0]])
 
@@ -108,6 +119,8 @@ class SimilarHit(Record):
         return {
             "file": self.file,
             "title": self.title,
+            "movement": self.movement,
+            "catalogue": self.catalogue,
             "composer": self.composer,
             "part": self.part,
             "part_name": self.part_name,

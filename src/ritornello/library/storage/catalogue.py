@@ -6,20 +6,28 @@ be searched on a full disk and in a read-only folder.
 
 import json
 import os
+import re
 import sqlite3
 import threading
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from functools import cache
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ritornello.errors import LibraryError
 from ritornello.library.engines.protocol import Settings
 from ritornello.library.storage.piece_codec import PieceRow, StoredPiece
+from ritornello.library.storage.versions import (
+    FIRST_READER_WITH_MARKINGS,
+    FORMAT,
+    MELODY_VERSION,
+    READER_VERSION,
+)
 from ritornello.runtime import atomic_files
 
-FORMAT = 1
 CATALOGUE = "library.sqlite"
 LOCK = ".writer.lock"
 """Hidden, so that no search for music opens it: closing a file drops a process's locks on it."""
@@ -31,10 +39,10 @@ _ROWS_PER_READ = 256
 _METADATA_ROWS_PER_READ = 4096
 _MOST_BYTES_MAPPED = 1 << 40
 
-_SCHEMA = f"""
+_FORMAT_1_SCHEMA = f"""
 PRAGMA journal_mode = OFF;
 PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = {FORMAT};
+PRAGMA user_version = 1;
 BEGIN;
 CREATE TABLE state (
     version INTEGER NOT NULL, engine TEXT NOT NULL, settings TEXT NOT NULL, derived TEXT NOT NULL
@@ -58,6 +66,28 @@ CREATE TABLE removed (piece INTEGER PRIMARY KEY);
 COMMIT;
 """
 
+_ADDED_IN_FORMAT_2 = {
+    "markings": ("notes", "BLOB", "x''"),
+    "movement": ("pieces", "TEXT", "''"),
+    "catalogue": ("pieces", "TEXT", "''"),
+    "reader_version": ("pieces", "INTEGER", "1"),
+    "melody_version": ("pieces", "INTEGER", "1"),
+}
+"""Each column's table and type, and its value for a piece that was stored in format 1."""
+_ADDED_COLUMN = re.compile(rf"\b({'|'.join(_ADDED_IN_FORMAT_2)})\b")
+_UPGRADE = (
+    *(
+        f"ALTER TABLE {table} ADD COLUMN {name} {kind} NOT NULL DEFAULT {default}"
+        for name, (table, kind, default) in _ADDED_IN_FORMAT_2.items()
+    ),
+    "PRAGMA user_version = 2",
+)
+
+_DESCRIPTION_COLUMNS = tuple(name for name in PieceRow._fields if name not in ("data", "markings"))
+_description = attrgetter(*_DESCRIPTION_COLUMNS)
+_INSERT_PIECE = f"""
+INSERT INTO pieces (file, {", ".join(_DESCRIPTION_COLUMNS)}) VALUES (?{", ?" * len(_DESCRIPTION_COLUMNS)})
+"""
 _PIECES = f"""
 SELECT pieces.id, folders.path, files.name, {", ".join(PieceRow._fields)} FROM pieces
 CROSS JOIN notes ON notes.piece = pieces.id CROSS JOIN files ON files.id = file
@@ -65,6 +95,11 @@ CROSS JOIN folders ON folders.id = folder
 """
 _LISTED = "IN (SELECT value FROM json_each(?))"
 _FILE_AT = "FROM folders CROSS JOIN files ON folders.id = folder WHERE path = ? AND name = ?"
+_FINGERPRINT = f"""
+SELECT size, changed_ns, digest, melody_only, failures, coalesce((
+    SELECT reader_version < ? OR melody_version < ? FROM pieces WHERE file = files.id ORDER BY id DESC LIMIT 1
+), 0) {_FILE_AT}
+"""
 
 
 class State(NamedTuple):
@@ -84,13 +119,17 @@ class FileKey(NamedTuple):
 
 
 class Fingerprint(NamedTuple):
-    """How a source file was when it was read, and how many of its tunes could not be."""
+    """How a source file was when it was read, and how many of its tunes could not be.
+
+    It is `outdated` if an older reader or melody finder stored it, and then equals no new fingerprint.
+    """
 
     size: int
     changed_ns: int | None
     digest: bytes
     melody_only: bool
     failures: int
+    outdated: bool = False
 
 
 class PieceMetadata(NamedTuple):
@@ -98,6 +137,8 @@ class PieceMetadata(NamedTuple):
 
     id: int
     title: str
+    movement: str
+    catalogue: str
     composer: str
     key_fifths: int
     key_mode: Any
@@ -120,7 +161,7 @@ def create(folder: Path, engine: str, settings: Settings) -> None:
     draft = folder / _DRAFT
     draft.unlink(missing_ok=True)
     with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
-        connection.executescript(_SCHEMA)
+        connection.executescript(_FORMAT_1_SCHEMA + ";".join(_UPGRADE))
         connection.execute("INSERT INTO state VALUES (0, ?, ?, '{}')", (engine, json.dumps(settings)))
     draft.replace(folder / CATALOGUE)
     atomic_files.sync_folder(folder)
@@ -133,6 +174,12 @@ def as_library_error(folder: Path, error: sqlite3.Error | OSError) -> LibraryErr
     if type(error) is sqlite3.DatabaseError:
         return LibraryError(f"{folder / CATALOGUE}: {error}; restore it, or index into a new library")
     return LibraryError(f"{folder}: {error}; nothing committed is lost")
+
+
+@cache
+def _for_format_1(statement: str) -> str:
+    """A query with a constant in place of each column that format 1 lacks."""
+    return _ADDED_COLUMN.sub(lambda column: _ADDED_IN_FORMAT_2[column[0]][2], statement)
 
 
 class Catalogue:
@@ -167,8 +214,11 @@ class Catalogue:
             raise LibraryError(
                 f"{self.folder / CATALOGUE}: this is not the catalogue of a Ritornello library"
             )
-        if (found := self.value("PRAGMA user_version")) > FORMAT:
-            problem = f"the library has format {found}, and this Ritornello reads up to format {FORMAT}"
+        self._format = self.format()
+        if self._format > FORMAT:
+            problem = (
+                f"the library has format {self._format}, and this Ritornello reads up to format {FORMAT}"
+            )
             raise LibraryError(f"{self.folder}: {problem}; upgrade Ritornello")
 
     def _identify(self) -> tuple[int, int] | None:
@@ -208,6 +258,23 @@ class Catalogue:
             finally:
                 self._connection.rollback()
 
+    def _select(self, statement: str, *values: object) -> list[Any]:
+        """Run a query on a catalogue of any format, which a writer may upgrade at any time."""
+        if self._format == FORMAT:
+            return self.run(statement, *values)
+        with self.transaction():
+            self._format = self.format()
+            return self.run(_for_format_1(statement) if self._format == 1 else statement, *values)
+
+    def format(self) -> int:
+        return int(self.value("PRAGMA user_version"))
+
+    def upgrade(self) -> None:
+        """Add the columns of the present format, as part of the caller's transaction. No row is rewritten."""
+        if self._format == 1 and self.format() == 1:
+            for statement in _UPGRADE:
+                self.run(statement)
+
     def version(self) -> int:
         return int(self.value("SELECT version FROM state"))
 
@@ -221,13 +288,21 @@ class Catalogue:
         self.run(statement, state.engine, json.dumps(state.settings), json.dumps(state.derived))
 
     def fetch(self, ids: Iterable[int]) -> dict[int, StoredPiece]:
-        """Some pieces by id. Ids are never used twice, and a piece never changes."""
-        rows = self.run(f"{_PIECES} WHERE pieces.id {_LISTED}", str(list(ids)))
+        """Some pieces by id. Ids are never used twice, and a piece's notes and lines never change."""
+        rows = self._select(f"{_PIECES} WHERE pieces.id {_LISTED}", str(list(ids)))
         return {row[0]: StoredPiece(row) for row in rows}
 
     def stream(self, after: int = 0) -> Iterator[StoredPiece]:
         """Every piece with an id above some number, in order, a few at a time."""
-        while rows := self.run(f"{_PIECES} WHERE pieces.id > ? ORDER BY 1 LIMIT {_ROWS_PER_READ}", after):
+        return self._stream("TRUE", after)
+
+    def with_old_melodies(self) -> Iterator[StoredPiece]:
+        """The pieces whose melodies an older finder chose, unless only the melody was stored."""
+        return self._stream(f"melody_version < {MELODY_VERSION} AND NOT melody_only", 0)
+
+    def _stream(self, condition: str, after: int) -> Iterator[StoredPiece]:
+        statement = f"{_PIECES} WHERE pieces.id > ? AND {condition} ORDER BY 1 LIMIT {_ROWS_PER_READ}"
+        while rows := self._select(statement, after):
             yield from map(StoredPiece, rows)
             after = rows[-1][0]
 
@@ -235,7 +310,7 @@ class Catalogue:
         statement = f"SELECT {', '.join(PieceMetadata._fields)} FROM pieces WHERE id {_LISTED}"
         for first in range(0, len(ids), _METADATA_ROWS_PER_READ):
             batch = list(ids[first : first + _METADATA_ROWS_PER_READ])
-            yield from map(PieceMetadata._make, self.run(statement, str(batch)))
+            yield from map(PieceMetadata._make, self._select(statement, str(batch)))
 
     def removed(self) -> list[int]:
         """The ids, ascending, of pieces that are gone but still have lines in the derived files."""
@@ -247,8 +322,16 @@ class Catalogue:
         files, pieces, notes = self.run(statement)[0]
         return files, pieces, notes
 
+    def outdated(self) -> tuple[int, int]:
+        """How many pieces were stored without their markings, and how many by an older melody finder."""
+        statement = "SELECT total(reader_version < ?), total(melody_version < ?) FROM pieces"
+        without_markings, old_melodies = self._select(statement, FIRST_READER_WITH_MARKINGS, MELODY_VERSION)[
+            0
+        ]
+        return int(without_markings), int(old_melodies)
+
     def fingerprint(self, key: FileKey) -> Fingerprint | None:
-        rows = self.run(f"SELECT {', '.join(Fingerprint._fields)} {_FILE_AT}", *key)
+        rows = self._select(_FINGERPRINT, READER_VERSION, MELODY_VERSION, *key)
         return Fingerprint(*rows[0]) if rows else None
 
     def save_file(self, key: FileKey, fingerprint: Fingerprint) -> int:
@@ -257,13 +340,25 @@ class Catalogue:
         if folder is None:
             folder = self._insert("INSERT INTO folders VALUES (NULL, ?)", key.folder)
         known = self.value("SELECT id FROM files WHERE folder = ? AND name = ?", folder, key.name)
-        return self._insert(
-            "REPLACE INTO files VALUES (?, ?, ?, ?, ?, ?, ?, ?)", known, folder, key.name, *fingerprint
-        )
+        columns = "id, folder, name, size, changed_ns, digest, melody_only, failures"
+        statement = f"REPLACE INTO files ({columns}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
+        return self._insert(statement, known, folder, key.name, *fingerprint[:-1])
 
     def save_piece(self, file: int, row: PieceRow) -> int:
-        piece = self._insert("INSERT INTO pieces VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)", file, *row[:-1])
-        return self._insert("INSERT INTO notes VALUES (?, ?)", piece, row.data)
+        """Store a piece, after `upgrade`, and give its id."""
+        piece = self._insert(_INSERT_PIECE, file, *_description(row))
+        statement = "INSERT INTO notes (piece, data, markings) VALUES (?, ?, ?)"
+        return self._insert(statement, piece, row.data, row.markings)
+
+    def replace_piece(self, piece: int, row: PieceRow) -> int:
+        """Give the new id. With the old one, a search of an earlier index would point to the wrong notes."""
+        file = self.value("SELECT file FROM pieces WHERE id = ?", piece)
+        self.remove_pieces([piece])
+        return self.save_piece(file, row)
+
+    def confirm_melodies(self, ids: Iterable[int]) -> None:
+        """Record that the present finder gives the melodies that some pieces have."""
+        self.run(f"UPDATE pieces SET melody_version = ? WHERE id {_LISTED}", MELODY_VERSION, str(list(ids)))
 
     def _insert(self, statement: str, *values: object) -> int:
         return self._connection.execute(statement, values).lastrowid or 0

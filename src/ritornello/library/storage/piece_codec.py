@@ -1,4 +1,4 @@
-"""A piece and its lines as a row of the catalogue, and back. This is the stored format: never change it.
+"""A piece and its lines as a row of the catalogue, and back. This is the stored format: only add to it.
 
 The notes are one zlib stream of tables of integers. A table is its number of rows (uint32) and of columns
 (uint8), the width of each column in bytes (0 if it is all zeros, else 1, 2, 4 or 8), and then each column in
@@ -20,10 +20,13 @@ from numpy.typing import NDArray
 
 from ritornello.arrays import Ints
 from ritornello.errors import LibraryError
+from ritornello.library.storage.markings_codec import markings_from_json, markings_to_json
+from ritornello.library.storage.versions import MELODY_VERSION, READER_VERSION
 from ritornello.music.bars import Bars
 from ritornello.music.key import Key, KeySignature, Mode
 from ritornello.music.line import Line
-from ritornello.music.piece import Part, Piece, Tempo
+from ritornello.music.markings import Markings
+from ritornello.music.piece import Part, Piece, Tempo, full_title
 
 _HEAD = struct.Struct("<IB")
 _TYPES = {width: np.dtype(f"<i{width}") for width in (1, 2, 4, 8)}
@@ -34,6 +37,7 @@ _NOTE_COLUMNS = ("onset_ticks", "duration_ticks", *_SMALL_COLUMNS, "has_lyric")
 _BAR_COLUMNS = ("start_ticks", "number", "numerator", "denominator", "lead_ticks")
 _NOTES, _BARS, _TEMPOS, _FIRST_LINE = range(4)
 _PART, _HAS_LYRIC = _NOTE_COLUMNS.index("part"), _NOTE_COLUMNS.index("has_lyric")
+_STAFF = len(_NOTE_COLUMNS)
 _ZLIB_LEVEL = 3
 _SMALL_WINDOW_BITS = 12
 
@@ -50,12 +54,17 @@ class PieceRow(NamedTuple):
     parts: str
     details: str
     data: bytes
+    markings: bytes
+    movement: str
+    catalogue: str
+    reader_version: int
+    melody_version: int
 
 
 def pack(pieces: Sequence[Sequence[Line]]) -> list[PieceRow]:
     """Pieces, each given as its lines with the melody first. Many at once cost little more than one."""
     whole = [lines[0].piece for lines in pieces]
-    notes = _pack_tables(list(map(attrgetter(*_NOTE_COLUMNS), whole)), delta_coded=1)
+    notes = _pack_tables(list(map(_note_columns, whole)), delta_coded=1)
     bars = _pack_tables([attrgetter(*_BAR_COLUMNS)(piece.bars) for piece in whole], delta_coded=2)
     tempos = _pack_tables([_tempo_columns(piece.tempos) for piece in whole], delta_coded=1)
     cuts = [
@@ -68,6 +77,12 @@ def pack(pieces: Sequence[Sequence[Line]]) -> list[PieceRow]:
     ]
 
 
+def _note_columns(piece: Piece) -> tuple[NDArray[Any], ...]:
+    """A melody that was made a piece of its own, without its staves, lies on one."""
+    staff = piece.staff if len(piece.staff) == len(piece) else np.zeros(len(piece), np.int16)
+    return *attrgetter(*_NOTE_COLUMNS)(piece), staff
+
+
 def _tempo_columns(tempos: Sequence[Tempo]) -> tuple[Ints, Ints]:
     speeds = np.array([tempo.quarters_per_minute for tempo in tempos], np.float64)
     return np.array([tempo.tick for tempo in tempos], np.int64), speeds.view(np.int64)
@@ -77,21 +92,43 @@ def _row(piece: Piece, tables: bytes) -> PieceRow:
     bars = piece.bars
     metres = dict.fromkeys(zip(bars.numerator.tolist(), bars.denominator.tolist(), strict=True))
     signatures = [(each.tick, each.fifths, each.mode) for each in piece.key_signatures]
-    if len(tables) < 1 << _SMALL_WINDOW_BITS:  # Setting up zlib's full tables would take the most time.
-        compressor = zlib.compressobj(_ZLIB_LEVEL, wbits=_SMALL_WINDOW_BITS, memLevel=5)
-    else:
-        compressor = zlib.compressobj(_ZLIB_LEVEL)
+    markings = markings_to_json(piece.markings)
     return PieceRow(
-        title=piece.title.encode(errors="replace").decode(),
-        composer=piece.composer.encode(errors="replace").decode(),
+        title=_storable(piece.title),
+        composer=_storable(piece.composer),
         notes=len(piece),
         key_fifths=int(piece.key.fifths),
         key_mode=piece.key.mode,
         metres=" ".join(f"{top}/{bottom}" for top, bottom in metres) if bars.known else "",
         parts=_json([(part.name, part.channel, part.program, part.drums) for part in piece.parts]),
         details=_json([piece.ticks_per_quarter, bars.end_ticks, piece.notated, signatures, piece.warnings]),
-        data=compressor.compress(tables) + compressor.flush(),
+        data=_compress(tables),
+        markings=_compress(_json(markings).encode()) if markings else b"",
+        movement=_storable(piece.movement),
+        catalogue=_storable(piece.catalogue),
+        reader_version=READER_VERSION,
+        melody_version=MELODY_VERSION,
     )
+
+
+def _storable(text: str) -> str:
+    return text.encode(errors="replace").decode()
+
+
+def _compress(data: bytes) -> bytes:
+    if len(data) < 1 << _SMALL_WINDOW_BITS:  # Setting up zlib's full tables would take the most time.
+        compressor = zlib.compressobj(_ZLIB_LEVEL, wbits=_SMALL_WINDOW_BITS, memLevel=5)
+    else:
+        compressor = zlib.compressobj(_ZLIB_LEVEL)
+    return compressor.compress(data) + compressor.flush()
+
+
+def _decompress(data: bytes, file: str) -> bytes:
+    try:
+        return zlib.decompress(data)
+    except (zlib.error, TypeError) as error:
+        problem = "the library's copy is damaged; remove the file from the library and index it again"
+        raise LibraryError(f"{file}: {problem}") from error
 
 
 _json = json.JSONEncoder(separators=(",", ":"), default=lambda number: number.item()).encode
@@ -123,6 +160,16 @@ def unpack_parts(text: str) -> tuple[Part, ...]:
     return tuple(Part(*fields) for fields in json.loads(text))
 
 
+class _PieceWithPackedMarkings(Piece):
+    """Its markings are decoded when they are first used, which no search does."""
+
+    _packed_markings: bytes
+
+    @cached_property
+    def markings(self) -> Markings:
+        return markings_from_json(_decompress(self._packed_markings, self.file))
+
+
 class StoredPiece:
     """A piece as the catalogue gave it, decoded only as far as it is asked for. Line 0 is its melody."""
 
@@ -138,18 +185,18 @@ class StoredPiece:
     def file(self) -> str:
         return os.fsdecode(self._columns[1] + self._columns[2])
 
-    @property
+    @cached_property
     def row(self) -> PieceRow:
         return PieceRow._make(self._columns[3:])
+
+    @property
+    def full_title(self) -> str:
+        return full_title(self.row.title, self.row.movement, self.row.catalogue)
 
     @cached_property
     def _tables(self) -> tuple[bytes, list[tuple[int, bytes, int]]]:
         """The decompressed stream, and each table's number of rows, widths and offset in it."""
-        try:
-            data = zlib.decompress(self.row.data)
-        except (zlib.error, TypeError) as error:
-            problem = "the library's copy is damaged; remove the file from the library and index it again"
-            raise LibraryError(f"{self.file}: {problem}") from error
+        data = _decompress(self.row.data, self.file)
         tables, offset = [], 0
         while offset < len(data):
             rows, columns = _HEAD.unpack_from(data, offset)
@@ -162,7 +209,7 @@ class StoredPiece:
     def _column(self, table: int, column: int) -> NDArray[Any]:
         data, tables = self._tables
         rows, widths, offset = tables[table]
-        if not widths[column]:
+        if column >= len(widths) or not widths[column]:  # An older release wrote fewer columns.
             return np.zeros(rows, np.int8)
         return np.frombuffer(data, _TYPES[widths[column]], rows, offset + rows * sum(widths[:column]))
 
@@ -170,8 +217,10 @@ class StoredPiece:
         return np.add.accumulate(self._column(table, column), dtype=np.int64)
 
     def check(self) -> None:
-        """Raise `LibraryError` if the notes fail their checksum."""
+        """Raise `LibraryError` if the notes or the markings fail their checksum."""
         _ = self._tables
+        if self.row.markings:
+            _decompress(self.row.markings, self.file)
 
     @cached_property
     def parts(self) -> tuple[Part, ...]:
@@ -205,12 +254,12 @@ class StoredPiece:
             "duration_ticks": self._column(_NOTES, 1).astype(np.int64),
             **{name: self._column(_NOTES, at).astype(np.int16) for at, name in enumerate(_SMALL_COLUMNS, 2)},
             "has_lyric": self._column(_NOTES, _HAS_LYRIC).astype(np.bool_),
+            "staff": self._column(_NOTES, _STAFF).astype(np.int16),
         }
-        columns["staff"] = np.zeros_like(columns["voice"])
         for column in columns.values():
             column.setflags(write=False)
         speeds = self._column(_TEMPOS, 1).astype(np.int64).view(np.float64)
-        piece = Piece(
+        piece = (_PieceWithPackedMarkings if self.row.markings else Piece)(
             **columns,
             ticks_per_quarter=ticks_per_quarter,
             parts=self.parts,
@@ -218,12 +267,17 @@ class StoredPiece:
             key_signatures=tuple(KeySignature(*fields) for fields in signatures),
             tempos=tuple(map(Tempo, self._delta_decoded(_TEMPOS, 0).tolist(), speeds.tolist())),
             title=self.row.title,
+            movement=self.row.movement,
+            catalogue=self.row.catalogue,
             composer=self.row.composer,
             file=self.file,
             notated=notated,
             warnings=tuple(warnings),
         )
         vars(piece)["key"] = Key(self.row.key_fifths, self.row.key_mode)  # The key that filters go by.
+        if self.row.markings:
+            del vars(piece)["markings"]
+            vars(piece)["_packed_markings"] = self.row.markings
         return piece
 
     def line(self, number: int) -> Line:

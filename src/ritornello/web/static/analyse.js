@@ -32,7 +32,7 @@ async function open(coming) {
     return;
   }
   opened = answer;
-  fields.piece.replaceChildren(...opened.pieces.map((piece) => new Option(piece.title, piece.id)));
+  fields.piece.replaceChildren(...opened.pieces.map((piece) => new Option(piece.heading, piece.id)));
   form.querySelector("[data-several]").hidden = opened.pieces.length < 2;
   panel.querySelector(".drop").hidden = true;
   form.hidden = false;
