@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ritornello.errors import ReadError
-from ritornello.formats.musicxml import archive, parse
+from ritornello.formats.musicxml import parse
+from ritornello.formats.score import container as containers
 from ritornello.music.piece import Part
 from tests.formats.scores import check_survives, keys, mutations, names, only, places, spans
 
@@ -167,7 +168,7 @@ def test_archives(monkeypatch):
     container = '<container><rootfiles><rootfile full-path="b/my%20score.xml"/></rootfiles></container>'
     files = {"a.xml": "<other/>", "META-INF/container.xml": container, "b/my score.xml": PLAIN}
     assert only(parse(zipped(files))).title == only(parse(zipped({"a.xml": PLAIN}))).title == "Flûte"
-    monkeypatch.setattr(archive, "MAX_UNPACKED_BYTES", 150)
+    monkeypatch.setattr(containers, "MAX_UNPACKED_BYTES", 150)
     with pytest.raises(ReadError, match="unpacks to more than"):
         only(parse(zipped(files)))
 
@@ -240,12 +241,6 @@ def test_an_editors_placeholders_are_not_names():
     assert (piece.title, piece.composer, piece.parts[0].name) == ("", "", "Oboe")
     head += tags(credit=tags(credit_type="title", credit_words="My Song"))
     assert read([note("C4")], head=head).title == "My Song"
-
-
-def test_musescores_own_file_is_refused_with_advice():
-    container = '<container><rootfile full-path="a.mscx"/></container>'
-    with pytest.raises(ReadError, match="export it as MusicXML"):
-        only(parse(zipped({"META-INF/container.xml": container, "a.mscx": "<museScore/>"})))
 
 
 def repeat_sign(kind, bars=""):

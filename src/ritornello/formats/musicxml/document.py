@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator
 
 from ritornello.errors import ReadError
-from ritornello.formats.musicxml.archive import unpack
 from ritornello.formats.musicxml.measures import PartReader
+from ritornello.formats.score.container import Container
+from ritornello.formats.score.copied_staves import drop_copied_notes
+from ritornello.formats.score.names import given_name, movement_name
 from ritornello.formats.score.safe_xml import Element, at_line_of, drop_namespaces, parse_xml
 from ritornello.formats.score.to_piece import assemble
 from ritornello.formats.score.written import Score, Tally, WrittenPart, join_titles
@@ -14,20 +16,15 @@ from ritornello.music.piece import Part, Piece
 _Measures = list[tuple[str, Element]]
 """Each measure of a part: its printed number and the element that holds its music."""
 
-_PLACEHOLDER = re.compile(
-    r"Untitled score|Title|\[Title\]|Composer|\[Composer\]|Composer / arranger|MusicXML Part|\[Staff \d+\]"
-    r"|Music21( Fragment)?|.*\.(?i:xml|mxl|musicxml)"
-)
-"""What editors write where nobody has given a name. Some put the file's name there."""
+_MUSESCORE = re.compile(r"MuseScore (\d{1,3})\.(\d{1,3})")
+_FIRST_WITH_TRUE_CUES = (3, 5)
 
 
 def parse(data: bytes) -> Iterator[Piece | ReadError]:
     """Read the one piece in a MusicXML file."""
-    root = parse_xml(unpack(data) if data.startswith(b"PK") else data)
+    root = parse_xml(_unpack(data) if data.startswith(b"PK") else data)
     if root.tag.startswith("{"):
         drop_namespaces(root)
-    if root.tag == "museScore":
-        raise ReadError(f"line {root.sourceline}: MuseScore's own files are not read; export it as MusicXML")
     if root.tag not in ("score-partwise", "score-timewise"):
         raise ReadError(f"line {root.sourceline}: <{root.tag}> does not begin a MusicXML score")
     score = Score(title=_title(root), composer=_composer(root))
@@ -37,14 +34,35 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
     with at_line_of(root):
         parts = _measures_by_part(root)
         Tally().add(bars=sum(len(measures) for _, measures in parts))
+    small_notes_are_cues = _marks_small_notes_as_cues(root)
+    possible_copies = []
     for index, (name, measures) in enumerate(parts):
         entry = by_id.get(name, listed[index] if name is None and index < len(listed) else None)
-        reader = PartReader(score, _drum_pitches(entry))
+        reader = PartReader(score, _drum_pitches(entry), reads_cues=small_notes_are_cues)
         bars = [reader.read(measure, number) for number, measure in measures]
-        score.parts.append(WrittenPart(_describe(entry), bars, reader.note_marks.marks))
+        score.parts.append(WrittenPart(_describe(entry), bars, reader.notations.marks))
+        possible_copies.append(reader.staves.possible_copies)
+    drop_copied_notes(score.parts, possible_copies)
     with at_line_of(root):
         piece = assemble(score)
     yield piece
+
+
+def _unpack(data: bytes) -> bytes:
+    """The score that the container names, or else its first XML file."""
+    container = Container(data)
+    names = container.root_files() or container.files(".xml", ".musicxml")
+    if not names:
+        raise ReadError("byte 0: the zip archive holds no MusicXML score")
+    return container.read(names[0])
+
+
+def _marks_small_notes_as_cues(root: Element) -> bool:
+    """Whether the program that wrote the file gave <cue/> to every small note, even of a cadenza."""
+    programs = (
+        _MUSESCORE.match(name.text or "") for name in root.iterfind("identification/encoding/software")
+    )
+    return any((int(match[1]), int(match[2])) < _FIRST_WITH_TRUE_CUES for match in programs if match)
 
 
 def _measures_by_part(root: Element) -> list[tuple[str | None, _Measures]]:
@@ -70,15 +88,13 @@ def _text(element: Element, path: str) -> str:
 
 
 def _name(element: Element, path: str) -> str:
-    text = _text(element, path)
-    return "" if _PLACEHOLDER.fullmatch(text) else text
+    return given_name(element.findtext(path))
 
 
 def _credit(root: Element, kind: str) -> str:
     for credit in root.iterfind("credit"):
         if _text(credit, "credit-type") == kind:
-            text = " ".join(words.text or "" for words in credit.iterfind("credit-words"))
-            return "" if _PLACEHOLDER.fullmatch(text) else text
+            return given_name(" ".join(words.text or "" for words in credit.iterfind("credit-words")))
     return ""
 
 
@@ -88,13 +104,9 @@ def _title(root: Element) -> str:
 
 
 def _movement(root: Element) -> str:
-    """Its number and title. With no work above it, the movement's title is the piece's own."""
-    number, title = _name(root, "movement-number").rstrip("."), _name(root, "movement-title")
-    if not number:
-        return title if _name(root, "work/work-title") not in ("", title) else ""
-    if not title:
-        return f"Movement {number}"
-    return title if title.startswith(number) else f"{number}. {title}"
+    return movement_name(
+        *(_name(root, path) for path in ("work/work-title", "movement-number", "movement-title"))
+    )
 
 
 def _composer(root: Element) -> str:
@@ -111,7 +123,7 @@ def _describe(entry: Element | None) -> Part:
     if entry is None:
         return Part()
     return Part(
-        name=_name(entry, "part-name") or _text(entry, "score-instrument/instrument-name"),
+        name=_name(entry, "part-name") or _name(entry, "score-instrument/instrument-name"),
         channel=_midi_number(entry, "midi-instrument/midi-channel", 16),
         program=_midi_number(entry, "midi-instrument/midi-program", 128),
     )

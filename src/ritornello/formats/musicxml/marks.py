@@ -1,11 +1,13 @@
-"""MusicXML's directions, bar lines, slurs, fermatas and lyrics as marks."""
+"""MusicXML's directions and bar lines as marks."""
 
 import re
-from functools import lru_cache
 
+from ritornello.formats.musicxml.staves import staff_index
+from ritornello.formats.score.dynamics import marks_of_dynamic
+from ritornello.formats.score.endings import ending_passes
 from ritornello.formats.score.safe_xml import Element
 from ritornello.formats.score.words import mark_of_text
-from ritornello.formats.score.written import Bar, Note, NoteMarks
+from ritornello.formats.score.written import Bar
 from ritornello.music.markings import NO_VOICE, OPENING_SIGNS, Dynamic, Fermata, Sign, SignKind, Words
 
 _BAR_STYLES: dict[str | None, SignKind] = {
@@ -25,43 +27,43 @@ _SOUND_SIGNS: dict[str, SignKind] = {
 }
 _NAMED = ("segno", "coda", "tocoda", "dalsegno")
 _WEDGES = {"crescendo": "cresc", "diminuendo": "dim"}
+DIRECTION_PARTS = ("words", "dynamics", "wedge", "rehearsal", "segno", "coda", "symbol", "sound", "staff")
 _COUNT = re.compile(r"\d{1,9}")
 
 
-@lru_cache(maxsize=64)
-def staff_index(text: str | None) -> int:
-    """A staff's number, counted from 0."""
-    return min(max(int(match[0]) - 1, 0), 99) if text and (match := _COUNT.search(text)) else 0
+def direction_marks(parts: list[Element], time: int, shown_at: int) -> list[Sign | Words | Dynamic]:
+    """The marks among a <direction>'s parts. What is to be played outranks what is printed.
 
-
-def direction_marks(direction: Element, time: int) -> list[Sign | Words | Dynamic]:
-    """The marks of a <direction> or a <sound>. What is to be played outranks what is printed."""
+    Words and dynamics stand at `shown_at`, where an <offset> puts them. It does not move a sign.
+    """
     signs: list[Sign] = []
-    others: list[Words | Dynamic] = []
-    words, printed, staff = [], list[Sign](), 0
-    for element in direction.iter(
-        "words", "dynamics", "wedge", "rehearsal", "segno", "coda", "sound", "staff"
-    ):
+    printed: list[Sign] = []
+    others: list[Sign | Words | Dynamic] = []
+    words, staff = "", 0
+    for element in reversed(parts):  # The <staff> comes after what it places.
         tag = element.tag
-        if tag == "words":
-            words.append(element.text or "")
-        elif tag == "staff":
+        if tag == "staff":
             staff = staff_index(element.text)
+        elif tag == "words":
+            words = f"{element.text or ''} {words}"
+        elif tag == "dynamics":
+            others += reversed(dynamics_marks(element, shown_at, staff))
+        elif tag == "wedge":
+            if hairpin := _WEDGES.get(element.get("type", "")):
+                others.append(Dynamic(shown_at, 0, staff, hairpin))
         elif tag == "sound":
             signs += _sound_signs(element, time)
-        elif tag in ("segno", "coda"):
-            printed.append(Sign(time, _SOUND_SIGNS[tag]))
         elif tag == "rehearsal":
-            others += [Words(time, "rehearsal", text)] if (text := (element.text or "").strip()) else []
-        elif text := _dynamic_text(element):
-            others.append(Dynamic(time, 0, 0, text))
-    worded = mark_of_text(time, " ".join(words)) if words else None
+            if isinstance(mark := mark_of_text(shown_at, element.text or "", kind="rehearsal"), Words):
+                others.append(mark)
+        elif (symbol := element.text if tag == "symbol" else tag) in ("segno", "coda"):
+            printed.append(Sign(time, _SOUND_SIGNS[symbol]))
+    others.reverse()
+    worded = mark_of_text(shown_at, words, staff=staff) if words else None
     if isinstance(worded, Sign):
         printed = [worded]  # "To Coda" or "D.S." may be followed by the sign that it means.
     elif worded is not None:
         others.append(worded)
-    if staff:
-        others = [mark._replace(staff=staff) if isinstance(mark, Dynamic) else mark for mark in others]
     return [*(signs or printed), *others]
 
 
@@ -73,91 +75,48 @@ def _sound_signs(sound: Element, time: int) -> list[Sign]:
     ]
 
 
-def _dynamic_text(element: Element) -> str:
-    if element.tag == "wedge":
-        return _WEDGES.get(element.get("type", ""), "")
-    return "".join(
-        (sign.text or "").strip() if sign.tag == "other-dynamics" else sign.tag for sign in element
-    )
+def dynamics_marks(dynamics: Element, time: int, staff: int) -> list[Sign | Words | Dynamic]:
+    """The marks of a <dynamics>. Its signs are read as one, as "sf" and "p" make "sfp"."""
+    signs, words = "", ""
+    for element in dynamics:
+        if element.tag == "other-dynamics":
+            words += f" {element.text or ''}"
+        else:
+            signs += element.tag
+    others = marks_of_dynamic(time, words, staff) if words else []
+    return [Dynamic(time, 0, staff, signs), *others] if signs else others
 
 
 def read_bar_line(bar_line: Element, bar: Bar, last: Bar, time: int) -> None:
     """Add a bar line's signs to its bar, or for one on the left those that close to the bar before."""
-    location = bar_line.get("location", "right")
+    repeat, style = bar_line.find("repeat"), _BAR_STYLES.get(bar_line.findtext("bar-style"))
+    opens_repeat = repeat is not None and repeat.get("direction") == "forward"
+    ending = bar_line.find("ending[@type='start']")
+    # Some programs leave out the location of a sign that comes before the notes.
+    is_opening = time == 0 and (opens_repeat or ending is not None)
+    location = bar_line.get("location", "left" if is_opening else "right")
     closed = last if location == "left" else bar
     opens_at = 0 if location == "left" else time if location == "middle" else max(bar.length, time)
     closes_at = time if location == "middle" else 0
-    repeat, style = bar_line.find("repeat"), _BAR_STYLES.get(bar_line.findtext("bar-style"))
     closed.ends_section |= repeat is not None or style is not None
-    if repeat is None:
-        closed.marks += [Sign(closes_at, style)] if style else []
-    elif repeat.get("direction") == "forward":
-        # Some programs leave out the location of a sign that comes before the notes.
-        bar.marks.append(Sign(opens_at if time else 0, "repeat start"))
-    else:
+    if opens_repeat:
+        bar.marks.append(Sign(opens_at, "repeat start"))
+    elif repeat is not None:
         times = _COUNT.fullmatch(repeat.get("times", "").strip())
         closed.marks.append(Sign(closes_at, "repeat end", times=int(times[0]) if times else 0))
-    for ending in bar_line.iterfind("ending[@type='start']"):
+    elif style is not None:
+        closed.marks.append(Sign(closes_at, style))
+    if ending is not None:
         bar.opens_ending = True
-        passes = _COUNT.findall(ending.get("number", "")) or _COUNT.findall(ending.text or "") or ["1"]
-        bar.marks.append(Sign(0, "ending", passes=tuple(map(int, passes))))
-    for element in bar_line.iter("segno", "coda"):
-        bar.marks.append(Sign(opens_at, _SOUND_SIGNS[element.tag], name=bar_line.get(element.tag, "")))
+        bar.marks.append(Sign(closes_at, "ending", passes=_passes(ending, last)))
+    for name in ("segno", "coda"):
+        if bar_line.get(name) is not None or bar_line.find(name) is not None:
+            bar.marks.append(Sign(opens_at, _SOUND_SIGNS[name], name=bar_line.get(name, "")))
     if bar_line.find("fermata") is not None:
         closed.marks.append(Fermata(closes_at or closed.length, 0, NO_VOICE))
 
 
-class NoteMarksReader:
-    """Gathers the slurs, fermatas and lyrics of one part's notes."""
-
-    def __init__(self) -> None:
-        self.marks = NoteMarks()
-        self._slurs: dict[str | None, tuple[Note, Bar]] = {}
-        self._early_ends: dict[str | None, tuple[Note, Bar]] = {}
-        """The end of a slur across staves can come before its start in the file."""
-
-    def read_notations(self, element: Element, note: Note, bar: Bar) -> None:
-        """Take the ties, slurs, fermata and dynamics of a <note>."""
-        for mark in element.iter("tie", "tied", "slur", "fermata", "dynamics"):
-            tag = mark.tag
-            if tag == "slur":
-                self._read_slur(mark.get("number", "1"), mark.get("type"), note, bar)
-            elif tag == "fermata":
-                self.marks.fermatas.append(note)
-            elif tag == "dynamics":
-                bar.marks.append(Dynamic(note.offset, 0, note.staff, _dynamic_text(mark)))
-            else:
-                note.starts_tie |= mark.get("type") == "start"
-                note.ends_tie |= mark.get("type") == "stop"
-
-    def _read_slur(self, number: str, kind: str | None, note: Note, bar: Bar) -> None:
-        if kind == "start":
-            last, its_bar = self._early_ends.pop(number, (note, None))
-            if its_bar is bar and last.offset > note.offset:
-                self.marks.slurs.append((note, last, False))
-                return
-            if number in self._slurs:  # The stop of the last slur may follow on this same note.
-                self._slurs[f"{number} before"] = self._slurs[number]
-            self._slurs[number] = note, bar
-        elif kind == "stop":
-            is_just_begun = number in self._slurs and self._slurs[number][0] is note
-            if begun := self._slurs.pop(f"{number} before" if is_just_begun else number, None):
-                self.marks.slurs.append((begun[0], note, False))
-            else:
-                self._early_ends[number] = note, bar
-
-    def read_lyrics(self, element: Element, note: Note) -> None:
-        """Take a <note>'s syllable of each verse."""
-        for place, lyric in enumerate(element.iterfind("lyric"), 1):
-            text, continues = "", False
-            for child in lyric:
-                if child.tag == "text":
-                    text += child.text or ""
-                elif child.tag == "syllabic":
-                    continues = child.text in ("begin", "middle")
-                elif child.tag == "elision":
-                    text += " "
-            if text := text.strip():
-                numbers = _COUNT.findall(lyric.get("number", ""))
-                note.has_lyric = True
-                self.marks.lyrics.append((note, int(numbers[-1]) if numbers else place, text, continues))
+def _passes(ending: Element, last: Bar) -> tuple[int, ...]:
+    """An ending with no number is the second if it follows a repeat sign, and else the first."""
+    follows_repeat = any(isinstance(mark, Sign) and mark.kind == "repeat end" for mark in last.marks)
+    return ending_passes(ending.get("number")) or ending_passes(ending.text) or (2 if follows_repeat else 1,)

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from lxml import etree
 
 from ritornello.errors import ReadError
+from ritornello.formats.score.entities import may_have_entities, replace_entities
 from ritornello.formats.text_decoding import decode_text
 
 MAX_TAGS = 10_000_000
@@ -22,11 +23,11 @@ def parse_xml(data: bytes) -> Element:
     """The root element. A file saved in another encoding than it declares is read too."""
     if data.count(b"<") > MAX_TAGS:
         raise ReadError(f"line 1: the XML has more than {MAX_TAGS:,} tags")
-    try:
-        return _parse(data)
-    except etree.XMLSyntaxError:
-        declared = _ENCODING.search(data[:200])
-        text = decode_text(data, declared[1].decode() if declared else None)
+    if not may_have_entities(data):
+        with suppress(etree.XMLSyntaxError):
+            return _parse(data)
+    declared = _ENCODING.search(data[:200])
+    text = replace_entities(decode_text(data, declared[1].decode() if declared else None))
     text = _DECLARATION.sub(lambda match: "\n" * match[0].count("\n"), text)
     try:
         # Many MEI files have ids that repeat or begin with a digit, which libxml2 allows under another name.
