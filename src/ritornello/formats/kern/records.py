@@ -22,6 +22,9 @@ _NOTE = re.compile(r"[0-9]\.*+[A-Ga-gr]")
 _REFERENCE = re.compile(r"!!!(OTL|OPR|COM|COA|OMV|OMD|SCT|OPS|ONM)\d?(?:@@?\w+)?\s*:(.*)")
 _MOVEMENT_WORD = re.compile(r"^(mvmt|mvt|mov|movement|no)\b\.? *", re.IGNORECASE)
 _NUMERAL = re.compile(r"\d+|[IVX]+", re.IGNORECASE)
+_METRONOME = re.compile(r"\(?(M\. ?M\.? *)?\[[\w.-]+\] *= *(ca?\. *)?[\d-]+\.?\)?")
+_FIRST_SECTION = re.compile(r"(?<=\d)a$")
+_CATALOGUES = {"K": "K.", "H": "Hob."}
 
 
 def parse(data: bytes) -> Iterator[Piece | ReadError]:
@@ -65,7 +68,9 @@ def _read_score(reader: SpineReader, lines: _Lines) -> Piece:
         if line[0] == "!":
             if match := _REFERENCE.match(line):
                 text = html.unescape(match[2].strip())
-                if not (match[1] == "OMD" and reader.has_notes):  # A later one heads a section.
+                if match[1] == "OMD":  # One among the notes heads a section.
+                    text = "" if reader.has_notes else _METRONOME.sub("", text).strip(" .,")
+                if text or match[1] != "OMD":
                     records.setdefault(match[1], text)
             if reader.is_open or (not begun and line.startswith("!!!OMD")):
                 reader.read_comment(line)
@@ -85,9 +90,10 @@ def _read_score(reader: SpineReader, lines: _Lines) -> Piece:
 
 
 def _movement(records: dict[str, str]) -> str:
-    """Its number and its designation, as in "2. Andante"."""
+    """Its number and its designation, as in "2. Andante". Movement 1a is the opening of movement 1."""
     number, name = (plain_text(records.get(key, "")).rstrip(".") for key in ("OMV", "OMD"))
-    number = _MOVEMENT_WORD.sub("", number)
+    number = _FIRST_SECTION.sub("", _MOVEMENT_WORD.sub("", number))
+    name = re.sub(" ?--+ ?", " \N{EN DASH} ", name)
     if number and not name:
         return f"Movement {number}" if _NUMERAL.fullmatch(number) else number
     return ". ".join(filter(None, (number, name)))
@@ -97,6 +103,6 @@ def _catalogue(records: dict[str, str]) -> str:
     """The scholarly catalogue's number, or else the opus with the work's number in it."""
     scholarly, opus, number = (plain_text(records.get(key, "")) for key in ("SCT", "OPS", "ONM"))
     if scholarly or not opus:
-        return scholarly
-    opus = f"Op. {opus}" if opus[0].isdigit() else opus
+        return re.sub(r"^(K(?= \d)|H(?= [IVX]+[a-z]?:))", lambda name: _CATALOGUES[name[0]], scholarly)
+    opus = re.sub(r"(?i)^(op(us|\.)? *)?(?=\d)", "Op. ", opus).rstrip(".")
     return f"{opus} {f'No. {number}' if number[:1].isdigit() else number}".strip()

@@ -1,24 +1,22 @@
 """Follow the spines of one Humdrum score from line to line."""
 
 import re
-from bisect import bisect_right
 from dataclasses import dataclass, replace
-from itertools import count, pairwise
+from itertools import count
 
 from ritornello.errors import ReadError
 from ritornello.formats.kern import marks
-from ritornello.formats.kern.staff import Staff
+from ritornello.formats.kern.staff import MAX_BRANCHES, Staff
+from ritornello.formats.kern.to_parts import Outline, to_parts
 from ritornello.formats.kern.tokens import Event, read_event
 from ritornello.formats.limits import MAX_PARTS
-from ritornello.formats.score.written import QUARTER, Bar, Grace, Note, NoteMarks, Score, Tally, WrittenPart
-from ritornello.music.markings import NO_VOICE, OPENING_SIGNS, Dynamic, Fermata, Sign, Words
+from ritornello.formats.score.written import QUARTER, Grace, Note, Score, Tally
+from ritornello.music.markings import Dynamic
 
 _LYRICS = ("**text", "**silbe")
 _DYNAMICS = ("**dynam", "**dyn")
-_BAR_NUMBER = re.compile(r"=+([0-9]{1,9})")
-_SECTION_END = re.compile(r"==|:|\|\||\|!|!\|")
 _SYLLABLE = re.compile(r"[^\W_]")
-_MAX_BRANCHES = 64
+_STROPHE_ENDS = ("*S/fin", "*S-", "*Xstrophe")
 
 
 @dataclass(slots=True)
@@ -29,6 +27,8 @@ class _Spine:
     staff: Staff | None = None
     voice: int = 0
     end: int = 0
+    is_alternative: bool = False
+    """Whether it holds an ossia or another reading that is left out."""
 
 
 class SpineReader:
@@ -42,10 +42,7 @@ class SpineReader:
         self._staves: list[Staff] = []
         self._times: list[int] = []
         self._end = 0
-        self._bar_lines: list[tuple[int, str]] = []
-        self._labels: list[tuple[int, str]] = []
-        self._marks: list[tuple[int, Sign | Words | Dynamic | Fermata]] = []
-        """The marks of the whole score, each with the index of the next line of notes."""
+        self._outline = Outline()
 
     @property
     def is_open(self) -> bool:
@@ -57,13 +54,18 @@ class SpineReader:
 
     @property
     def at_final_bar(self) -> bool:
-        return any(row == len(self._times) and text.startswith("==") for row, text in self._bar_lines[-1:])
+        return self._latest_bar_line().startswith("==")
+
+    def _latest_bar_line(self) -> str:
+        """The bar line that has come since the last notes, if any."""
+        return next((text for row, text in self._outline.bar_lines[-1:] if row == len(self._times)), "")
 
     def read_comment(self, line: str) -> None:
         """Take any words from a global comment, or from a line of local ones."""
         for comment in [line] if line.startswith("!!") else line.split("\t"):
             if len(comment) > 1 and (mark := marks.mark_of_comment(comment)):
-                self._marks.append((len(self._times), mark))
+                is_on_first_note = comment.startswith("!LO:") and bool(self._latest_bar_line())
+                self._outline.marks.append((len(self._times), mark, is_on_first_note))
 
     def read(self, line: str) -> None:
         if not self._spines:
@@ -75,7 +77,7 @@ class SpineReader:
             self._interpret([token.strip() for token in tokens])
         elif line[0] == "=" and all(token[:1] in "=." for token in tokens):
             self._tally.add(bars=len(self._staves))
-            self._bar_lines.append((len(self._times), tokens[0]))
+            self._outline.bar_lines.append((len(self._times), tokens[0]))
         else:
             self._read_data(tokens)
 
@@ -96,9 +98,11 @@ class SpineReader:
             raise ReadError(f"more than {MAX_PARTS:,} spines")
         if label := next((token[2:] for token in tokens if token.startswith("*>")), ""):
             self._read_label(label)
+        _choose_strophes(self._spines, tokens)
         for spine, token in zip(self._spines, tokens, strict=True):
             if token == "*v" and joining:
                 spines[-1].end = max(spines[-1].end, spine.end)
+                spines[-1].is_alternative &= spine.is_alternative
                 if spines[-1].staff is spine.staff:
                     spines[-1].voice = min(spines[-1].voice, spine.voice)
             elif token != "*-":
@@ -116,14 +120,14 @@ class SpineReader:
         if label.startswith("["):
             self.score.order = self.score.order or [name.strip() for name in label.strip("[]").split(",")]
         elif "[" not in label:
-            self._labels.append((len(self._times), label))
+            self._outline.labels.append((len(self._times), label))
 
     def _apply(self, spine: _Spine, token: str, so_far: list[_Spine]) -> list[_Spine]:
         """Apply an interpretation to a spine, and give any spine that it adds."""
         if token == "*^":
             used = {other.voice for other in self._spines + so_far if other.staff is spine.staff}
-            if len(used) >= _MAX_BRANCHES and spine.staff:
-                raise ReadError(f"a spine is split into more than {_MAX_BRANCHES} branches")
+            if len(used) >= MAX_BRANCHES and spine.staff:
+                raise ReadError(f"a spine is split into more than {MAX_BRANCHES} branches")
             return [replace(spine, voice=next(voice for voice in count() if voice not in used))]
         if token == "*+":
             return [_Spine("")]
@@ -143,7 +147,7 @@ class SpineReader:
                 staff, verse = spine.staff, 0
             elif spine.kind in _LYRICS:
                 verse += 1
-            if token == "." or staff is None or token.startswith(("=", "*", "!")):
+            if token == "." or staff is None or spine.is_alternative or token.startswith(("=", "*", "!")):
                 continue
             if spine.staff:
                 if (event := read_event(token)) and event.grace:
@@ -163,7 +167,7 @@ class SpineReader:
             grace = Grace(len(self._times), head.length, head.pitch, head.morphetic, voice)
             grace.slashed, grace.in_chord = event.grace == "q", index > 0
             staff.graces.append(grace)
-        if event.signs and event.heads:
+        if event.heads and (event.signs or staff.signs_due):
             staff.add_signs(event.signs, staff.graces[-1])
 
     def _add_events(
@@ -182,10 +186,10 @@ class SpineReader:
                 for own, pitch, morphetic, starts_tie, ends_tie, unpitched in event.heads:
                     flags = starts_tie, ends_tie, has_lyric, unpitched or staff.percussion
                     staff.notes.append(Note(time, own or length, pitch, morphetic, spine.voice, *flags))
-                if event.signs:
+                if event.signs or staff.signs_due:
                     staff.add_signs(event.signs, staff.notes[-1])
-            elif staff and ";" in event.signs:
-                staff.bar_marks.append((len(self._times) - 1, Fermata(0, 0, NO_VOICE)))
+            elif staff and event.signs:
+                staff.add_signs_of_rest(event.signs, len(self._times) - 1)
         for staff, verse, token in syllables:
             if staff.notes and staff.notes[-1].offset == time:
                 staff.note_marks.lyrics.append((staff.notes[-1], verse, *marks.syllable_of(token)))
@@ -209,86 +213,24 @@ class SpineReader:
         return min((event.length for _, event in events if event.length), default=QUARTER)
 
     def finish(self) -> Score:
-        """The score, top staff first. Staves with the same *part are one part."""
         if not self._staves:
             raise ReadError("no **kern spine")
         if not self._times:
             raise ReadError("the score has no notes")
-        times = [*self._times, self._end]
-        starts, template = self._bars(times)
-        groups: dict[object, list[Staff]] = {}
-        for staff in reversed(self._staves):
-            groups.setdefault(staff.group or id(staff), []).append(staff)
-        Tally().add(bars=len(groups) * len(template))
-        for staves in groups.values():
-            bars = [Bar(None, bar.length, bar.number, bar.ends_section) for bar in template]
-            staves[0].mark_bars(bars, starts, times)
-            note_marks = NoteMarks()
-            for index, staff in enumerate(staves):
-                _fill_bars(staff, index, bars, starts, times)
-                note_marks.slurs += staff.note_marks.slurs
-                note_marks.fermatas += staff.note_marks.fermatas
-                note_marks.lyrics += staff.note_marks.lyrics
-            named = next((staff.part for staff in staves if staff.part.name), staves[0].part)
-            self.score.parts.append(WrittenPart(named, bars, note_marks))
-        top = self.score.parts[0].bars
-        for bar, shared in zip(top, template, strict=True):
-            bar.marks += shared.marks
-        for row, mark in self._marks + self._label_marks():
-            _place(mark, times[row], top, starts)
+        self.score.parts = to_parts(self._staves, [*self._times, self._end], self._outline)
         return self.score
 
-    def _label_marks(self) -> list[tuple[int, Sign | Words | Dynamic | Fermata]]:
-        found: list[tuple[int, Sign | Words | Dynamic | Fermata]] = []
-        names = {label for _, label in self._labels}
-        for row, label in self._labels:
-            found.append((row, Words(0, "section", label)))
-            if number := marks.ending_number(label, names):
-                found.append((row, Sign(0, "ending", passes=(number,))))
-            elif len(label) > 2 and (heading := marks.mark_of_comment(f"!!{label}")):
-                found.append((row, heading))
-        return found
 
-    def _bars(self, times: list[int]) -> tuple[list[int], list[Bar]]:
-        """Where the bars start, and each with its length and number."""
-        lines = {0: "", times[-1]: ""}
-        for row, text in self._bar_lines:
-            lines[times[row]] = text + lines.get(times[row], "")
-        edges = sorted(lines)
-        bars = []
-        for start, stop in pairwise(edges):
-            number = _BAR_NUMBER.search(lines[start])
-            ends_section = bool(_SECTION_END.search(lines[stop]))
-            bars.append(Bar(None, stop - start, int(number[1]) if number else None, ends_section))
-            bars[-1].marks += marks.closing_marks(lines[stop], stop - start)
-            if marks.opens_repeat(lines[start]):
-                bars[-1].marks.append(Sign(0, "repeat start"))
-        if len(bars) > 1 and bars[0].number is None and bars[1].number is not None:
-            bars[0].number = bars[1].number - 1
-        return edges[:-1], bars
-
-
-def _fill_bars(staff: Staff, index: int, bars: list[Bar], starts: list[int], times: list[int]) -> None:
-    """Put the notes and marks of a part's staff at `index` into their bars."""
-    for grace in staff.graces:
-        grace.offset = times[grace.offset]
-    for note in (*staff.notes, *staff.graces):
-        at = bisect_right(starts, note.offset) - 1
-        note.offset -= starts[at]
-        note.voice += index * _MAX_BRANCHES
-        note.staff = index
-        if isinstance(note, Grace):
-            bars[at].marks.append(note)
-        else:
-            bars[at].notes.append(note)
-    for row, mark in staff.bar_marks:
-        _place(mark._replace(staff=index) if isinstance(mark, Dynamic) else mark, times[row], bars, starts)
-
-
-def _place(mark: Sign | Words | Dynamic | Fermata, time: int, bars: list[Bar], starts: list[int]) -> None:
-    """Add a mark to its bar. A jump or a Fine that is written at a bar line closes the bar before."""
-    closes = isinstance(mark, Sign) and mark.kind not in OPENING_SIGNS
-    at = max(bisect_right(starts, time - closes) - 1, 0)
-    is_on_first_note = closes and time == starts[min(at + 1, len(bars) - 1)] and not bars[at].ends_section
-    at += is_on_first_note and at + 1 < len(bars)
-    bars[at].marks.append(mark if closes else mark._replace(tick=time - starts[at]))
+def _choose_strophes(spines: list[_Spine], tokens: list[str]) -> None:
+    """Of a staff's alternative readings, keep the one called "sic", or else the first that is no ossia."""
+    readings: dict[int, list[tuple[_Spine, str]]] = {}
+    for spine, token in zip(spines, tokens, strict=True):
+        if token in _STROPHE_ENDS:
+            spine.is_alternative = False
+        elif token.startswith("*S/") and spine.staff:
+            readings.setdefault(id(spine.staff), []).append((spine, token[3:]))
+    for own in readings.values():
+        names = [name for _, name in own if name != "ossia"]
+        kept = "sic" if "sic" in names else next(iter(names), None)
+        for spine, name in own:
+            spine.is_alternative = name != kept

@@ -7,8 +7,10 @@ from typing import get_args
 
 from ritornello.formats.score.written import MODES, Bar, Grace, Metre, Note, NoteMarks, sum_metres
 from ritornello.music.key import Key, Mode
-from ritornello.music.markings import Dynamic, Fermata, Sign, Words
+from ritornello.music.markings import NO_VOICE, Dynamic, Fermata, Sign, Words
 from ritornello.music.piece import Part
+
+MAX_BRANCHES = 64
 
 _INSTRUMENTS = {
     "soprn": ("Soprano", 52),
@@ -51,6 +53,8 @@ _METRE = re.compile(r"\*M(\d{1,4}(?:\+\d{1,4}){0,30})/(\d{1,4})(?:%(\d{1,3}))?")
 _TEMPO = re.compile(r"\*MM(\d{1,4}(?:\.\d{1,9})?)")
 _KEY = re.compile(r"\*([A-Ga-g])(#{0,2}|-{0,2}):([a-z]*)")
 _MOST_OPEN_SLURS = 16
+_STAFF = re.compile(r"\*staff(\d{1,4})")
+_KEYBOARDS = ("piano", "forte", "cemba", "clavi", "organ", "arpa")
 _MINOR_MODES = ("minor", "dorian", "phrygian", "locrian")
 
 
@@ -61,6 +65,9 @@ class Staff:
     group: str = ""
     name: str = ""
     code: str = ""
+    family: str = ""
+    number: int = 0
+    """That of its *staff, from 1."""
     percussion: bool = False
     notes: list[Note] = field(default_factory=list)
     metres: dict[int, Metre | None] = field(default_factory=dict)
@@ -71,20 +78,39 @@ class Staff:
     """With the index of the next line of notes for an offset."""
     bar_marks: list[tuple[int, Sign | Words | Dynamic | Fermata]] = field(default_factory=list)
     note_marks: NoteMarks = field(default_factory=NoteMarks)
+    signs_due: str = ""
+    """Slurs and phrases that were opened on a rest."""
     _open_slurs: list[tuple[str, int, Note]] = field(default_factory=list)
 
     def add_signs(self, signs: str, note: Note) -> None:
         """Take the slurs, phrase marks and fermata of a note. A slur may end in another branch."""
+        signs, self.signs_due = self.signs_due + signs, ""
         for closing, opening in (")", "("), ("}", "{"):
             for _ in range(signs.count(closing)):
                 begun = [each for each in self._open_slurs if each[0] == opening]
                 if own := [each for each in begun if each[1] == note.voice] or begun:
                     self._open_slurs = [each for each in self._open_slurs if each is not own[-1]]
                     self.note_marks.slurs.append((own[-1][2], note, opening == "{"))
+                else:  # One that begins and ends here must not stay open.
+                    signs = signs.replace(opening, "", 1)
         self._open_slurs += [(sign, note.voice, note) for sign in signs if sign in "({"]
         del self._open_slurs[:-_MOST_OPEN_SLURS]
         if ";" in signs:
             self.note_marks.fermatas.append(note)
+
+    def add_signs_of_rest(self, signs: str, row: int) -> None:
+        """A phrase that ends or begins on a rest is moved to the nearest note inside it."""
+        due, self.signs_due = self.signs_due, ""
+        if self.notes:
+            self.add_signs("".join(sign for sign in signs if sign in ")}"), self.notes[-1])
+        self.signs_due = (due + "".join(sign for sign in signs if sign in "({"))[-_MOST_OPEN_SLURS:]
+        if ";" in signs:
+            self.bar_marks.append((row, Fermata(0, 0, NO_VOICE)))
+
+    @property
+    def keyboard(self) -> str:
+        """A name for its instrument if that is written on several staves, or else nothing."""
+        return self.code if self.code in _KEYBOARDS else self.family if self.family == "klav" else ""
 
     @property
     def part(self) -> Part:
@@ -107,6 +133,10 @@ class Staff:
             self.name = self.name or " ".join(token[3:].replace("\\n", " ").strip("[]").split())
         elif token.startswith("*I") and token[2:3].islower():
             self.code = self.code or token[2:]
+        elif token.startswith("*IC"):
+            self.family = token[3:]
+        elif match := _STAFF.match(token):
+            self.number = self.number or int(match[1])
         elif token.startswith("*clef"):
             self.percussion = token.startswith("*clefX")
         elif token.startswith("*part"):

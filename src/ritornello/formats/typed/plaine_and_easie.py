@@ -43,6 +43,9 @@ class _Reader:
     last_figure: list[_Event] = field(default_factory=list)
     register: int = 4
     bar_length: float = 1
+    has_bar_length: bool = True
+    """Under a sign such as "3" or "o" it has none, and a bar's rest is as long as the longest bar."""
+    longest_bar: float = 0
     bar_start: int = 0
     figure_start: int | None = None
     group_start: int = 0
@@ -50,6 +53,7 @@ class _Reader:
     group_count: int = 3
     sharps: int | None = None
     graces: str = ""
+    after_grace: bool = False
     tying: bool = False
     in_chord: bool = False
     previous: str = ""
@@ -58,8 +62,13 @@ class _Reader:
         self.signature = dict.fromkeys(word[2:], _SHARPS.get(word[1:2], 0))
 
     def metre(self, word: str) -> None:
-        numbers = re.fullmatch(r"@([1-9]\d?)/([1-9]\d?)", word)
-        self.bar_length = int(numbers[1]) / int(numbers[2]) if numbers else 1
+        """A fraction says how long a bar is, with or without a mensuration sign before it."""
+        if numbers := re.search(r"([1-9]\d{0,2})/([1-9]\d{0,2})$", word):
+            self.bar_length = int(numbers[1]) / int(numbers[2])
+            self.has_bar_length = True
+        else:
+            self.bar_length = 1
+            self.has_bar_length, self.longest_bar = word in ("@c", "@c/"), 0
 
     def octave(self, word: str) -> None:
         self.register = 4 - len(word) if word[0] == "," else 3 + len(word)
@@ -81,8 +90,9 @@ class _Reader:
         natural = 12 * (self.register + 1) + LETTER_SEMITONES[step]
         sharps = self.altered.get((letter, self.register), self.signature.get(letter, 0))
         pitch = natural + sharps, morphetic_of(step, self.register)
-        if self.graces:
-            if self.graces != "qq":  # Only a group of grace notes lasts beyond one note.
+        self.after_grace = bool(self.graces) or (self.in_chord and self.after_grace)
+        if self.after_grace:
+            if self.graces != "qq":  # Only a group of grace notes lasts beyond one note or chord.
                 self.graces = ""
         elif self.in_chord and self.events:
             self.events[-1].pitch = max(pitch, self.events[-1].pitch or pitch)
@@ -99,10 +109,14 @@ class _Reader:
         self.tying = False
 
     def silence(self, word: str) -> None:
-        self.events.append(_Event(None, self.bar_length * int(word[1:] or 1)))
+        length = self.bar_length if self.has_bar_length else self.longest_bar or self.bar_length
+        self.events.append(_Event(None, length * int(word[1:] or 1)))
+        self.bar_start = len(self.events)
+        self.last_bar = [_Event(None, length)]
 
     def bar(self, word: str) -> None:
         self.last_bar = self.events[self.bar_start :] or self.last_bar
+        self.longest_bar = max(self.longest_bar, sum(event.length for event in self.events[self.bar_start :]))
         self.bar_start, self.altered = len(self.events), {}
 
     def tie(self, word: str) -> None:
@@ -172,7 +186,7 @@ def _in_the_time_of(count: int) -> int:
 
 
 def _melody_of(events: list[_Event]) -> TypedMelody:
-    """A rest between two notes lengthens the first."""
+    """A rest between two notes lengthens the first. A tie between two letters is only a slur."""
     notes: list[SpelledPitch | None] = []
     lengths: list[float] = []
     rest = 0.0
@@ -180,7 +194,8 @@ def _melody_of(events: list[_Event]) -> TypedMelody:
         if event.pitch is None:
             rest += event.length
             continue
-        if event.tied and notes:
+        # A tie carries its accidental over the bar line, so only the staff positions need agree.
+        if event.tied and notes and notes[-1] and notes[-1][1] == event.pitch[1]:
             lengths[-1] += rest + event.length
         else:
             if notes:
