@@ -37,6 +37,7 @@ def played(music, header=""):
         ("C|SD|EO|F!D.S.alcoda!||OG|]", "CDEFDEG"),
         ("C|+segno+D!dacoda!|E+D.S.+||!coda!G|]", "CDEDG"),
         ('C|"^Segno"D|E"D.S."|]', "CDEDE"),
+        ('C|DH|]E"D.C."|]', "CDECD"),
         ("V:1\n|:C||D:|\nV:2\nz||z:|", "CDCD"),
     ],
 )
@@ -75,6 +76,20 @@ def test_a_huge_order_is_read_but_not_unfolded(order):
     assert names(piece) == "C4"
     with pytest.raises(LimitError):
         piece.unfolded()
+
+
+@pytest.mark.parametrize(
+    "music",
+    [
+        "|:d|{0}{0}{0}{0}{0}{0}{0}G3:|\n|:d|{0}{0}{0}{0}{0}{0}{0}G3:|",
+        "d|{0}{0}{0}{0}{0}{0}{0}G3||d|{0}{0}{0}{0}{0}{0}{0}G3|]",
+        "d|{0}{0}{0}{0}{0}{0}{0}G4::{0}{0}{0}{0}{0}{0}{0}G4:|",
+        "d|{0}{0}{0}{0}{0}{0}{0}G4:|d|{0}{0}{0}{0}{0}{0}{0}G4:|",
+    ],
+)
+def test_a_reel_with_pickups_has_sixteen_bars(music):
+    piece = read(music.format("GABc|"), "M:4/4")
+    assert (piece.bars.count, piece.bars.number[-1]) == (16, 16)
 
 
 def test_double_and_final_bars():

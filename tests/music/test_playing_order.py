@@ -14,6 +14,7 @@ from tests.music.signs import KINDS, letters, signed
         ("a |: b :|3 c", "abbbc"),
         ("a || b :|", "abab"),
         ("a |] b :|", "abb"),
+        ("|: a |] b :|", "abab"),
         ("|: a [1 b :| [2 c d", "abacd"),
         ("|: a [1,2 b :| [3 c", "ababac"),
         ("|: a [1 b :| [2 c :| [3 d", "abacad"),
@@ -33,6 +34,12 @@ from tests.music.signs import KINDS, letters, signed
         ("a b DC", "abab"),
         ("a [1 b DC [2 c", "abac"),
         ("a :| Trio b :| DC", "aabba"),
+        ("Trio a :| Trio b :| DC", "aabba"),
+        ("a segno b c segno", "abcbc"),
+        ("a segno b segno c", "abc"),
+        ("a [1 b [2 c d [1 e [2 f", "abacdedf"),
+        ("|: a [1,2 b [3 c", "ababac"),
+        ("a [1,2,3 b [2 c d :| e", "abcdabcdcde"),
         ("a fine b DC c DC", "abaca"),
         ("a fine b DC |]", "aba"),
     ],
@@ -45,6 +52,7 @@ def test_a_listed_order_outranks_the_signs():
     score = "x @A |: a :| @B b DC"
     assert letters(signed(score, "ABBA").unfolded()) == "xabba"
     assert letters(signed(score, "BA", order_takes_repeats=True).unfolded()) == "xbaa"
+    assert letters(signed("x :| @A a", "AA", order_takes_repeats=True).unfolded()) == "xxaa"
     assert letters(signed(score, "Z").unfolded()) == "xaabxab"
 
 
@@ -68,7 +76,7 @@ def test_well_formed_strains_agree_with_writing_them_out(strains, da_capo):
     assert letters(signed(" ".join(score + ["DC"] * da_capo)).unfolded()) == first + again * da_capo
 
 
-@given(st.lists(st.sampled_from([*KINDS, "[1", "[2", "[1,2", "[3", *"aaaaabbbbb"]), max_size=25))
+@given(st.lists(st.sampled_from([*KINDS, "[1", "[2", "[1,2", "[3", "[1,2,3", *"aaaaabbbbb"]), max_size=25))
 def test_any_jumble_of_signs_comes_to_an_end(words):
     piece = signed(" ".join(["a", *words])).unfolded()
     assert piece.onset.tolist() == list(range(len(piece)))

@@ -7,14 +7,16 @@ outranks the signs.
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from ritornello.errors import LimitError
+from ritornello.music.implied_signs import with_implied_signs
 from ritornello.music.markings import OPENING_SIGNS, Markings, Sign, SignKind
 
 MAX_JUMPS = 10_000
 _MAX_STEPS = 1_000_000
+_REPEATS = ("repeat start", "repeat end", "ending")
 
 
 class Span(NamedTuple):
@@ -51,18 +53,19 @@ def _spans(markings: Markings, start: int, end: int) -> Iterator[Span]:
     sections = _sections(markings, end)
     listed = [sections[name] for name in markings.order if name in sections]
     if not listed:
-        trios = [tick for tick, kind, text in markings.words if kind == "heading" and "trio" in text.lower()]
-        yield from _Player(_with_implied_fine(markings.signs, trios), start, end).play()
+        yield from _Player(with_implied_signs(markings, start, end), start, end).play()
         return
-    first_label = min(span.start for span in sections.values())
-    yield Span(start, max(first_label, start))  # An upbeat or introduction before any label is played once.
+    repeats = sorted(
+        sign for sign in markings.signs if markings.order_takes_repeats and sign.kind in _REPEATS
+    )
+    ticks = [sign.tick for sign in repeats]
+    # An upbeat or introduction before any label comes first.
+    opening = Span(start, max(min(span.start for span in sections.values()), start))
     played: dict[Span, list[Span]] = {}
-    for span in listed:
+    for span in [opening, *listed] if opening.end > start else listed:
         if span not in played:
-            repeats = [
-                sign for sign in markings.signs if sign.kind in ("repeat start", "repeat end", "ending")
-            ]
-            played[span] = list(_Player(repeats if markings.order_takes_repeats else [], *span).play())
+            own = repeats[bisect_left(ticks, span.start) : bisect_right(ticks, span.end)]
+            played[span] = list(islice(_Player(own, *span).play(), MAX_JUMPS + 2))
         yield from played[span]
 
 
@@ -75,15 +78,6 @@ def _sections(markings: Markings, end: int) -> dict[str, Span]:
     }
 
 
-def _with_implied_fine(signs: Sequence[Sign], trios: list[int]) -> Sequence[Sign]:
-    """A minuet that is played again after its trio ends where the trio begins, though no Fine says so."""
-    jump = next((sign.tick for sign in signs if sign.kind == "da capo"), None)
-    if jump is None or not trios or trios[0] >= jump:
-        return signs
-    has_way_out = any(sign.kind in ("fine", "to coda", "coda") and sign.tick < jump for sign in signs)
-    return signs if has_way_out else [*signs, Sign(trios[0], "fine")]
-
-
 class _Player:
     """Walks through the signs between two ticks, as a performer does."""
 
@@ -91,7 +85,7 @@ class _Player:
         self._start, self._end = start, end
         self._signs: dict[int, dict[SignKind, Sign]] = defaultdict(dict)
         self._ticks_of: dict[SignKind, list[int]] = defaultdict(list)
-        for sign in sorted(_with_implied_jump_to_coda(signs)):
+        for sign in sorted(signs):
             inside = start <= sign.tick < end if sign.kind in OPENING_SIGNS else start < sign.tick <= end
             if inside and sign.kind not in self._signs[sign.tick]:
                 self._signs[sign.tick][sign.kind] = sign
@@ -123,12 +117,13 @@ class _Player:
         """For each ending, those among which a player chooses there: their numbers rise."""
         groups: dict[int, list[Sign]] = {}
         group: list[Sign] = []
+        used: set[int] = set()
         for tick in self._ticks_of["ending"]:
             ending = self._signs[tick]["ending"]
-            used = {number for earlier in group for number in earlier.passes}
             if not group or used & set(ending.passes) or self._any("repeat start", group[-1].tick, tick):
-                group = []
+                group, used = [], set()
             group.append(ending)
+            used.update(ending.passes)
             groups[tick] = group
         return groups
 
@@ -149,7 +144,7 @@ class _Player:
             return tick
         group = self._endings[tick]
         if self._in_last_ending and tick == group[0].tick:  # A new strain, whose opening sign was left out.
-            earlier = self._ticks_of["ending"][self._ticks_of["ending"].index(tick) - 1]
+            earlier = self._ticks_of["ending"][bisect_left(self._ticks_of["ending"], tick) - 1]
             self._begin_strain(min(self._end_of_last(self._endings[earlier]), tick))
         wanted = self._ending_on_return(group) if self._on_return else self._ending_for_pass(group)
         if wanted is not None and wanted.tick >= tick:
@@ -197,7 +192,7 @@ class _Player:
         elif "repeat end" in signs:
             if (target := self._repeat(signs["repeat end"])) != tick:
                 return target
-        elif "final bar" in signs or (self._in_last_ending and "double bar" in signs):
+        elif self._ends_strain(signs):
             self._begin_strain(tick)
         jump = signs.get("dal segno") or signs.get("da capo")
         if jump is not None and tick not in self._jumped_from:
@@ -207,6 +202,12 @@ class _Player:
         if self._on_return and tick == self._jumped_from[-1]:
             return self._go_on_from(tick)
         return tick
+
+    def _ends_strain(self, signs: dict[SignKind, Sign]) -> bool:
+        """A double bar ends a last ending. A final bar also ends any passage that no repeat sign opened."""
+        if self._in_last_ending:
+            return "final bar" in signs or "double bar" in signs
+        return "final bar" in signs and "repeat start" not in self._signs.get(self._repeat_from, {})
 
     def _repeat(self, sign: Sign) -> int:
         """Go back, unless the passage has been played often enough."""
@@ -233,8 +234,10 @@ class _Player:
         return sign.tick
 
     def _end_of_last(self, group: list[Sign]) -> int:
-        """Where a last ending stops, taking it to be as long as the one before."""
-        return 2 * group[-1].tick - group[max(len(group) - 2, 0)].tick
+        """Where a last ending stops, taking it to be as long as the one before. A lone one turns back."""
+        if len(group) == 1:
+            return self._next("repeat end", group[0].tick) or self._end
+        return 2 * group[-1].tick - group[-2].tick
 
     def _passes_fine(self, tick: int) -> bool:
         """A Fine on the way to a coda is not obeyed."""
@@ -265,14 +268,3 @@ class _Player:
         if after_jump or later:
             return (after_jump or later)[0]
         return self._jumped_from[-1] if jump.tick < self._jumped_from[-1] else None
-
-
-def _with_implied_jump_to_coda(signs: Sequence[Sign]) -> Sequence[Sign]:
-    """Of two coda signs on either side of a D.C. or D.S., the first is the place to leave from."""
-    codas = [sign for sign in signs if sign.kind == "coda"]
-    jumps = [sign.tick for sign in signs if sign.kind in ("da capo", "dal segno")]
-    if len(codas) < 2 or not jumps or any(sign.kind == "to coda" for sign in signs):
-        return signs
-    if not codas[0].tick < jumps[0] <= codas[-1].tick:
-        return signs
-    return [sign._replace(kind="to coda") if sign is codas[0] else sign for sign in signs]

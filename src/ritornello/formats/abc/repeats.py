@@ -8,7 +8,7 @@ from operator import attrgetter
 from ritornello.music.markings import OPENING_SIGNS, Markings, Sign, Words
 from ritornello.music.playing_order import MAX_JUMPS
 
-LONGEST_ORDER = MAX_JUMPS + 1
+LONGEST_ORDER = MAX_JUMPS + 2
 """An order is cut at this many parts, which is too many to unfold."""
 
 _ORDER = re.compile(r"(?:[A-Z)]\d*+|\()+")
