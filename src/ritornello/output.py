@@ -39,6 +39,7 @@ FORMATS = {
     ".mxl": Format("export.musicxml:to_mxl", "application/vnd.recordare.musicxml"),
     ".csv": Format("export.note_csv:to_csv", "text/csv", holds_several=True),
     ".txt": Format("export.annotations:to_mirex", "text/plain"),
+    ".jku.txt": Format("export.annotations:to_jku", "text/plain"),
     ".jams": Format("export.annotations:to_jams", "application/json"),
     ".dez": Format("export.annotations:to_dezrann", "application/json"),
     ".json": _JSON,
@@ -58,8 +59,8 @@ def save(result: Result | Sequence[Result], path: str | os.PathLike[str]) -> Non
         file. Other lists go to numbered files if the format holds only one piece.
     path : path
         Its extension chooses the format: ``.html`` (a report to see and hear), ``.svg`` (a figure),
-        ``.mid``, ``.musicxml``, ``.mxl``, ``.csv``, ``.txt`` (MIREX patterns), ``.jams``, ``.dez``
-        (Dezrann) or ``.json``.
+        ``.mid``, ``.musicxml``, ``.mxl``, ``.csv``, ``.txt`` (MIREX patterns), ``.jku.txt`` (the same,
+        timed from the first downbeat), ``.jams``, ``.dez`` (Dezrann) or ``.json``.
 
     Raises
     ------
@@ -112,12 +113,13 @@ def save_all(results: Sequence[Result], path: Path, *, inputs: Iterable[Path] = 
     Where a format holds only one result, several go to numbered files: tune-1.mid, tune-2.mid and so on.
     """
     check_target(path)
-    suffix = path.suffix.lower()
+    suffix = _suffix_of(path)
     if FORMATS[suffix].holds_several or len(results) == 1:
         files = {path: results}
     else:
         digits = len(str(len(results)))
-        files = {path.with_stem(f"{path.stem}-{at:0{digits}}"): [one] for at, one in enumerate(results, 1)}
+        stem, ending = path.name[: -len(suffix)], path.name[-len(suffix) :]
+        files = {path.with_name(f"{stem}-{at:0{digits}}{ending}"): [one] for at, one in enumerate(results, 1)}
     _refuse_to_overwrite_inputs(files, results, inputs)
     for target, own in files.items():
         try:
@@ -127,6 +129,12 @@ def save_all(results: Sequence[Result], path: Path, *, inputs: Iterable[Path] = 
         except OSError as error:
             raise RitornelloError(f"{target}: {str(error.strerror or error).lower()}") from error
     return list(files)
+
+
+def _suffix_of(path: Path) -> str:
+    """The extension that names the format, which may be a double one."""
+    double = "".join(path.suffixes[-2:]).lower()
+    return double if double in FORMATS else path.suffix.lower()
 
 
 def encode(results: Sequence[Result], suffix: str) -> bytes:

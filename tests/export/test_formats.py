@@ -136,3 +136,33 @@ def test_records_saved_together_are_numbered_in_every_format(saved):
     assert [row["label"] for row in csv.DictReader(saved(passages, ".csv").read_text().splitlines())][
         ::4
     ] == labels
+
+
+@pytest.mark.parametrize("programs", [range(15), [0] * 15 + [40, 41, 0], range(40)])
+def test_midi_parts_keep_their_sounds_however_many(saved, programs):
+    parts = [*(Part(program=program) for program in programs), Part(drums=True)]
+    piece = piece_of([(at, 1, 30 + part, part) for at in (0, 1) for part in range(len(parts))], parts=parts)
+    file = mido.MidiFile(saved(piece, ".mid"))
+    in_force, heard = {}, set()
+    for message in file:  # As a player that knows no ports hears it.
+        if message.type == "program_change":
+            in_force[message.channel] = message.program
+        elif message.type == "note_on" and message.channel != 9:
+            heard.add((message.note - 30, in_force[message.channel]))
+    assert heard == set(enumerate(programs))
+    routes = {
+        (*(each.port for each in track if each.type == "midi_port"), track[-2].channel)
+        for track in file.tracks[1:]
+    }
+    assert len(routes) == len(parts)
+    assert [part.program for part in rt.read(file.filename).parts[:-1]] == list(programs)
+
+
+def test_mirex_text_can_count_from_the_first_downbeat(saved, tmp_path):
+    line = rt.extract_melody(rt.read(b"X:1\nM:3/4\nL:1/4\nK:G\nD|G3|]\n"))
+    for suffix, onsets in (".txt", [0, 1]), (".jku.txt", [-1, 0]):
+        assert [
+            float(row.split(",")[0]) for row in saved(line, suffix).read_text().splitlines()[2:]
+        ] == onsets
+    rt.save([line, line], tmp_path / "two.jku.txt")
+    assert (tmp_path / "two-2.jku.txt").read_text() == saved(line, ".jku.txt").read_text()

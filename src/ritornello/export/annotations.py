@@ -31,14 +31,30 @@ def _producer() -> str:
 
 
 def to_mirex(result: Result) -> bytes:
-    """The text of the MIREX task Discovery of Repeated Themes and Sections. Times are in quarter notes."""
+    """The text of the MIREX task Discovery of Repeated Themes and Sections. Times are the piece's own."""
     _annotated_piece(result, "MIREX text")
+    return _mirex_text(result, origin=0)
+
+
+def to_jku(result: Result) -> bytes:
+    """The same text with time 0 at the first downbeat, as in the JKU Patterns Development Database."""
+    return _mirex_text(result, _first_downbeat(_annotated_piece(result, "MIREX text")))
+
+
+def _first_downbeat(piece: Piece) -> float:
+    """In quarter notes. A pickup is a bar with a lead, or in a note list lies before time 0."""
+    bars = piece.bars
+    downbeats = bars.start_ticks[(bars.lead_ticks == 0) & (bars.start_ticks >= 0)]
+    return int(downbeats[0] if downbeats.size else bars.end_ticks) / piece.ticks_per_quarter
+
+
+def _mirex_text(result: Result, origin: float) -> bytes:
     lines = []
     for number, pattern in enumerate(labelled_patterns(result), 1):
         lines.append(f"pattern{number}\n")
         for count, passage in enumerate(pattern.passages, 1):
             lines.append(f"occurrence{count}\n")
-            points = dict.fromkeys((note.onset, note.pitch) for note in passage.notes)
+            points = dict.fromkeys((note.onset - origin, note.pitch) for note in passage.notes)
             lines += [f"{onset:.5f}, {pitch:.5f}\n" for onset, pitch in points]
     return "".join(lines).encode()
 

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ritornello.arrays import Ints
 from ritornello.errors import LimitError
 from ritornello.export.labels import labelled_patterns
+from ritornello.export.midi_channels import Route, assign_channels
 from ritornello.music.key import Key
 from ritornello.music.line import Line
 from ritornello.music.piece import Part, Piece
@@ -20,8 +21,6 @@ from ritornello.music.results import Result
 from ritornello.text.sanitise import printable
 
 MAX_TRACKS = 10_000
-_DRUM_CHANNEL = 9
-_CHANNELS = [channel for channel in range(16) if channel != _DRUM_CHANNEL]
 _DEFAULT_VELOCITY = 80
 _USUAL_RESOLUTION = 480
 _FALLBACK_RESOLUTION = 56 * _USUAL_RESOLUTION  # Divisible by 3, 5, 7 and 256.
@@ -40,9 +39,11 @@ _TimedMessages = list[tuple[int, Any]]
 
 
 class _Track(NamedTuple):
+    """Tracks of one `group`, such as the occurrences of a pattern, have one player and one channel."""
+
     name: str
     player: Part
-    channel: int
+    group: int
     piece: Piece
     rows: Ints
     duration_ticks: Ints
@@ -75,8 +76,13 @@ def to_midi(result: Result) -> bytes:
         conductor = [*_time_signatures(piece, clock), *_key_signatures(piece, clock), *_tempos(piece, clock)]
     file = mido.MidiFile(ticks_per_beat=resolution, charset="utf-8")
     file.tracks.append(_midi_track(result.heading, conductor))
+    players = {track.group: track.player for track in tracks}
+    routes = dict(zip(players, assign_channels(list(players.values())), strict=True))
+    has_ports = any(route.port for route in routes.values())
     for track, clock in zip(tracks, clocks, strict=True):
-        file.tracks.append(_midi_track(track.name, _notes(track, clock)))
+        route = routes[track.group]
+        port = [(0, mido.MetaMessage("midi_port", port=route.port))] if has_ports else []
+        file.tracks.append(_midi_track(track.name, port + _notes(track, route, clock)))
     data = io.BytesIO()
     file.save(file=data)
     return data.getvalue()
@@ -155,15 +161,18 @@ def _tempos(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
         yield clock.ticks([tick])[0], mido.MetaMessage("set_tempo", tempo=microseconds)
 
 
-def _notes(track: _Track, clock: _Clock) -> _TimedMessages:
+def _notes(track: _Track, route: Route, clock: _Clock) -> _TimedMessages:
     piece, rows = track.piece, track.rows
-    channel = _DRUM_CHANNEL if track.player.drums else _CHANNELS[track.channel % len(_CHANNELS)]
-    events = [(0, mido.Message("program_change", channel=channel, program=track.player.program or 0))]
+    channel = route.channel
+    program = mido.Message("program_change", channel=channel, program=track.player.program or 0)
+    events = [(0, program)]
     starts = clock.ticks(piece.onset_ticks[rows])
     ends = clock.ticks(piece.onset_ticks[rows] + track.duration_ticks)
     columns = starts, ends, piece.pitch[rows].tolist(), piece.velocity[rows].tolist()
     for start, end, pitch, velocity in zip(*columns, strict=True):
         velocity = velocity or _DEFAULT_VELOCITY
+        if route.contested:
+            events.append((start, program.copy()))
         events.append((start, mido.Message("note_on", channel=channel, note=pitch, velocity=velocity)))
         events.append((end, mido.Message("note_off", channel=channel, note=pitch)))
     return events

@@ -7,6 +7,7 @@ from ritornello.errors import LimitError
 from ritornello.export.highlights import highlights_of, marks_of
 from ritornello.export.notation.arranging import arrange
 from ritornello.export.notation.model import Score, ScorePart, Staff
+from ritornello.export.notation.xml_header import Header
 from ritornello.export.notation.xml_writer import Marks, write_musicxml
 from ritornello.music.line import Line, line_of_pitches
 from ritornello.music.results import Result
@@ -24,7 +25,7 @@ def to_musicxml(result: Result) -> bytes:
     """An uncompressed score, at sounding pitch and without drums."""
     piece = result.source
     if piece is None:
-        return write_musicxml(*_passages_in_turn(result), title=result.heading).encode()
+        return write_musicxml(*_passages_in_turn(result), Header(movement_title=result.heading)).encode()
     if len(piece.bars) * len(piece.parts) > MAX_STAFF_BARS:
         raise LimitError(f"more than {MAX_STAFF_BARS:,} bars over all parts: use .mid or .csv")
     if isinstance(result, Line):
@@ -33,8 +34,9 @@ def to_musicxml(result: Result) -> bytes:
     else:
         score = arrange(piece, piece.pitched_rows)
         marks = marks_of(highlights_of(result, MAX_COLOURED_PATTERNS))
-    tempo = piece.tempos[0].quarters_per_minute if piece.tempos else None
-    return write_musicxml(score, marks, title=result.heading, composer=piece.composer, tempo=tempo).encode()
+    return write_musicxml(
+        score, marks, Header.of(piece, None if result is piece else result.heading)
+    ).encode()
 
 
 def to_mxl(result: Result) -> bytes:
@@ -60,10 +62,12 @@ def _passages_in_turn(result: Result) -> tuple[Score, Marks]:
             for tone in own.tones():  # Rows of different pieces would clash, so number the tones afresh.
                 tone.row = len(colours)
                 colours[tone.row] = highlight.colour
-            frames += score.frames
+            frames += [
+                frame._replace(marks=()) for frame in score.frames
+            ]  # No repeat leads to another piece.
             staff.clefs += own.clefs
             staff.bars += own.bars
     if not frames:
         nothing = line_of_pitches([])
         return arrange(nothing.piece, nothing.rows), Marks()
-    return Score(frames, [ScorePart("Passages", None, [staff])], complete=True), Marks(colours, words)
+    return Score(frames, [ScorePart("Passages", None, [staff])], "light-heavy"), Marks(colours, words)

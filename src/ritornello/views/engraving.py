@@ -31,6 +31,7 @@ _OPTIONS = {
     "spacingBraceGroup": 10,
     "spacingLinear": 0.27,
     "leftMarginRightBarLine": 2,
+    "lyricSize": 4,
     "breaksNoWidow": True,
     "smuflTextFont": "none",
     "svgViewBox": True,
@@ -41,6 +42,9 @@ _MAX_CACHED_CHARACTERS = 20_000
 _UNITS_PER_PAGE_UNIT = 10  # Verovio draws in tenths of the units of its options.
 _EMPTY_GROUP = re.compile("<g [^>]*/>")
 _GLYPH = re.compile(r'(<use href="#|<g id=")(E[0-9A-F]{3})-\w+')
+_MUSIC_FONT_CHARACTER = re.compile("[\ue000-\uf8ff]")
+_AS_UNICODE = dict.fromkeys("\ue550\ue551\ue552", "‿") | {"\ue260": "♭", "\ue261": "♮", "\ue262": "♯"}
+"""Text is drawn in a plain font, which lacks SMuFL's private characters. These have standard twins."""
 _TOOLKIT_LOCK = Lock()
 _RING_RADIUS, _HALF_NOTEHEAD_WIDTH = 215, 115
 
@@ -70,7 +74,7 @@ def engrave(
     first, *later = score.frames
     unnumbered = first._replace(downbeat=first.downbeat - 1)  # A caption gives the first bar's number.
     score = score._replace(frames=[unnumbered, *later])
-    document = write_musicxml(score, marks, named=len(score.parts) > 1)
+    document = write_musicxml(score, marks)
     draw: Callable[..., Engraving] = _draw_cached if len(document) < _MAX_CACHED_CHARACTERS else _draw
     return draw(document, width, frozenset(ringed), max_systems)
 
@@ -108,6 +112,7 @@ def _markup(element: _Element) -> Markup:
 def _minify(svg: str, to_ring: set[int], glyphs: dict[str, Markup]) -> System:
     """Keep what is seen, and move the glyphs out so that a page can hold each of them once."""
     svg = _GLYPH.sub(r"\1glyph-\2", _EMPTY_GROUP.sub("", svg))
+    svg = _MUSIC_FONT_CHARACTER.sub(lambda found: _AS_UNICODE.get(found[0], ""), svg)
     root: _Element = etree.fromstring(svg.replace(' xmlns="http://www.w3.org/2000/svg"', "", 1))
     for glyph in root.iterfind("defs/g"):
         glyphs.setdefault(glyph.get("id"), _markup(glyph))
@@ -117,7 +122,8 @@ def _minify(svg: str, to_ring: set[int], glyphs: dict[str, Markup]) -> System:
         unseen.getparent().remove(unseen)
     _restyle(page)
     for note in page.xpath(".//g[@class='note']"):
-        row = row_of(note.get("id"))
+        if (row := row_of(note.get("id"))) is None:
+            continue
         note.set("data-row", str(row))
         if row in to_ring:
             to_ring.remove(row)  # Of tied notes, only the first.
@@ -135,6 +141,8 @@ def _restyle(page: _Element) -> None:
     page.attrib.update({"stroke": "currentColor", "fill": "currentColor", "font-family": "Times, serif"})
     for text in page.iter("text"):
         text.set("stroke", "none")
+    for dynamic in page.xpath(".//g[@class='dynam']//text"):
+        dynamic.set("font-style", "italic")
     for number in page.xpath(".//g[contains(@class, 'mNum')]"):
         number.attrib.update({"font-style": "italic", "fill": "#5F6672"})
     for group in page.xpath(".//g[@class='beam' or @class='chord'][not(.//g[@class='note'][not(@color)])]"):

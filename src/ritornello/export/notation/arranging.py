@@ -9,9 +9,11 @@ import numpy as np
 
 from ritornello.arrays import Ints
 from ritornello.export.notation import staves
+from ritornello.export.notation.bar_marks import with_marks
 from ritornello.export.notation.model import (
     QUARTER,
     THIRTY_SECOND,
+    UNMARKED,
     Chord,
     Event,
     Measure,
@@ -19,15 +21,20 @@ from ritornello.export.notation.model import (
     ScorePart,
     Staff,
     Voice,
+    WrittenGrace,
     WrittenNote,
 )
+from ritornello.export.notation.part_marks import PartMarker
 from ritornello.export.notation.rhythm import Metre
 from ritornello.export.notation.tidying import tidy
 from ritornello.export.notation.timing import is_played, measures_from, writable, written_notes
 from ritornello.export.notation.voices import one_voice, split_voices
+from ritornello.music.markings import NO_MARKINGS
 from ritornello.music.piece import Piece
 from ritornello.music.pitch import letter_alter_octave
 
+_MOST_STAVES = 4
+"""A part with more shows only those that have notes."""
 _SHARP_ORDER = (1, 3, 5, 0, 2, 4, 6)
 """For each letter from C, how many sharps a signature has before that letter's."""
 
@@ -41,7 +48,7 @@ def arrange(
     excerpt: bool = False,
     max_bars: int | None = None,
 ) -> Score:
-    """Write out some notes, a staff or two for each of their parts.
+    """Write out some notes, with their markings, on the staves of their parts.
 
     Parameters
     ----------
@@ -50,19 +57,31 @@ def arrange(
     duration_ticks : ndarray, optional
         A line's own durations.
     excerpt : bool
-        Run from the beat of the first note to the end of the last, not over the whole piece.
+        Run from the beat of the first note to the end of the last, not over the whole piece. Leave
+        out words, dynamics and later verses.
     max_bars : int, optional
         Stop after so many bars.
     """
     notes = written_notes(piece, rows, duration_ticks)
     measures, complete = _measures(piece, notes, excerpt=excerpt and bool(notes), most=max_bars)
+    measures = with_marks(piece, measures, excerpt=excerpt)
     groups: dict[int, list[WrittenNote]] = {}
     main = int(np.bincount(piece.part[rows], minlength=1).argmax())
     for note in notes:
-        groups.setdefault(main if as_line else int(piece.part[note.row]), []).append(note)
-    parts = [_score_part(piece, part, groups[part], measures, as_line=as_line) for part in sorted(groups)]
+        groups.setdefault(main if as_line else note.part, []).append(note)
+    parts = [
+        _score_part(piece, part, groups[part], measures, as_line=as_line, excerpt=excerpt)
+        for part in sorted(groups)
+    ]
     silent = ScorePart("", None, [_staff([], measures, staves.UPPER_HAND)])
-    return Score(measures, parts or [silent], complete)
+    if not complete:
+        return Score(measures, parts or [silent], "none")
+    return Score(measures, parts or [silent], "" if _has_written_markings(piece) else "light-heavy")
+
+
+def _has_written_markings(piece: Piece) -> bool:
+    """Whether its staves and bar lines are a score's own, so that none need be made up."""
+    return piece.notated and piece.markings != NO_MARKINGS
 
 
 def _measures(
@@ -88,22 +107,46 @@ def _measures(
 
 
 def _score_part(
-    piece: Piece, part: int, notes: list[WrittenNote], measures: list[Measure], *, as_line: bool
+    piece: Piece,
+    part: int,
+    notes: list[WrittenNote],
+    measures: list[Measure],
+    *,
+    as_line: bool,
+    excerpt: bool,
 ) -> ScorePart:
     rows = np.array([note.row for note in notes])
     played = is_played(piece, part)
     clef_costs = staves.clef_costs_for(piece.parts[part], sung=bool(piece.has_lyric[rows].any()))
-    hands = [(notes, clef_costs)]
-    if not as_line and staves.needs_two_staves(notes, clef_costs):
-        hands = list(zip(staves.split_hands(notes), (staves.UPPER_HAND, staves.LOWER_HAND), strict=True))
-    written = []
-    for own, clef_costs in hands:
+    by_staff = {0: notes} if as_line else _by_staff(piece, part, notes, clef_costs, excerpt=excerpt)
+    written: dict[int, Staff] = {}
+    for number, own in by_staff.items():
+        if len(by_staff) > 1:
+            clef_costs = staves.LOWER_HAND if written else staves.UPPER_HAND
         if played:
             beats = {line for measure in measures for line in Metre(measure).lines if line <= measure.end}
             tidy(own, sorted(beats))
         voices = [one_voice(own)] if as_line else split_voices(own, notated=piece.notated, played=played)
-        written.append(_staff(voices, measures, clef_costs))
-    return ScorePart(piece.part_name(part), piece.parts[part].program, written)
+        written[number] = _staff(voices, measures, clef_costs)
+    if piece.markings != NO_MARKINGS:
+        PartMarker(piece, part, written, measures, whole=not (as_line or excerpt)).add_markings(
+            excerpt=excerpt
+        )
+    for staff in written.values():
+        for bar, measure in zip(staff.bars, measures, strict=True):
+            _add_accidentals((event for voice in bar for event in voice.events), measure.fifths)
+    return ScorePart(piece.part_name(part), piece.parts[part].program, list(written.values()))
+
+
+def _by_staff(
+    piece: Piece, part: int, notes: list[WrittenNote], clef_costs: staves.ClefCosts, *, excerpt: bool
+) -> dict[int, list[WrittenNote]]:
+    """The notes of each staff: as written, or else by their range. An excerpt has no empty staff."""
+    last = int(piece.staff[piece.part == part].max())
+    if not last and not _has_written_markings(piece) and staves.needs_two_staves(notes, clef_costs):
+        return dict(enumerate(staves.split_hands(notes)))
+    numbers = sorted({note.staff for note in notes}) if excerpt or last >= _MOST_STAVES else range(last + 1)
+    return {number: [note for note in notes if note.staff == number] for number in numbers}
 
 
 def _staff(voices: list[list[Chord]], measures: list[Measure], clef_costs: staves.ClefCosts) -> Staff:
@@ -142,7 +185,6 @@ def _bar(by_voice: dict[int, list[Chord]], measure: Measure) -> list[Voice]:
         for rank, voice in enumerate(by_height):
             voice.stem = "up" if 2 * rank < len(voices) - 1 else "down"
             voice.leading = voice is fullest
-    _add_accidentals((event for voice in voices for event in voice.events), measure.fifths)
     return voices
 
 
@@ -168,15 +210,25 @@ def _events(chords: list[Chord], measure: Measure, metre: Metre) -> list[Event]:
 def _add_accidentals(events: Iterable[Event], fifths: int) -> None:
     """An accidental holds to the end of the bar, at its own octave, in all voices of the staff."""
     in_force: dict[int, int | None] = {}
+
+    def accidental(note: WrittenNote | WrittenGrace) -> int | None:
+        letter, alter, _ = letter_alter_octave(note.pitch, note.morphetic)
+        in_signature = (fifths - _SHARP_ORDER[letter] + 6) // 7
+        return None if alter == in_force.get(note.morphetic, in_signature) else alter
+
+    def add_to_graces(graces: list[WrittenGrace]) -> None:
+        for grace in graces:
+            if (alter := accidental(grace)) is not None:
+                grace.accidental = in_force[grace.morphetic] = alter
+
     for event in sorted(events, key=lambda event: event.value.start):
-        if event.chord is None:
-            continue
-        for note in event.chord.notes:
-            letter, alter, _ = letter_alter_octave(note.pitch, note.morphetic)
-            in_signature = (fifths - _SHARP_ORDER[letter] + 6) // 7
-            if alter == in_force.get(note.morphetic, in_signature):
+        marks, chord = event.marked or UNMARKED, event.chord
+        add_to_graces(marks.graces)
+        for note in chord.notes if chord else ():
+            if (alter := accidental(note)) is None:
                 continue
-            if event.value.start == event.chord.start:
+            if chord and event.value.start == chord.start:
                 event.accidentals[note.pitch] = in_force[note.morphetic] = alter
             else:  # Tied over the bar line: the next note on this line says what it is.
                 in_force[note.morphetic] = None
+        add_to_graces(marks.graces_after)

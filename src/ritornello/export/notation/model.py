@@ -1,8 +1,12 @@
 """A score as it will be drawn. Times are whole numbers, `QUARTER` to a quarter note."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
+
+from ritornello.music.markings import Dynamic, Fermata, Sign, Words
+from ritornello.music.piece import Tempo
 
 QUARTER = 2**7 * 3**2 * 5 * 7 * 11 * 13
 """Divisible by every tuplet up to 13, and by the halvings down to a 512th note."""
@@ -41,6 +45,18 @@ class Value(NamedTuple):
         return self.start + self.length
 
 
+class EndingStop(NamedTuple):
+    """The end of an ending's bracket, which is `closed` by a hook or left open."""
+
+    tick: int
+    passes: tuple[int, ...]
+    closed: bool
+
+
+BarMark = Sign | Words | Tempo | EndingStop
+"""A marking that all parts share. Here and in a staff's marks, a `tick` is on the notation's clock."""
+
+
 class Measure(NamedTuple):
     """A bar, of which the time from `start` to `end` is shown. In a pickup, `downbeat` precedes `start`."""
 
@@ -51,6 +67,8 @@ class Measure(NamedTuple):
     metre: tuple[int, int]
     metre_known: bool
     fifths: int
+    mode: str | None = None
+    marks: tuple[BarMark, ...] = ()
 
 
 @dataclass(slots=True)
@@ -63,6 +81,8 @@ class WrittenNote:
     pitch: int
     morphetic: int
     voice: int
+    part: int
+    staff: int
 
 
 @dataclass(slots=True)
@@ -75,6 +95,42 @@ class Chord:
 
 
 @dataclass(slots=True)
+class WrittenGrace:
+    """A grace note, with the sharps to show if it needs an accidental."""
+
+    pitch: int
+    morphetic: int
+    value: int
+    slashed: bool
+    in_chord: bool
+    accidental: int | None = None
+
+
+class Lyric(NamedTuple):
+    """A syllable. Its word `goes_on` from the one before, and `continues` in the next."""
+
+    verse: int
+    text: str
+    goes_on: bool
+    continues: bool
+
+
+@dataclass(slots=True)
+class EventMarks:
+    """What hangs on a chord or a rest. A slur is "start" or "stop" and a number; an open tie is a pitch."""
+
+    graces: list[WrittenGrace] = field(default_factory=list)
+    graces_after: list[WrittenGrace] = field(default_factory=list)
+    slurs: list[tuple[str, int]] = field(default_factory=list)
+    lyrics: list[Lyric] = field(default_factory=list)
+    open_ties: set[int] = field(default_factory=set)
+    fermata: bool = False
+
+
+UNMARKED = EventMarks()
+
+
+@dataclass(slots=True)
 class Event:
     """A chord, or a part of one that is tied to the others; or, with no chord, a rest."""
 
@@ -83,6 +139,13 @@ class Event:
     beams: tuple[str, ...] = ()
     accidentals: dict[int, int] = field(default_factory=dict)
     """The sharps to show, by the note's pitch."""
+    marked: EventMarks | None = None
+
+    def marks(self) -> EventMarks:
+        """Its marks, to be added to. Most events never get any."""
+        if self.marked is None:
+            self.marked = EventMarks()
+        return self.marked
 
 
 @dataclass(slots=True)
@@ -101,6 +164,8 @@ class Staff:
 
     clefs: list[Clef]
     bars: list[list[Voice]]
+    marks: dict[int, list[Dynamic | Fermata]] = field(default_factory=lambda: defaultdict(list))
+    """By the bar's index. A fermata is on the rest of a silent bar, or at the bar's end on its line."""
 
     def tones(self) -> Iterator[WrittenNote]:
         """Each note once."""
@@ -110,7 +175,7 @@ class Staff:
 
 
 class ScorePart(NamedTuple):
-    """A part, on one staff or two."""
+    """A part, on one staff or several."""
 
     name: str
     program: int | None
@@ -122,5 +187,5 @@ class Score(NamedTuple):
 
     frames: list[Measure]
     parts: list[ScorePart]
-    complete: bool
-    """Whether it ends where the piece does."""
+    last_bar_line: Literal["light-heavy", "none", ""]
+    """Its style unless a sign stands there: a final bar, none where the music goes on, or a plain line."""

@@ -1,4 +1,4 @@
-"""Which staff a note goes on, and in which clef. A piece records neither, so both follow from the pitches."""
+"""Which staff a note goes on, where the score does not say, and in which clef."""
 
 import re
 from collections import defaultdict

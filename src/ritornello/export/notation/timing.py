@@ -1,12 +1,14 @@
 """A piece's notes and bars on the notation's clock."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from ritornello.arrays import Ints
 from ritornello.export.notation.model import QUARTER, SIXTEENTH, THIRTY_SECOND, Measure, WrittenNote
+from ritornello.music.key import KeySignature
 from ritornello.music.piece import Piece
 from ritornello.music.pitch import letter_alter_octave, morphetic_of
 
@@ -35,6 +37,25 @@ def writable(ticks: Ints, ticks_per_quarter: int) -> Ints:
     return times
 
 
+def notation_times(piece: Piece, ticks: Sequence[int]) -> list[int]:
+    """Some of a piece's ticks on the notation's clock."""
+    return list(writable(np.array(ticks, np.int64), piece.ticks_per_quarter).tolist()) if ticks else []
+
+
+def on_notation_clock(piece: Piece, markings: Sequence[Any]) -> list[Any]:
+    """Markings or tempos, with each `tick` on the notation's clock."""
+    times = notation_times(piece, [marking.tick for marking in markings])
+    return [marking._replace(tick=time) for marking, time in zip(markings, times, strict=True)]
+
+
+def writable_spelling(pitch: int, morphetic: int) -> int:
+    """The note's own staff position, unless that needs more than two sharps or flats."""
+    _, alter, _ = letter_alter_octave(pitch, morphetic)
+    if abs(alter) <= _MOST_ALTERATION:
+        return morphetic
+    return morphetic_of(_PLAIN_LETTERS[pitch % 12], octave=pitch // 12 - 1)
+
+
 def written_notes(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) -> list[WrittenNote]:
     """Some notes in order of time and pitch, optionally cut to shorter durations."""
     onsets, durations, clock = piece.quantised
@@ -46,12 +67,11 @@ def written_notes(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) 
     starts = np.maximum(writable(onsets, clock), first)
     ends = writable(onsets + durations, clock)
     ends = np.where(ends > starts, ends, (starts // SIXTEENTH + 1) * SIXTEENTH)
-    columns = rows, starts, ends, piece.pitch[rows], piece.morphetic[rows], piece.voice[rows]
+    own_columns = piece.pitch, piece.morphetic, piece.voice, piece.part, piece.staff
+    columns = rows, starts, ends, *(column[rows] for column in own_columns)
     notes = list(map(WrittenNote, *(column.tolist() for column in columns)))
     for note in notes:
-        _, alter, _ = letter_alter_octave(note.pitch, note.morphetic)
-        if abs(alter) > _MOST_ALTERATION:
-            note.morphetic = morphetic_of(_PLAIN_LETTERS[note.pitch % 12], octave=note.pitch // 12 - 1)
+        note.morphetic = writable_spelling(note.pitch, note.morphetic)
     return sorted(notes, key=lambda note: (note.start, note.pitch))
 
 
@@ -71,14 +91,15 @@ def is_played(piece: Piece, part: int) -> bool:
 def measures_from(piece: Piece, time: int) -> Iterator[Measure]:
     """The bar in which a time falls and all later ones. They never end: the last metre goes on."""
     bars, clock = piece.bars, piece.ticks_per_quarter
-    changes, signatures = _signatures(piece)
+    signatures = _signatures(piece)
+    changes = [signature.tick for signature in signatures]
     index = max(int(bars.index_at(time * clock // QUARTER)) - 1, 0)
     while index < len(bars):
         following = bars.start_ticks[index + 1] if index + 1 < len(bars) else bars.end_ticks
         ticks = np.array([bars.start_ticks[index], following, bars.lead_ticks[index]])
         start, end, lead = writable(ticks, clock).tolist()
         metre = int(bars.numerator[index]), int(bars.denominator[index])
-        fifths = signatures[max(bisect_right(changes, bars.start_ticks[index]) - 1, 0)]
+        signature = signatures[max(bisect_right(changes, bars.start_ticks[index]) - 1, 0)]
         measure = Measure(
             number=int(bars.number[index]),
             downbeat=start - lead,
@@ -86,7 +107,8 @@ def measures_from(piece: Piece, time: int) -> Iterator[Measure]:
             end=end,
             metre=metre,
             metre_known=bars.known,
-            fifths=fifths,
+            fifths=max(-_MOST_FIFTHS, min(signature.fifths, _MOST_FIFTHS)),
+            mode=signature.mode if abs(signature.fifths) <= _MOST_FIFTHS else None,
         )
         for edge in range(start, end, _LONGEST_BAR):
             stop = min(edge + _LONGEST_BAR, end)
@@ -104,10 +126,9 @@ def measures_from(piece: Piece, time: int) -> Iterator[Measure]:
             yield measure
 
 
-def _signatures(piece: Piece) -> tuple[list[int], list[int]]:
-    """When the key signature changes, and to what. A lone one in a MIDI file is often just a default."""
+def _signatures(piece: Piece) -> Sequence[KeySignature]:
+    """The key signatures to write. A lone one in a MIDI file is often just a default."""
     written = piece.key_signatures
     if not written or (not piece.notated and len({signature.fifths for signature in written}) == 1):
-        return [0], [piece.key.fifths]
-    fifths = [max(-_MOST_FIFTHS, min(signature.fifths, _MOST_FIFTHS)) for signature in written]
-    return [signature.tick for signature in written], fifths
+        return [KeySignature(0, piece.key.fifths, piece.key.mode)]
+    return written
