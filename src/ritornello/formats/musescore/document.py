@@ -74,13 +74,13 @@ def _full_score(root: Element) -> Element:
 def _check_size(parts: list[Element], staves: list[list[Element]]) -> Tally:
     if not staves or not staves[0]:
         raise ReadError("the score has no notes")
-    if len(parts) > MAX_PARTS:
-        raise ReadError(f"more than {MAX_PARTS:,} parts")
+    if max(len(parts), len(staves)) > MAX_PARTS:
+        raise ReadError(f"more than {MAX_PARTS:,} parts or staves")
     defined = sum(len(part.findall("Staff")) for part in parts)
     if defined != len(staves):
         raise ReadError(f"the parts have {defined:,} staves, but there is music for {len(staves):,}")
     tally = Tally()
-    tally.add(bars=len(parts) * len(staves[0]))
+    tally.add(bars=max(len(parts), len(staves)) * len(staves[0]))
     return tally
 
 
@@ -143,9 +143,6 @@ def _read_part(context: Context, part: Element, staves: list[_Staff]) -> Written
         drums = _group(definition) == "percussion" or bool(integer(instrument, "useDrumset"))
         StaffReader(context, state, number, drums=drums).read(measures)
     written.marks.slurs = state.slurs.joined()
-    opening = written.bars[0].keys
-    if not opening or opening[0][0] > 0:  # No signature is stored for C major.
-        opening.insert(0, (0, 0, None))
     return written
 
 

@@ -54,6 +54,7 @@ class StaffReader:
     def __init__(self, context: Context, part: PartState, staff: int, *, drums: bool) -> None:
         self._context, self._part, self._staff, self._drums = context, part, staff, drums
         self._instrument = part.instrument
+        self._has_keys = staff == 0 and not drums
         self._scale, self._ottavas = TimeScale(), Ottavas()
         self._timed_notes: list[tuple[int, Note]] = []
         self._notes_of_bar: list[list[Note]] = []
@@ -66,6 +67,8 @@ class StaffReader:
     def read(self, measures: list[Element]) -> None:
         """Add the staff's notes and marks to its part."""
         bars = self._part.written.bars
+        if self._has_keys:  # A staff that opens with no sharps or flats may store no signature.
+            bars[0].keys.append((0, self._sounding_key(0), None))
         for self._index, (measure, self._bar) in enumerate(zip(measures, bars, strict=False)):
             self._notes_of_bar.append([])
             self._read_voice(measure, 0)  # Version 2 has no <voice>: all its voices lie here.
@@ -110,7 +113,7 @@ class StaffReader:
                 self._scale.close_tuplet()
             case "TimeSig" if self._time == 0:
                 self._scale.stretch = stretch_of(element)
-            case "KeySig" if self._staff == 0 and self._time < self._bar.length and not self._drums:
+            case "KeySig" if self._has_keys and self._time < self._bar.length:
                 self._read_key(element)
             case "InstrumentChange" if (instrument := element.find("Instrument")) is not None:
                 self._instrument = instrument
@@ -156,12 +159,14 @@ class StaffReader:
         """Before version 4.1 the file has the key that is shown, which may be transposed."""
         fifths = to_integer(key.findtext("concertKey"))
         if fifths is None:
-            fifths = integer(key, "accidental")
-            if not self._context.in_concert_pitch:
-                semitones = integer(self._instrument, "transposeChromatic")
-                fifths += Interval(semitones, integer(self._instrument, "transposeDiatonic")).fifths
+            fifths = self._sounding_key(integer(key, "accidental"))
         if abs(fifths) <= 14 and not integer(key, "isCourtesy"):
             self._bar.keys.append((self._time, fifths, MODES.get(key.findtext("mode", "")[:3])))
+
+    def _sounding_key(self, shown: int) -> int:
+        semitones = integer(self._instrument, "transposeChromatic")
+        fifths = Interval(semitones, integer(self._instrument, "transposeDiatonic")).fifths
+        return shown if self._context.in_concert_pitch or abs(fifths) > 11 else shown + fifths
 
     def _read_bar_line(self, bar_line: Element) -> None:
         if has_fermata(bar_line):

@@ -1,6 +1,5 @@
 """Read the measures of one MusicXML part."""
 
-import math
 from dataclasses import replace
 from fractions import Fraction
 
@@ -18,6 +17,7 @@ from ritornello.formats.musicxml.values import (
     required_number,
     staff_position,
     written_length,
+    written_pitch,
 )
 from ritornello.formats.score.safe_xml import Element
 from ritornello.formats.score.written import (
@@ -48,6 +48,7 @@ class PartReader:
         self._reads_cues = reads_cues
         self._drum_pitches = drum_pitches
         self._division: int | Fraction = QUARTER
+        self._lengths: dict[str | None, int] = {}
         self._metre: Metre | None = None
         self._transpositions: dict[str | None, Interval] = {}
         self._doublings: dict[str | None, Interval | None] = {}
@@ -89,7 +90,10 @@ class PartReader:
         return bar
 
     def _length(self, duration: Element) -> int:
-        return int(required_number(duration) * self._division)
+        text = duration.text
+        if text not in self._lengths:
+            self._lengths[text] = int(required_number(duration) * self._division)
+        return self._lengths[text]
 
     def _move(self, element: Element) -> None:
         duration = element.find("duration")
@@ -132,6 +136,7 @@ class PartReader:
                 raise ReadError(f"line {divisions.sourceline}: <divisions> must be more than 0")
             division = Fraction(QUARTER) / required_number(divisions)
             self._division = division.numerator if division.denominator == 1 else division
+            self._lengths = {}
         time = attributes.find("time")
         if time is not None:
             self._metre = read_metre(time)
@@ -190,7 +195,8 @@ class PartReader:
                 self._bar.is_full_rest = not self._may_be_short
             elif self._time > self._bar.length:
                 self._bar.length = self._time
-        if "rest" in children or not length or self._is_left_out(element, children, staff):
+        is_doubtful = "cue" in children or "notehead" in children or self.staves.hides_notes
+        if "rest" in children or not length or (is_doubtful and self._is_left_out(element, children, staff)):
             if "notations" in children:
                 self.notations.read_silent(children["notations"], self._voice, self._chord_time, self._bar)
             return
@@ -282,13 +288,13 @@ class PartReader:
             place = 60 + Interval.of_semitones(key - 60).steps
             return Note(self._chord_time, length, key, place, self._voice, unpitched=True)
         spelling = {child.tag: child.text for child in children.get("pitch", ())}
-        place = staff_position(spelling.get("step"), spelling.get("octave"))
-        alter = decimal(spelling.get("alter") or "0")
-        if place is None or alter is None:
+        written = written_pitch(spelling.get("step"), spelling.get("alter"), spelling.get("octave"))
+        if written is None:
             raise ReadError(f"line {element.sourceline}: a note has no valid <pitch>, <unpitched> or <rest>")
-        if not isinstance(alter, int):
+        pitch, place, is_microtone = written
+        if is_microtone:
             self._score.warn(f"line {element.sourceline}", MICROTONES)
-            alter = int(math.copysign(math.ceil(abs(alter) - 0.5), alter))
-        semitones, steps = self._transposition(staff)
-        pitch = natural_pitch(place) + alter + semitones
-        return Note(self._chord_time, length, pitch, place + steps, self._voice)
+        if self._transpositions:
+            semitones, steps = self._transposition(staff)
+            pitch, place = pitch + semitones, place + steps
+        return Note(self._chord_time, length, pitch, place, self._voice)

@@ -1,12 +1,13 @@
 """The numbers, lengths and pitches inside MusicXML's elements."""
 
+import math
 import re
 from fractions import Fraction
 from functools import lru_cache
 
 from ritornello.errors import ReadError
 from ritornello.formats.score.safe_xml import Element
-from ritornello.formats.score.written import QUARTER, WHOLE, Metre, sum_metres
+from ritornello.formats.score.written import QUARTER, WHOLE, Metre, natural_pitch, sum_metres
 from ritornello.music.pitch import LETTERS, morphetic_of
 
 _TYPES = "maxima long breve whole half quarter eighth 16th 32nd 64th 128th 256th 512th 1024th"
@@ -46,6 +47,16 @@ def staff_position(step: str | None, octave: str | None) -> int | None:
     if len(letter) != 1 or letter not in LETTERS or not isinstance(number, int):
         return None
     return morphetic_of(LETTERS.index(letter), number)
+
+
+@lru_cache(maxsize=1024)
+def written_pitch(step: str | None, alter: str | None, octave: str | None) -> tuple[int, int, bool] | None:
+    """The MIDI number and staff position of a valid <pitch>, and whether a microtone was rounded."""
+    place, sharps = staff_position(step, octave), decimal(alter or "0")
+    if place is None or sharps is None:
+        return None
+    rounded = int(math.copysign(math.ceil(abs(sharps) - 0.5), sharps))
+    return natural_pitch(place) + rounded, place, rounded != sharps
 
 
 def dotted_length(name: str | None, dots: int) -> int:

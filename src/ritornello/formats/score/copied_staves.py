@@ -1,5 +1,7 @@
 """Staves that show another staff's music a second time, as tablature does."""
 
+from collections import Counter
+
 from ritornello.formats.score.written import Bar, Grace, Note, WrittenPart
 from ritornello.music.markings import Dynamic
 
@@ -21,13 +23,14 @@ def drop_copied_notes(parts: list[WrittenPart], suspects: list[set[int]]) -> Non
             continue
         own = _notes_outside(part, staves)
         originals = own or (_notes_outside(parts[index - 1], suspects[index - 1]) if index else {})
-        for staff in staves:
-            notes = [(key, note) for key, note in _keyed_notes(part) if note.staff == staff]
-            twins = {id(note): originals[key] for key, note in notes if key in originals}
-            if twins and len(twins) >= _LEAST_SHARE * len(notes):
-                for bar in part.bars:
-                    _drop_from_bar(bar, staff, twins)
-                _move_marks(part, twins, within_part=bool(own))
+        notes = [(note, originals.get(key)) for key, note in _keyed_notes(part) if note.staff in staves]
+        totals = Counter(note.staff for note, _ in notes)
+        shared = Counter(note.staff for note, twin in notes if twin)
+        copies = {staff for staff in shared if shared[staff] >= _LEAST_SHARE * totals[staff]}
+        twins = {id(note): twin for note, twin in notes if twin and note.staff in copies}
+        for bar in part.bars:
+            _drop_from_bar(bar, copies, twins)
+        _move_marks(part, twins, within_part=bool(own))
 
 
 def _keyed_notes(part: WrittenPart) -> list[tuple[_Key, Note]]:
@@ -44,15 +47,12 @@ def _notes_outside(part: WrittenPart, staves: set[int]) -> dict[_Key, Note]:
     return {key: note for key, note in reversed(_keyed_notes(part)) if note.staff not in staves}
 
 
-def _drop_from_bar(bar: Bar, staff: int, twins: dict[int, Note]) -> None:
-    dynamics = (mark for mark in bar.marks if isinstance(mark, Dynamic) and mark.staff != staff)
-    copies = {mark._replace(staff=staff) for mark in dynamics}
+def _drop_from_bar(bar: Bar, copies: set[int], twins: dict[int, Note]) -> None:
+    dynamics = [mark for mark in bar.marks if isinstance(mark, Dynamic)]
+    elsewhere = {(mark.tick, mark.text) for mark in dynamics if mark.staff not in copies}
+    doubled = {id(mark) for mark in dynamics if mark.staff in copies and (mark.tick, mark.text) in elsewhere}
     bar.notes = [note for note in bar.notes if id(note) not in twins]
-    bar.marks = [
-        mark
-        for mark in bar.marks
-        if id(mark) not in twins and not (isinstance(mark, Dynamic) and mark in copies)
-    ]
+    bar.marks = [mark for mark in bar.marks if id(mark) not in twins and id(mark) not in doubled]
 
 
 def _move_marks(part: WrittenPart, twins: dict[int, Note], *, within_part: bool) -> None:

@@ -14,8 +14,13 @@ _REFERENCE = re.compile(
     rf"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)|{_DECLARATION}|{_NOT_BUILT_IN}(?:(?P<name>[\w.-]{{1,64}});)?",
     re.DOTALL,
 )
+_SUSPECT = re.compile(_NOT_BUILT_IN.encode())
 
-may_have_entities = re.compile(_NOT_BUILT_IN.encode()).search
+
+def may_have_entities(data: bytes) -> bool:
+    """Whether a file has an ampersand that begins none of XML's own five entities, nor a number."""
+    first = data.find(b"&")
+    return first >= 0 and _SUSPECT.search(data, first) is not None
 
 
 def replace_entities(text: str) -> str:

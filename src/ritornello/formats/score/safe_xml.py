@@ -21,7 +21,7 @@ _ENCODING = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 def parse_xml(data: bytes) -> Element:
     """The root element. A file saved in another encoding than it declares is read too."""
-    if data.count(b"<") > MAX_TAGS:
+    if len(data) > MAX_TAGS and data.count(b"<") > MAX_TAGS:
         raise ReadError(f"line 1: the XML has more than {MAX_TAGS:,} tags")
     if not may_have_entities(data):
         with suppress(etree.XMLSyntaxError):
