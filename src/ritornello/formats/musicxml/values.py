@@ -55,7 +55,7 @@ def written_pitch(step: str | None, alter: str | None, octave: str | None) -> tu
     place, sharps = staff_position(step, octave), decimal(alter or "0")
     if place is None or sharps is None:
         return None
-    rounded = int(math.copysign(math.ceil(abs(sharps) - 0.5), sharps))
+    rounded = int(math.copysign(math.ceil(abs(float(sharps)) - 0.5), sharps))
     return natural_pitch(place) + rounded, place, rounded != sharps
 
 
