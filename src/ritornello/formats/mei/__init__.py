@@ -1,4 +1,8 @@
-"""MEI. Verovio works out the rhythm, in a process of its own; pitches and parts are read from the markup."""
+"""MEI, versions 3 to 5.
+
+`copies` and `markup` reduce the XML to one plain reading. `movement` then runs the steps: gather the layers
+into events, time them, make the notes, and add the markings.
+"""
 
 from ritornello.formats.mei.document import parse
 

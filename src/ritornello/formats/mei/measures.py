@@ -1,224 +1,194 @@
-"""Read the measures of an MEI score, given Verovio's times."""
+"""Gather a <score> into measures, following its definitions of the staves."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
-from operator import itemgetter
+from collections import defaultdict
+from collections.abc import Iterable
+from itertools import pairwise
 
 from ritornello.errors import ReadError
-from ritornello.formats.mei.markup import integer, is_grace
-from ritornello.formats.mei.staves import ACCIDENTALS, LETTER_NUMBERS, Staff, find_staves
-from ritornello.formats.mei.timing import Timing
+from ritornello.formats.mei.events import MEASURE_FILLERS, Layer, Measure, VoiceName
+from ritornello.formats.mei.layers import LayerReader, Previous
+from ritornello.formats.mei.markup import decimal, integer, target, warn
+from ritornello.formats.mei.staves import Staff, number_of
 from ritornello.formats.score.safe_xml import ID, Element
-from ritornello.formats.score.written import (
-    QUARTER,
-    WHOLE,
-    Bar,
-    Note,
-    Score,
-    Tally,
-    WrittenPart,
-    natural_pitch,
-)
-from ritornello.music.pitch import morphetic_of
+from ritornello.formats.score.to_piece import MAX_VOICES
+from ritornello.formats.score.written import WHOLE, Metre, Score, Tally
 
-_SECTION_ENDS = {"dbl", "end", "rptend", "rptstart", "rptboth"}
-_REPEATS = ("mRpt", "halfmRpt", "beatRpt")
-_MIDDLE_LINE = morphetic_of(6, 4)
+_NUMBER = re.compile(r"[0-9]{1,9}")
 
 
-def read_score(element: Element, timing: Timing) -> Score:
-    return _ScoreReader(element, timing).read()
+def read_measures(element: Element, staves: dict[str, Staff], score: Score, tally: Tally) -> list[Measure]:
+    """The measures, not yet timed. In music that has none, each run of staves counts as one."""
+    return _MeasureReader(element, staves, score, tally).read()
 
 
-def _own(element: Element, name: str) -> str:
-    """An attribute of a note, or else of its chord."""
-    return element.get(name) or next(element.iterancestors("chord"), element).get(name, "")
+def tempo_of(element: Element) -> float:
+    """The quarter notes a minute that a <tempo> or <scoreDef> gives, or 0."""
+    bpm, microseconds, mm, unit, dots = (
+        decimal(element.get(name)) or 0.0 for name in ("midi.bpm", "midi.mspb", "mm", "mm.unit", "mm.dots")
+    )
+    return bpm or (60e6 / microseconds if microseconds else mm * 4 / (unit or 4) * (2 - 0.5**dots))
 
 
-def _accidental(note: Element, name: str) -> int | None:
-    signs = (one.get(name, "") for one in (note, *note.iterfind("accid")))
-    return next((ACCIDENTALS[sign] for sign in signs if sign in ACCIDENTALS), None)
+def printed_number(measure: Measure) -> int | None:
+    element = measure.element
+    match = _NUMBER.match(element.get("n", "")) if element is not None and element.tag == "measure" else None
+    return int(match[0]) if match else None
 
 
-def _tempo(element: Element) -> float:
-    def number(name: str) -> float:
-        match = re.match(r"[0-9]{1,5}(\.[0-9]{1,9})?", element.get(name, ""))
-        return float(match[0]) if match else 0.0
-
-    beat = 4 / (number("mm.unit") or 4) * (2 - 0.5 ** number("mm.dots"))
-    return number("midi.bpm") or number("mm") * beat
+def measures_repeated(sign: Element) -> int:
+    """How many measures an <mRpt>, <mRpt2> or <multiRpt> repeats."""
+    return {"mRpt": 1, "mRpt2": 2}.get(str(sign.tag)) or max(integer(sign.get("num")), 1)
 
 
-class _ScoreReader:
-    def __init__(self, element: Element, timing: Timing) -> None:
-        self._element, self._timing = element, timing
-        self._staves, parts = find_staves(element)
-        self._score = Score([WrittenPart(part, []) for part in parts])
-        self._tie_starts = {tie.get("startid", "").lstrip("#") for tie in element.iter("tie")}
-        self._tie_ends = {tie.get("endid", "").lstrip("#") for tie in element.iter("tie")}
-        self._tied_alters: dict[tuple[str, int], int] = {}
-        self._ottavas: dict[str, list[tuple[int, int, int]]] = {}
-        self._voices: dict[tuple[str, str], int] = {}
-        self._tally = Tally()
-        self._measures = list(element.iter("measure")) or [element]  # Mensural music has none.
-        self._edges = [timing.starts.get(measure.get(ID, ""), 0) for measure in self._measures]
-        self._edges.append(timing.end)
+class _MeasureReader:
+    def __init__(self, element: Element, staves: dict[str, Staff], score: Score, tally: Tally) -> None:
+        self._element, self._staves, self._score, self._tally = element, dict(staves), score, tally
+        self._numbers = {one.get(ID): number_of(one) for one in element.iter("staffDef") if one.get(ID)}
+        self._measures: list[Measure] = []
+        self._voices: dict[VoiceName, int] = {}
+        self._previous: dict[VoiceName, Previous] = defaultdict(Previous)
+        self._newest_metre: Metre | None = None
+        self._tempo = 0.0
+        self._definitions = 0
+        self._repeating_until: dict[str, int] = {}
+        """By staff, the index of the first measure after those that a repeat sign covers."""
 
-    def read(self) -> Score:
-        if not self._staves:
-            raise ReadError("the score defines no staff")
-        index, tempo = 0, 0.0
-        for element in self._element.iter("scoreDef", "staffDef", "measure"):
+    def read(self) -> list[Measure]:
+        measures = list(self._element.iter("measure"))
+        following = dict(pairwise(measures))
+        for element in self._element.iter("scoreDef", "staffDef", "measure" if measures else "staff"):
             if element.tag == "measure":
-                self._read_measure(index, tempo)
-                index, tempo = index + 1, 0.0
-            elif element.tag == "scoreDef":
-                tempo = _tempo(element) or tempo
-                for staff in self._staves.values():
-                    staff.define(element)
-            elif next(element.iterancestors("measure"), None) is None:
-                self._staves[element.get("n", "1")].define(element)
-        if index == 0:
-            self._read_measure(0, tempo)
-        return self._score
+                if next(element.iterancestors("measure"), None) is None:
+                    self._read_measure(element, following.get(element))
+            elif element.tag == "staff":
+                self._read_unmeasured(element)
+            elif next(element.iterancestors("measure", "staff"), None) is None:
+                self._define(element)
+        return self._measures
 
-    def _read_measure(self, index: int, tempo: float) -> None:
-        measure, start = self._measures[index], self._edges[index]
-        for definition in measure.iter("staffDef") if measure.tag == "measure" else ():
-            self._staves[definition.get("n", "1")].define(definition)
-        count = max([1, *(integer(rest.get("num")) for rest in measure.iter("multiRest"))])
-        length = max(self._edges[index + 1] - start, 0) // count
-        printed = re.match(r"[0-9]{1,9}", measure.get("n", ""))
-        number = int(printed[0]) if printed else None
-        bars: dict[int, Bar] = {}
-        for staff in self._staves.values():
-            if staff.part not in bars:
-                bar = bars[staff.part] = Bar(
-                    staff.metre, length, number, measure.get("right") in _SECTION_ENDS
-                )
-                self._mark_key(staff, bar, 0)
-                earlier = self._score.parts[staff.part].bars
-                if earlier and measure.get("left") in _SECTION_ENDS:
-                    earlier[-1].ends_section = True
-                earlier += [bar, *(Bar(staff.metre, length) for _ in range(count - 1))]
-        bars[0].tempos.append((0, tempo))
-        for mark in measure.iter("tempo"):
-            if _tempo(mark):
-                bars[0].tempos.append((self._time_of(mark, "startid", "tstamp", index) - start, _tempo(mark)))
-        for line in measure.iter("octave"):
-            self._add_ottava(line, index)
-        for place, element in enumerate(measure.iter("staff"), 1):
-            name = element.get("n", str(place))
-            if name in self._staves:
-                self._read_staff(element, name, bars[self._staves[name].part], start)
-            else:
-                self._score.warn(f"line {element.sourceline}", "staves with no <staffDef> are left out")
+    def _define(self, definition: Element) -> None:
+        names: Iterable[str] = [number_of(definition)]
+        if definition.tag == "scoreDef":
+            names, self._tempo = list(self._staves), tempo_of(definition) or self._tempo
+            self._definitions += 1
+            if self._definitions > len(self._measures) + 1:  # Each costs as much as a measure.
+                self._tally.add(bars=len(self._staves))
+        self._change({name: self._staves[name].defined_by(definition) for name in names})
 
-    def _mark_key(self, staff: Staff, bar: Bar, offset: int) -> None:
-        if staff.fifths is not None:
-            bar.keys.append((offset, staff.fifths + staff.interval.fifths, staff.mode))
+    def _change(self, changed: dict[str, Staff]) -> None:
+        """Measures share one table of the staves until one of them changes."""
+        for name, staff in changed.items():
+            if staff.metre != self._staves[name].metre:
+                self._newest_metre = staff.metre
+        if self._measures and self._measures[-1].staves is self._staves:
+            self._staves = dict(self._staves)
+        self._staves.update(changed)
 
-    def _time_of(self, mark: Element, link: str, stamp: str, index: int) -> int:
-        """When a mark starts or ends: at the note that it names, or at a beat such as 2.5 or 1m+3."""
-        time = self._timing.starts.get(mark.get(link, "-").lstrip("#"))
-        match = re.fullmatch(r"(?:([0-9]{1,6})m\s*\+\s*)?([0-9]{1,4}(?:\.[0-9]*)?)", mark.get(stamp, ""))
-        if time is not None or match is None:
-            return self._edges[index] if time is None else time
-        metre = next(iter(self._staves.values())).metre
-        beat = WHOLE // metre.denominator if metre else QUARTER
-        bar = min(index + int(match[1] or 0), len(self._measures))
-        return self._edges[bar] + max(round((float(match[2]) - 1) * 96), 0) * beat // 96
+    def _begin(self, element: Element | None) -> Measure:
+        self._tally.add(bars=len(self._staves))
+        measure = Measure(len(self._measures), element, self._staves, tempo=self._tempo)
+        self._measures.append(measure)
+        self._tempo = 0.0
+        return measure
 
-    def _add_ottava(self, line: Element, index: int) -> None:
-        octaves = integer(line.get("dis")) // 7 * (-1 if line.get("dis.place") == "below" else 1)
-        span = self._time_of(line, "startid", "tstamp", index), self._time_of(line, "endid", "tstamp2", index)
-        for name in line.get("staff", "1").split():
-            running = [one for one in self._ottavas.get(name, []) if one[1] >= self._edges[index]]
-            self._ottavas[name] = [*running, (*span, octaves)]
+    def _read_measure(self, element: Element, following: Element | None) -> None:
+        for definition in element.iter("scoreDef", "staffDef"):
+            self._define(definition)
+        measure = self._begin(element)
+        for place, staff in enumerate(element.iter("staff"), 1):
+            self._read_staff(staff, place, measure)
+        measure.controls = [child for child in element if child.tag != "staff"]
+        measure.metre = self._metre_of(measure)
+        more = self._measures_meant(measure, following) - 1
+        if more:
+            Tally(bars=self._tally.bars).add(bars=more * len(self._staves))  # Refuse before making any.
+            for _ in range(more):
+                self._begin(None).metre = measure.metre
+        measure.left, self._measures[-1].right = element.get("left", ""), element.get("right", "")
 
-    def _events(self, staff: Element, name: str, start: int) -> Iterator[tuple[int, int, Element]]:
-        """The time and voice of each note and sign. What Verovio did not time follows what precedes it."""
-        for place, layer in enumerate(staff.iter("layer"), 1):
-            voice = self._voices.setdefault((name, layer.get("n", str(place))), len(self._voices))
-            time = start
-            for element in layer.iter("note", "rest", "keySig", "clef", "mRpt2", "multiRpt", *_REPEATS):
-                yield self._timing.starts.get(element.get(ID, "-"), time), voice, element
-                time = self._timing.ends.get(element.get(ID, "-"), time)
-                if element.tag in _REPEATS:
-                    time += self._repeated_length(element, self._staves[name])
+    def _measures_meant(self, measure: Measure, following: Element | None) -> int:
+        """How many measures one <measure> stands for.
 
-    def _read_staff(self, element: Element, name: str, bar: Bar, start: int) -> None:
-        staff = self._staves[name]
-        in_force: dict[int, int] = {}
-        for time, voice, event in sorted(self._events(element, name, start), key=itemgetter(0)):
-            if event.tag == "note":
-                if note := self._read_note(event, name, time, in_force):
-                    bar.notes.append(replace(note, offset=time - start, voice=voice))
-                if self._measures[0].tag != "measure":
-                    in_force.clear()  # With no bar lines, an accidental holds for its own note only.
-            elif event.tag in _REPEATS:
-                self._repeat(staff, voice, time - start, self._repeated_length(event, staff))
-            elif event.tag in ("mRpt2", "multiRpt"):
-                self._score.warn(
-                    f"line {event.sourceline}", "signs that repeat several bars are read as rests"
-                )
-            elif event.tag != "rest":
-                staff.apply(event)
-                self._mark_key(staff, bar, time - start)
+        A sign that repeats several may instead be followed by the empty measures that it covers.
+        """
+        count = 1
+        layers = measure.all_layers()
+        is_all_signs = all(layer.fills_measure for layer in layers)
+        for layer in layers:
+            is_covered = measure.index < self._repeating_until.get(layer.staff, 0)
+            for event in layer.events:
+                if event.tag == "multiRest":
+                    count = max(count, integer(event.element.get("num")))
+                elif event.tag in ("mRpt2", "multiRpt") and not is_covered:
+                    repeated = measures_repeated(event.element)
+                    self._repeating_until[layer.staff] = measure.index + repeated
+                    if is_all_signs and _has_music(following, layer.staff):
+                        count = max(count, repeated)
+        return count
 
-    def _read_note(self, element: Element, name: str, time: int, in_force: dict[int, int]) -> Note | None:
-        staff, own_id = self._staves[name], element.get(ID, "")
-        letter = LETTER_NUMBERS.get(element.get("pname.ges") or element.get("pname", "").lower())
-        unpitched = staff.percussion or (letter is None and element.get("loc") is not None)
-        if letter is None and not unpitched:
-            self._score.warn(f"line {element.sourceline}", "notes with no pitch name are left out")
-            return None
-        octave = integer(element.get("oct") or element.get("oct.ges"), 4)
-        place = _MIDDLE_LINE if letter is None else morphetic_of(letter, octave)
-        names = {own_id, next(element.iterancestors("chord"), element).get(ID, "-")}
-        tie = _own(element, "tie")
-        starts_tie = "i" in tie or "m" in tie or bool(names & self._tie_starts)
-        ends_tie = "t" in tie or "m" in tie or bool(names & self._tie_ends)
+    def _read_unmeasured(self, staff: Element) -> None:
+        for definition in staff.iter("staffDef"):
+            self._define(definition)
+        section = staff.getparent()
+        last = self._measures[-1] if self._measures else None
+        if last is None or last.element is not section or staff.get("n") in last.layers:
+            is_new_section = last is None or last.element is not section
+            last = self._begin(section)
+            if is_new_section and section is not None:
+                last.controls = [child for child in section if child.tag != "staff"]
+        name = self._name_of(staff, len(last.layers) + 1)
+        if name in self._staves and last.staves[name] is not self._staves[name]:
+            last.staves = last.staves | {name: self._staves[name]}
+        self._read_staff(staff, len(last.layers) + 1, last)
+        last.metre = last.metre or self._metre_of(last)
 
-        if (written := _accidental(element, "accid")) is not None:
-            in_force[place] = written
-        alter = in_force.get(place, staff.alters[(place - 60) % 7])
-        if ends_tie and written is None:
-            alter = self._tied_alters.pop((name, place), alter)
-        if (sounded := _accidental(element, "accid.ges")) is not None:
-            alter = sounded
-        if starts_tie:
-            self._tied_alters[name, place] = alter
+    def _name_of(self, staff: Element, place: int) -> str:
+        return staff.get("n") or self._numbers.get(target(staff.get("def"))) or str(place)
 
-        length = self._timing.ends.get(own_id, time) - time
-        if is_grace(element):
-            return None
-        if length <= 0:
-            self._score.warn(f"line {element.sourceline}", "notes that Verovio could not time are left out")
-            return None
-        shift = sum(octaves for first, last, octaves in self._ottavas.get(name, ()) if first <= time <= last)
-        place += 7 * (integer(element.get("oct.ges"), octave + shift) - octave)
-        pitch = natural_pitch(place) + alter + staff.interval.semitones
-        holder = next(element.iterancestors("chord"), element)
-        sung = bool(_own(element, "syl")) or any((syl.text or "").strip() for syl in holder.iter("syl"))
-        return Note(0, length, pitch, place + staff.interval.steps, 0, starts_tie, ends_tie, sung, unpitched)
+    def _read_staff(self, element: Element, place: int, measure: Measure) -> None:
+        name = self._name_of(element, place)
+        if name not in self._staves:
+            warn(self._score, element, "staves with no <staffDef> are left out")
+            return
+        staff = measure.staves[name]
+        for position, child in enumerate(element.iter("layer"), 1):
+            layers = measure.layers.setdefault(name, [])
+            if len(layers) == MAX_VOICES:
+                raise ReadError(f"more than {MAX_VOICES:,} layers on a staff")
+            voice = name, child.get("n", str(position))
+            number = self._voices.setdefault(voice, len(self._voices))
+            layer = Layer(measure, *voice, number, layers[0].metre if layers else staff.metre)
+            reader = LayerReader(layer, staff, self._previous[voice], self._score)
+            reader.read(child)
+            layer.fills_measure = _fills_measure(layer)
+            layers.append(layer)
+            if reader.staff is not staff:
+                self._change({name: self._staves[name].with_changes(staff, reader.staff)})
 
-    def _repeated_length(self, sign: Element, staff: Staff) -> int:
-        beats, unit = staff.metre or (4, 4)
-        if sign.tag == "beatRpt":
-            given = re.fullmatch(r"[0-9]{1,2}(\.[0-9]*)?", sign.get("beatdef", ""))
-            return WHOLE * round(96 * float(given[0] if given else 1)) // (96 * unit)
-        return WHOLE * beats // (unit if sign.tag == "mRpt" else 2 * unit)
+    def _metre_of(self, measure: Measure) -> Metre | None:
+        """The top staff's metre, unless that staff is silent and another has one of a different length."""
+        top_name, top = next(iter(measure.staves.items()))
+        metre = measure.layers[top_name][0].metre if top_name in measure.layers else top.metre
+        sounding = (layer.metre for layer in measure.all_layers() if layer.metre and not layer.fills_measure)
+        other = next(sounding, self._newest_metre)
+        return other if other and (metre is None or other.length != metre.length) else metre
 
-    def _repeat(self, staff: Staff, voice: int, offset: int, length: int) -> None:
-        """Copy the stretch of a voice that ends where a repeat sign stands."""
-        *before, bar = self._score.parts[staff.part].bars[-2:]
-        copies = [
-            replace(note, offset=note.offset + shift + length)
-            for source, shift in [(bar, 0), *((last, -last.length) for last in before)]
-            for note in source.notes
-            if note.voice == voice and offset - length <= note.offset + shift < offset
-        ]
-        self._tally.add(notes=len(copies))
-        bar.notes += copies
+
+def _fills_measure(layer: Layer) -> bool:
+    """Whether a layer has only a sign for the whole measure. A lone whole rest is one in any metre."""
+    timed = [
+        event
+        for event in layer.events
+        if event.tag in MEASURE_FILLERS or (not event.is_grace and event.value)
+    ]
+    if len(timed) == 1 and timed[0].tag in ("rest", "space") and layer.metre:
+        is_alone = not timed[0].tuplets and not any(event.is_gap for event in layer.events)
+        return is_alone and timed[0].value in (WHOLE, 2 * WHOLE)
+    return bool(timed) and all(event.tag in MEASURE_FILLERS for event in timed)
+
+
+def _has_music(measure: Element | None, staff: str) -> bool:
+    staves = () if measure is None else measure.iter("staff")
+    own = next((one for one in staves if one.get("n", staff) == staff), None)
+    return own is None or next(own.iter("note", "rest", "mRest", "mRpt"), None) is not None

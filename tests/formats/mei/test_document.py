@@ -1,37 +1,12 @@
-import subprocess
-import sys
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ritornello.errors import ReadError
-from ritornello.formats.mei import parse, timing
+from ritornello.formats.mei import parse
 from ritornello.music.piece import Part
+from tests.formats.mei.markup import document, measure, movement, note, notes, read
 from tests.formats.scores import check_survives, keys, names, only, places, spans
-
-
-def note(name, more="", dur=4):
-    return f'<note pname="{name[0]}" oct="{name[1]}" dur="{dur}" {more}/>'
-
-
-def measure(*staves, marks="", more=""):
-    music = "".join(f'<staff n="{n}"><layer n="1">{one}</layer></staff>' for n, one in enumerate(staves, 1))
-    return f"<measure {more}>{music}{marks}</measure>"
-
-
-def movement(*measures, staves='<staffDef n="1" lines="5"/>', more=""):
-    definition = f'<scoreDef meter.count="4" meter.unit="4" {more}><staffGrp>{staves}</staffGrp></scoreDef>'
-    return f"<mdiv><score>{definition}<section>{''.join(measures)}</section></score></mdiv>"
-
-
-def document(*movements, head=""):
-    music = f"<meiHead>{head}</meiHead><music><body>{''.join(movements)}</body></music>"
-    return f'<mei xmlns="http://www.music-encoding.org/ns/mei" meiversion="5.0">{music}</mei>'.encode()
-
-
-def read(*measures, **details):
-    return only(parse(document(movement(*measures, **details))))
 
 
 def test_accidentals_follow_the_key_the_bar_and_ties():
@@ -100,25 +75,56 @@ def test_mensural_notation_has_no_measures():
     assert (names(piece), piece.duration[0] / piece.duration[1]) == ("Bb4 B4", 2)
 
 
+def test_separate_parts_are_read_where_there_is_no_score():
+    def part(label, name):
+        return (
+            f'<part label="{label}"><staffDef n="1"/><section>{measure(note(name, dur=1))}</section></part>'
+        )
+
+    parts = f"<mdiv><parts>{part('Flute', 'c5')}{part('Viola', 'c4')}</parts></mdiv>"
+    piece = only(parse(document(parts)))
+    assert ([part.name for part in piece.parts], names(piece)) == (["Flute", "Viola"], "C4 C5")
+    assert "only <parts>" in only(parse(document(movement(measure(note("c4"))), parts))).warnings[0]
+
+
 @pytest.mark.parametrize(
-    ("program", "message"),
-    [("import os; os._exit(139)", "crashed"), ("import time; time.sleep(60)", "finish")],
+    ("head", "catalogue"),
+    [
+        ('<workList><work><identifier label="BWV">772</identifier></work></workList>', "BWV 772"),
+        ('<workDesc><work><identifier type="opus">2</identifier></work></workDesc>', "Op. 2"),
+        ('<workList><work><identifier type="URI">http://example.org/K.1</identifier></work></workList>', ""),
+        (
+            "<fileDesc><titleStmt><title>Song, Op. 5, No. 1</title></titleStmt></fileDesc>",
+            "Op. 5, No. 1",
+        ),
+        ("<fileDesc><titleStmt><title>Sonata in D 1st movement</title></titleStmt></fileDesc>", ""),
+    ],
+    ids=range(5),
 )
-def test_a_crash_or_a_hang_is_an_error(monkeypatch, program, message):
-    monkeypatch.setattr(timing, "_COMMAND", [sys.executable, "-c", program])
-    monkeypatch.setattr(timing, "_SECONDS", 0.2 if message == "finish" else 60)
-    with pytest.raises(ReadError, match=f"line 1: Verovio .*{message}"):
-        read(measure(note("c4")))
+def test_catalogue_numbers(head, catalogue):
+    assert only(parse(document(movement(measure(note("c4"))), head=head))).catalogue == catalogue
 
 
-def test_a_script_needs_no_main_guard(tmp_path):
-    (tmp_path / "a.mei").write_bytes(document(movement(measure(note("c4")))))
-    (tmp_path / "script.py").write_text("import ritornello\nprint(ritornello.read('a.mei').pitch)")
-    run = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
-    assert (run.stdout, run.stderr) == ("[60]\n", "")
+def test_movement_titles():
+    music = movement(measure(note("c4")))
+    head = "<fileDesc><titleStmt><title>Suite</title></titleStmt></fileDesc>"
+    head += '<workList><work xml:id="w"><title>Gigue</title></work></workList>'
+    movements = (music.replace("<mdiv>", f"<mdiv {more}>") for more in ('label="Air"', 'decls="#w"', ""))
+    assert [(piece.title, piece.movement) for piece in parse(document(*movements, head=head))] == [
+        ("Suite: Air", "Air"),
+        ("Suite: movement 2", "Gigue"),
+        ("Suite: movement 3", ""),
+    ]
 
 
-DOUBLING = "".join(f'<beam xml:id="b{n + 1}">' + 2 * f'<beam copyof="#b{n}"/>' + "</beam>" for n in range(40))
+NESTED_EXPANSIONS = measure(note("c4"))
+for level in range(30):
+    twice = f'<expansion plist="#s{level} #s{level}"/>'
+    NESTED_EXPANSIONS = f'{twice}<section xml:id="s{level}">{NESTED_EXPANSIONS}</section>'
+LONG_TEXT = f'<dir xml:id="d">{"x" * 2**20}</dir>' + 100 * '<dir copyof="#d"/>'
+DOUBLING = '<beam xml:id="b0"><rest/></beam>' + "".join(
+    f'<beam xml:id="b{n + 1}">' + 2 * f'<beam copyof="#b{n}"/>' + "</beam>" for n in range(40)
+)
 
 
 @pytest.mark.parametrize(
@@ -127,26 +133,52 @@ DOUBLING = "".join(f'<beam xml:id="b{n + 1}">' + 2 * f'<beam copyof="#b{n}"/>' +
         (document(), "no MEI <score>"),
         (document()[:-9], "cut short"),
         (document(movement(measure('<multiRest num="1000000000000"/>'))), "more than 1,000,000 bars"),
-        (document(movement(measure(DOUBLING))), "copyof"),
+        (document(movement(measure(DOUBLING))), "copyof and sameas add more"),
+        (document(movement(measure(DOUBLING.replace("copyof", "sameas")))), "copyof and sameas add more"),
+        (document(movement(measure(note("c4"), marks=LONG_TEXT))), "copyof and sameas add more"),
+        (document(movement(measure('<beam xml:id="a"><beam copyof="#a"/></beam>'))), "circular"),
+        (
+            document(movement(measure('<note xml:id="a" copyof="#b"/><note xml:id="b" copyof="#a"/>'))),
+            "circular",
+        ),
+        (document(movement(measure("<beam>" * 150 + note("c4") + "</beam>" * 150))), "nested more than 100"),
+        (document(movement(measure("<tuplet>" * 20 + note("c4") + "</tuplet>" * 20))), "nested more than 16"),
+        (document(movement(measure('<multiRpt num="99999999"/>'))), "more than 1,000,000 bars"),
+        (document(movement(measure([""] * 1001))), "1,000 layers"),
+        (document(movement(NESTED_EXPANSIONS)), "expansions list more than"),
     ],
-    ids=range(4),
+    ids=range(13),
 )
 def test_refusals(data, message):
     with pytest.raises(ReadError, match=message):
         only(parse(data))
 
 
+CONTROLS = (
+    '<tupletSpan num="3" numbase="2" dur="4" tstamp="1" tstamp2="0m+2" staff="1" layer="1"/>'
+    '<tie tstamp="1" tstamp2="1m+1"/><slur startid="#c4" dur="2"/><fermata tstamp="5"/>'
+    '<dynam staff="1" tstamp="2">p</dynam><tempo mm="60" mm.unit="4" mm.dots="1" tstamp="2"/>'
+)
 SAMPLE = movement(
-    measure('<tuplet num="3" numbase="2">' + note("c4", 'tie="i"') + "</tuplet>", more='n="1"'),
-    measure('<beatRpt beatdef="1"/><keySig sig="2s"/>' + note("c4"), marks='<tempo mm="60" tstamp="2"/>'),
+    '<expansion plist="#e #e"/>',
+    measure('<tuplet num="3" numbase="2">' + note("c4", 'tie="i" dots="1"') + "</tuplet>", more='n="1"'),
+    measure(
+        '<beatRpt beatdef="1"/><keySig sig="2s"/>' + notes("c4 d4") + '<space dur.ppq="2"/>', marks=CONTROLS
+    ),
     measure('<multiRest num="2"/>', marks='<octave staff="1" dis="8" tstamp="1" tstamp2="1m+1"/>'),
-    staves='<staffDef n="1" lines="5" trans.semi="2"/>',
+    '<ending n="1" xml:id="e">' + measure('<multiRpt num="2"/>', more='right="rptend"') + "</ending>",
+    measure(
+        '<proport num="3"/>'
+        + note("e4", 'tuplet="i1" num="2"', "brevis")
+        + note("e4", 'tuplet="t1" grace="acc" oct.ges="5"')
+    ),
+    staves='<staffDef n="1" ppq="2" trans.semi="2"/>',
 ).split('"')
-VALUES = st.sampled_from(["", "0", "-1", "7", "99999", "x", "0.5"])
+VALUES = st.sampled_from(["", " ", "0", "-1", "7", "999", "9" * 30, "x", "0.5", "#c4", "2048"])
 CHANGES = st.dictionaries(st.sampled_from(range(1, len(SAMPLE), 2)), VALUES, min_size=1, max_size=3)
 
 
-@settings(max_examples=6)
+@settings(max_examples=40)
 @given(st.lists(CHANGES, min_size=8, max_size=8))
 def test_changed_values_raise_only_our_own_errors(versions):
     movements = ['"'.join(changes.get(at, text) for at, text in enumerate(SAMPLE)) for changes in versions]
