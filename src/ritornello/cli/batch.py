@@ -12,7 +12,10 @@ from ritornello.cli.excerpt import WHOLE_FILE, Excerpt
 from ritornello.cli.present import present
 from ritornello.cli.terminal import complain, progress
 from ritornello.errors import InputError, LibraryError, RitornelloError, cause_of
-from ritornello.formats.read import find_files, read_each
+from ritornello.formats.file_names import archive_on, split_name
+from ritornello.formats.read import find_files, read_source
+from ritornello.formats.sources import Source, sources_in
+from ritornello.formats.unreadable import SkippedFiles
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
 from ritornello.runtime.parallel import map_when_worthwhile
@@ -32,15 +35,15 @@ class _Outcome(Generic[_Answer]):
 
 
 def _analyse_file(
-    analyse: Callable[[Piece], _Answer], excerpt: Excerpt, folder: Path, path: Path
+    analyse: Callable[[Piece], _Answer], excerpt: Excerpt, folder: Path, source: Source
 ) -> _Outcome[_Answer]:
     outcome: _Outcome[_Answer] = _Outcome()
-    for piece in _pieces_in(folder / path, str(path), excerpt.piece):
+    for piece in _pieces_in(source, folder, excerpt.piece):
         if isinstance(piece, RitornelloError):
             outcome.errors.append(str(piece))
             continue
-        outcome.warnings += [f"{path}: {warning}" for warning in piece.warnings]
-        where = path if piece.title == path.stem else f"{path}: {piece.heading}"
+        outcome.warnings += [f"{piece.file}: {warning}" for warning in piece.warnings]
+        where = piece.file if piece.title == split_name(piece.file)[0] else f"{piece.file}: {piece.heading}"
         try:
             outcome.answers.append(analyse(excerpt.of(piece)))
         except LibraryError:
@@ -50,13 +53,13 @@ def _analyse_file(
     return outcome
 
 
-def _pieces_in(path: Path, name: str, number: int | None) -> Iterator[Piece | RitornelloError]:
+def _pieces_in(source: Source, folder: Path, number: int | None) -> Iterator[Piece | RitornelloError]:
     """Every piece of a file, or only the one with this number."""
     if number is None:
-        yield from read_each(path, name=name)
+        yield from read_source(source, folder)
         return
     count, first = 0, None
-    for count, piece in enumerate(read_each(path, name=name), 1):
+    for count, piece in enumerate(read_source(source, folder), 1):
         if count == number:
             yield piece
             return
@@ -64,11 +67,13 @@ def _pieces_in(path: Path, name: str, number: int | None) -> Iterator[Piece | Ri
     if count == 1 and isinstance(first, RitornelloError):
         yield first
     else:
-        yield InputError(f"{name}: there is no piece {number}: the file holds {counted(count, 'piece')}")
+        yield InputError(
+            f"{source.name}: there is no piece {number}: the file holds {counted(count, 'piece')}"
+        )
 
 
-def _lost(path: Path) -> _Outcome[Any]:
-    return _Outcome(errors=[f"{path}: every worker that took this file died, perhaps out of memory"])
+def _lost(source: Source) -> _Outcome[Any]:
+    return _Outcome(errors=[f"{source.name}: every worker that took this file died, perhaps out of memory"])
 
 
 class Batch:
@@ -85,20 +90,29 @@ class Batch:
         jobs: int = 0,
         cluster: str | None = None,
     ) -> None:
-        self.files = list(find_files(paths))
+        self._paths = paths
+        self._skipped = SkippedFiles()
+        self._found = list(find_files(paths, self._skipped))
+        archives = [archive_on(str(path)) for path in self._found]
+        self._total = None if any(archives) else len(self._found)
+        self.files = [
+            Path(archive) if archive else path for archive, path in zip(archives, self._found, strict=True)
+        ]
+        """Those on disk: an archive stands for its members."""
         self.failed = False
         self._excerpt = excerpt
         self._jobs = jobs
         self._cluster = cluster
-        if not self.files:
-            complain(f"no music files in {', '.join(map(str, paths))}", "warning")
 
     def map(self, analyse: Callable[[Piece], _Answer]) -> Iterator[_Answer]:
         """Analyse every piece, in order. `analyse` must pickle: a module's function, or a partial of one."""
         work = partial(_analyse_file, analyse, self._excerpt, Path.cwd())
-        outcomes = map_when_worthwhile(work, self.files, jobs=self._jobs, cluster=self._cluster, lost=_lost)
-        with closing(outcomes), progress(len(self.files), "Files") as advance:
+        sources = sources_in(self._found, self._skipped)
+        outcomes = map_when_worthwhile(work, sources, jobs=self._jobs, cluster=self._cluster, lost=_lost)
+        is_empty = True
+        with closing(outcomes), progress(self._total, "Files") as advance:
             for outcome in outcomes:
+                is_empty = False
                 for warning in outcome.warnings:
                     complain(warning, "warning")
                 for error in outcome.errors:
@@ -106,6 +120,10 @@ class Batch:
                     self.failed = True
                 yield from outcome.answers
                 advance(1)
+        if self._skipped:
+            complain(str(self._skipped), "warning")
+        elif is_empty:
+            complain(f"no music files in {', '.join(map(str, self._paths))}", "warning")
 
     def finish(self) -> None:
         """Exit with status 1 if anything failed."""

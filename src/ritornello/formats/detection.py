@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
+from io import BytesIO
 
 from ritornello.errors import ReadError
 from ritornello.formats.text_decoding import decode_text
@@ -21,8 +22,8 @@ class Format:
     ----------
     extensions : tuple of str
         Those that mean music. Others, such as .xml, count in a folder only when the content agrees.
-    signature : pattern of bytes
-        Matches the start of a binary file.
+    signature : callable
+        Recognises the start of a binary file.
     looks_like : callable
         Recognises the start of a text file.
     in_folders : bool
@@ -33,7 +34,7 @@ class Format:
     module: str
     extensions: tuple[str, ...]
     shared_extensions: tuple[str, ...] = ()
-    signature: re.Pattern[bytes] | None = None
+    signature: Callable[[bytes], object] | None = None
     looks_like: Callable[[str], object] | None = None
     in_folders: bool = True
 
@@ -47,6 +48,18 @@ _XML_PROLOGUE = r"(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*
 
 def _has_root(*names: str) -> Callable[[str], object]:
     return re.compile(rf"{_XML_PROLOGUE}<(?:\w+:)?(?:{'|'.join(names)})[\s>/]", re.DOTALL).match
+
+
+def _holds_mscx(data: bytes) -> bool:
+    if not data.startswith(b"PK\x03\x04") or b".mscx" not in data:
+        return False
+    from ritornello.formats.archives.streams import DAMAGE, Budget
+    from ritornello.formats.archives.zips import open_zip
+
+    try:
+        return any(name.endswith(".mscx") for name in open_zip(BytesIO(data), Budget(0)).namelist())
+    except DAMAGE:  # Perhaps this is only the start of the file.
+        return True
 
 
 def _looks_like_abc(text: str) -> object:
@@ -66,14 +79,14 @@ FORMATS = (
         "midi",
         (".mid", ".midi", ".kar", ".rmi", ".smf"),
         # Bare, in RIFF, or after a MacBinary header.
-        signature=re.compile(rb"MThd|RIFF....RMID|\x00.{127}MThd", re.DOTALL),
+        signature=re.compile(rb"MThd|RIFF....RMID|\x00.{127}MThd", re.DOTALL).match,
     ),
     # Before MusicXML, since both kinds of zip file hold META-INF/container.xml.
     Format(
         "MuseScore",
         "musescore",
         (".mscz", ".mscx"),
-        signature=re.compile(rb"PK\x03\x04.*?\.mscx", re.DOTALL),
+        signature=_holds_mscx,
         looks_like=_has_root("museScore"),
     ),
     Format(
@@ -81,7 +94,7 @@ FORMATS = (
         "musicxml",
         (".musicxml", ".mxl"),
         (".xml",),
-        signature=re.compile(rb"PK\x03\x04.*?(recordare\.musicxml|META-INF/container\.xml)", re.DOTALL),
+        signature=re.compile(rb"PK\x03\x04.*?(recordare\.musicxml|META-INF/container\.xml)", re.DOTALL).match,
         looks_like=_has_root("score-partwise", "score-timewise"),
     ),
     Format("MEI", "mei", (".mei",), looks_like=_has_root("mei", "meiCorpus", "music")),
@@ -97,8 +110,11 @@ FORMATS = (
     Format(
         "a recording",
         "audio",
-        (".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".m4a"),
-        signature=re.compile(rb"(RIFF|RF64)....WAVE|FORM....AIF[FC]|fLaC|OggS|ID3[\x02-\x04]", re.DOTALL),
+        (".wav", ".wave", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff", ".m4a", ".aac"),
+        signature=re.compile(
+            rb"(RIFF|RF64)....WAVE|FORM....AIF[FC]|fLaC|OggS|ID3[\x02-\x04]|....ftyp(M4A |mp4|iso|3gp)",
+            re.DOTALL,
+        ).match,
         in_folders=False,
     ),
 )
@@ -111,10 +127,15 @@ def format_by_extension(extension: str) -> Format | None:
     return _BY_EXTENSION.get(extension)
 
 
+def is_zipped_score(names: list[str], extension: str) -> bool:
+    """Whether a zip file with these members is one score, and not an archive of files."""
+    return "META-INF/container.xml" in names or extension in (".mxl", ".mscz", ".capx")
+
+
 def format_by_content(data: bytes, likely: Format | None = None) -> Format | None:
     """The format that the start of a file shows, trying the `likely` one first."""
     for each in FORMATS:
-        if each.signature and each.signature.match(data):
+        if each.signature and each.signature(data):
             return each
     # Only ASCII matters here, so name a code page rather than have one guessed.
     text = decode_text(data[:HEAD_BYTES], "cp437")

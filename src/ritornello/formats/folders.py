@@ -4,34 +4,33 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from ritornello.formats.detection import HEAD_BYTES, format_by_content, format_by_extension
-from ritornello.formats.interop.music21_files import falls_back
-
-_NEVER_MUSIC = frozenset(
-    {".json", ".md", ".rst", ".html", ".htm", ".tex", ".py", ".js", ".ipynb", ".log", ".bak", ".pdf", ".png"}
-    | {".jpg", ".svg", ".epub"}
-)
-"""Files that may quote music, or are too common to be worth opening."""
+from ritornello.formats.detection import HEAD_BYTES, format_by_extension
+from ritornello.formats.file_names import COMPRESSED, extension_of, is_hidden
+from ritornello.formats.music_files import is_music_by_content, is_music_by_name
+from ritornello.formats.unreadable import SkippedFiles
 
 _LIBRARY_FILE = "library.sqlite"
 """Marks a library's own folder. Even opening this file would drop the process's SQLite locks on it."""
 
 
-def find_files(paths: Iterable[str | os.PathLike[str]]) -> Iterator[Path]:
-    """Each path that is not a folder, and the music files under each that is, in order of name.
+def find_files(
+    paths: Iterable[str | os.PathLike[str]], skipped: SkippedFiles | None = None
+) -> Iterator[Path]:
+    """Each path that is not a folder, and the music files and archives under each that is, in order of name.
 
     Links are followed, but no folder is searched twice. A folder that cannot be listed is given as if it
-    were a file, so that reading it reports the cause.
+    were a file, so that reading it reports the cause. Music that no reader takes is counted in `skipped`.
     """
+    skipped = SkippedFiles() if skipped is None else skipped
     searched: set[str] = set()
     for path in map(Path, paths):
         if os.path.isdir(path):  # noqa: PTH112 - Unlike Path.is_dir, this never raises.
-            yield from _search(path, searched)
+            yield from _search(path, searched, skipped)
         else:
             yield path
 
 
-def _search(top: Path, searched: set[str]) -> Iterator[Path]:
+def _search(top: Path, searched: set[str], skipped: SkippedFiles) -> Iterator[Path]:
     waiting = [(top, True)]
     while waiting:
         path, is_folder = waiting.pop()
@@ -46,29 +45,41 @@ def _search(top: Path, searched: set[str]) -> Iterator[Path]:
                 yield path
                 continue
             if _LIBRARY_FILE not in entries:
-                wanted = (name for name in sorted(entries, reverse=True) if _is_wanted(entries[name]))
+                wanted = (
+                    name for name in sorted(entries, reverse=True) if _is_wanted(entries[name], skipped)
+                )
                 waiting += [(path / name, entries[name].is_dir()) for name in wanted]
 
 
-def _is_wanted(entry: os.DirEntry[str]) -> bool:
-    if entry.name.startswith(".") or entry.name == "__MACOSX":
+def _is_wanted(entry: os.DirEntry[str], skipped: SkippedFiles) -> bool:
+    if is_hidden(entry.name):
         return False
-    extension = extension_of(entry.name)
-    named = format_by_extension(extension)
     try:
         if entry.is_dir():
             return True
-        if extension in _NEVER_MUSIC or not entry.is_file():
+        if not entry.is_file():
             return False
-        if named and extension in named.extensions:
-            return named.in_folders
-        with Path(entry).open("rb") as file:
-            found = format_by_content(file.read(HEAD_BYTES), named)
+        if (is_music := is_music_by_name(entry.name)) is not None:
+            return is_music
+        if is_music_by_content(_head_of(Path(entry)), entry.name):
+            return True
     except OSError:
-        return named is not None and not entry.is_symlink()
-    return found.in_folders if found else falls_back(extension)
+        if format_by_extension(extension_of(entry.name)) and not entry.is_symlink():
+            return True
+    skipped.add(entry.name)
+    return False
 
 
-def extension_of(name: str) -> str:
-    """A file name's extension, in lower case."""
-    return os.path.splitext(name)[1].lower()  # noqa: PTH122 - Making a Path takes five times as long.
+def _head_of(path: Path) -> bytes:
+    """The start of a file, decompressed if it can be."""
+    with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
+        if not COMPRESSED.match(head):
+            return head
+        from ritornello.formats.archives.streams import DAMAGE, Budget, Stream, decompressed
+
+        file.seek(0)
+        try:
+            return decompressed(Stream(file), Budget(0)).peek(HEAD_BYTES)
+        except DAMAGE as error:
+            raise OSError(str(error)) from error

@@ -1,6 +1,7 @@
 """`ritornello index`: create or extend a library."""
 
 import sys
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -25,7 +26,8 @@ def command(
     cluster: options.Cluster = None,
 ) -> None:
     """Create or extend a library. Unchanged files are skipped, and changed ones replaced."""
-    with progress(_count_files(paths), "Files") as advance:
+    with progress(_count_files(paths), "Files") as advance, warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "passed over")
 
         def on_file(report: "FileReport") -> None:
             for warning in report.warnings:
@@ -37,7 +39,9 @@ def command(
         done = open_library(library, engine, settings).add(
             paths, melody_only=melody_only, jobs=jobs, cluster=cluster, on_file=on_file
         )
-    if not (done.added or done.unchanged or done.failed):
+    for warning in caught:
+        complain(str(warning.message), "warning")
+    if not (done.added or done.unchanged or done.failed or caught):
         complain(f"no music files in {', '.join(map(str, paths))}", "warning")
     if as_json:
         print_json(vars(done))
@@ -50,7 +54,15 @@ def command(
 
 
 def _count_files(paths: list[Path]) -> int | None:
-    """The length of the progress bar, if anyone will see it."""
-    from ritornello.formats.read import find_files
+    """The length of the progress bar, if anyone will see it and no archive hides it."""
+    from ritornello.formats.file_names import archive_on
+    from ritornello.formats.folders import find_files
 
-    return sum(1 for _ in find_files(paths)) if sys.stderr.isatty() else None
+    if not sys.stderr.isatty():
+        return None
+    count = 0
+    for path in find_files(paths):
+        if archive_on(str(path)):
+            return None
+        count += 1
+    return count

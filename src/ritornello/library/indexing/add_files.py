@@ -3,12 +3,16 @@
 import os
 import stat
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from functools import lru_cache
 from pathlib import Path
 
-from ritornello.formats.read import find_files
+from ritornello.formats.file_names import archive_on
+from ritornello.formats.folders import find_files
+from ritornello.formats.sources import Source, sources_in
+from ritornello.formats.unreadable import SkippedFiles
 from ritornello.library.indexing.worker import FileResult, PreparedBatch, SourceFile, prepare
 from ritornello.library.indexing.writer import POSITIONS_PER_COMMIT, Writer
 from ritornello.library.storage.catalogue import FileKey, Fingerprint
@@ -44,7 +48,8 @@ class Indexer:
 
     def run(self, paths: Sequence[Path], jobs: int, cluster: str | None) -> AddSummary:
         self._writer.recover()
-        sources = filter(None, map(self._inspect, find_files(paths)))
+        skipped = SkippedFiles()
+        sources = filter(None, map(self._inspect, sources_in(find_files(paths, skipped), skipped)))
         tasks = in_batches(sources, lambda source: source.now.size + _BYTES_TO_OPEN, _BYTES_PER_TASK)
         suspects: list[SourceFile] = []
 
@@ -61,6 +66,8 @@ class Indexer:
                 self._commit(
                     map_in_order(prepare, ([each] for each in suspects), executor, lost=_report_as_fatal)
                 )
+        if skipped:
+            warnings.warn(str(skipped), stacklevel=3)
         return AddSummary(**self._counts, errors=tuple(self._errors))
 
     def _commit(self, batches: Iterator[PreparedBatch]) -> None:
@@ -68,15 +75,21 @@ class Indexer:
             self._writer.commit(group)
             self._uncommitted -= {each.source.key for prepared in group for each in prepared.results}
 
-    def _inspect(self, path: Path) -> SourceFile | None:
-        """The file as something to read, unless looking at it settles the matter."""
-        name = str(path)
+    def _inspect(self, source: Source) -> SourceFile | None:
+        """The file as something to read, unless looking at it settles the matter.
+
+        A member of an archive is taken to have changed when the archive did, and then its digest decides.
+        """
+        name = source.name
+        if source.problem:
+            self._report(FileReport(name, (f"{name}: {source.problem}",), ()))
+            return None
         folder, base = os.path.split(name)
         key = FileKey(self._real_folder(folder), os.fsencode(base))
         if key in self._uncommitted:
             return None
         try:
-            status = path.stat()
+            status = os.stat(archive_on(name) or name)  # noqa: PTH116
             problem = None if stat.S_ISREG(status.st_mode) else "not an ordinary file, or not readable"
             if key.folder.startswith(self._library):
                 problem = "this is inside the library's own folder"
@@ -87,14 +100,15 @@ class Indexer:
             return None
         changed = max(status.st_mtime_ns, status.st_ctime_ns)
         settled = time.time_ns() - changed > _SETTLED_NS
-        now = Fingerprint(status.st_size, changed if settled else None, b"", self._melody_only, 0)
+        size = status.st_size if source.data is None else len(source.data)
+        now = Fingerprint(size, changed if settled else None, b"", self._melody_only, 0)
         before = self._writer.catalogue.fingerprint(key)
         if settled and before and before._replace(digest=b"") == now:
             self._counts["unchanged"] += 1
             self._report(FileReport(name, (), ()))
             return None
         self._uncommitted.add(key)
-        return SourceFile(name, os.fsdecode(key.folder + key.name), key, now, before)
+        return SourceFile(name, os.fsdecode(key.folder + key.name), key, now, before, source.data)
 
     def _gather(self, batches: Iterator[PreparedBatch]) -> Iterator[list[PreparedBatch]]:
         """Group the batches into commits, each cheap to hold in memory and to redo after a crash."""

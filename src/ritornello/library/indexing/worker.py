@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -11,7 +11,8 @@ import numpy as np
 
 from ritornello.errors import RitornelloError, cause_of
 from ritornello.formats.limits import MAX_FILE_BYTES
-from ritornello.formats.read import read_bytes
+from ritornello.formats.read import read_bytes, read_source
+from ritornello.formats.sources import Source
 from ritornello.library.storage.catalogue import FileKey, Fingerprint
 from ritornello.library.storage.piece_codec import PieceRow, StoredPiece, pack
 from ritornello.library.storage.symbols import Arrays, ColumnBuilder
@@ -31,6 +32,8 @@ class SourceFile(NamedTuple):
     key: FileKey
     now: Fingerprint
     before: Fingerprint | None
+    data: bytes | None = None
+    """The content of a member of an archive."""
 
 
 @dataclass
@@ -80,6 +83,8 @@ def prepare(sources: Sequence[SourceFile]) -> PreparedBatch:
     for item, row in zip(items, pack([item.lines for item in items]), strict=True):
         item.result.rows.append(row)
         builder.add(item.lines)
+    for result in results:  # Nobody needs the content back.
+        result.source = result.source._replace(data=None)
     return PreparedBatch(results, builder.arrays())
 
 
@@ -93,13 +98,14 @@ def derive(pieces: Sequence[StoredPiece]) -> tuple[Arrays, list[int]]:
 
 def _load(result: FileResult) -> bytes | None:
     """A file's content, if it needs reading."""
-    source = result.source
-    try:
-        with open(source.path, "rb") as file:  # noqa: PTH123 - Making a Path costs more than reading.
-            data = file.read(min(source.now.size, MAX_FILE_BYTES) + 1)
-    except OSError as error:
-        result.errors.append(f"{source.name}: {error.strerror}")
-        return None
+    source, data = result.source, result.source.data
+    if data is None:
+        try:
+            with open(source.path, "rb") as file:  # noqa: PTH123 - Making a Path costs more than reading.
+                data = file.read(min(source.now.size, MAX_FILE_BYTES) + 1)
+        except OSError as error:
+            result.errors.append(f"{source.name}: {error.strerror}")
+            return None
     result.fingerprint = source.now._replace(digest=hashlib.sha256(data).digest()[:_DIGEST_BYTES])
     return None if _is_unchanged(result) else data
 
@@ -113,7 +119,8 @@ def _is_unchanged(result: FileResult) -> bool:
 def _read(result: FileResult, data: bytes | None) -> Iterator[_Item]:
     if data is None:
         return
-    for piece in read_bytes(data, result.source.name):
+    name, is_member = result.source.name, result.source.data is not None
+    for piece in read_source(Source(name, data)) if is_member else read_bytes(data, name):
         if isinstance(piece, RitornelloError):
             result.errors.append(str(piece))
         else:
@@ -144,12 +151,6 @@ def _find_lines(item: _Item) -> None:
 
 def _melody_as_piece(melody: Line) -> Line:
     """A melody as a whole piece, which keeps the key and the spelling that its accompaniment implied."""
-    whole, rows = melody.piece, melody.rows
-    names = ("onset_ticks", "pitch", "part", "voice", "velocity", "has_lyric")
-    columns = {name: getattr(whole, name)[rows] for name in names}
-    columns |= {"duration_ticks": melody.duration_ticks.copy(), "given_morphetic": whole.morphetic[rows]}
-    for column in columns.values():
-        column.setflags(write=False)
-    piece = replace(whole, **columns)
-    vars(piece)["key"] = whole.key
-    return Line(piece, np.arange(len(rows)), piece.duration_ticks)
+    piece = melody.piece.take(melody.rows, duration_ticks=melody.duration_ticks)
+    vars(piece)["key"] = melody.piece.key
+    return Line(piece, np.arange(len(piece)), piece.duration_ticks)

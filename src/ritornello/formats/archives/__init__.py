@@ -1,0 +1,1 @@
+"""Zip and tar archives, and compressed files, read in memory one member at a time."""
