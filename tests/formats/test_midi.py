@@ -255,3 +255,86 @@ def test_mutations_raise_only_our_own_errors(edits):
     except (ReadError, LimitError):
         return
     assert all(len(piece) and piece.duration_ticks.min() >= 0 for piece in pieces)
+
+
+def sysex(*body):
+    return bytes([0, 0xF0, len(body) + 1, *body, 0xF7])
+
+
+def sound(channel, program, bank=None):
+    return (b"" if bank is None else bytes([0, 0xB0 + channel, 0, bank])) + bytes(
+        [0, 0xC0 + channel, program]
+    )
+
+
+XG_ON = sysex(0x43, 0x10, 0x4C, 0, 0, 0x7E, 0)
+GM_ON = sysex(0x7E, 0x7F, 9, 1)
+
+
+def xg_part_mode(channel, mode):
+    return sysex(0x43, 0x10, 0x4C, 8, channel, 7, mode)
+
+
+@pytest.mark.parametrize(
+    ("setup", "channel", "pitch", "drums"),
+    [
+        (xg_part_mode(3, 2), 3, 60, True),
+        (xg_part_mode(3, 1) + sound(3, 0, 0), 3, 60, True),
+        (xg_part_mode(9, 0), 9, 36, False),
+        (XG_ON + sound(3, 0, 126), 3, 60, True),
+        (XG_ON + sysex(0x43, 0x10, 0x4C, 8, 3, 1, 127), 3, 60, True),
+        (sound(9, 0, 127) + sound(3, 0, 127), 3, 60, True),
+        (XG_ON + sound(3, 0, 127) + sound(3, 0, 0), 3, 36, False),
+        (XG_ON + sound(9, 73, 0), 9, 72, False),
+        (XG_ON + sound(9, 0, 0), 9, 36, True),
+        (sound(9, 73, 121), 9, 72, False),
+        (sound(9, 0, 0), 9, 72, True),
+        (meta(3, b"Drums"), 0, 36, True),
+        (meta(3, b"02 - Drum Kit"), 0, 36, True),
+        (meta(3, b"Bass Drum") + sound(0, 116), 0, 36, True),
+        (meta(3, b"Steel Drums"), 0, 60, False),
+        (meta(3, b"Drum and Bass"), 0, 60, False),
+        (meta(3, b"Distant Drums"), 0, 60, False),
+        (meta(3, b"Percussion") + sound(0, 47), 0, 43, False),
+        (meta(3, b"Violin II") + sound(9, 40), 9, 67, False),
+        (meta(3, b"Violin") + sound(9, 40), 9, 38, True),
+        (meta(3, b"Acoustic Grand Piano") + sound(9, 0), 9, 60, True),
+    ],
+)
+def test_what_makes_drums(setup, channel, pitch, drums):
+    assert read(smf(setup + notes(pitch, channel=channel))).parts[0].drums == drums
+
+
+def test_a_pitched_instrument_on_channel_10_is_warned_of():
+    piece = read(smf(meta(3, b"Flute") + sound(9, 73) + notes(72, channel=9)))
+    assert piece.warnings == ("track 0: read as Flute, though channel 10 is for drums",)
+
+
+@pytest.mark.parametrize("back", [sound(2, 40, 0), GM_ON + sound(2, 40)])
+def test_a_channel_may_turn_to_drums_and_back(back):
+    track = XG_ON + sound(2, 40, 0) + notes(60, channel=2) + sound(2, 0, 127) + notes(36, channel=2)
+    piece = read(smf(track + back + notes(62, channel=2)))
+    assert piece.parts == (Part("Violin", 2, 40), Part("Drums", 2, 0, drums=True))
+    assert piece.part.tolist() == [0, 1, 0]
+
+
+def test_markers_and_cue_points_are_words():
+    marks = meta(6, b"Verse 1") + meta(7, b"Door slams", 96) + meta(6, b"D.C.", 96) + meta(6, b" ")
+    found = read(smf(marks, notes(60, 62, 64))).markings
+    assert found.words == ((0, "heading", "Verse 1"), (96, "marker", "Door slams"), (192, "marker", "D.C."))
+    assert not found.signs
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ("Twin", "kle ", "star\r"),
+        ("\\Twin", "kle", " star"),
+        ("Twin-", "kle", "star"),
+        ("Twin- ", "kle ", "star "),
+    ],
+)
+def test_lyrics_are_syllables_on_their_notes(texts):
+    words = b"".join(meta(5, text.encode(), delta) for text, delta in zip(texts, (0, 90, 104), strict=True))
+    lyrics = read(smf(words, notes(36, channel=9), notes(60, 60, 67))).markings.lyrics
+    assert lyrics == ((0, 1, 0, 1, "Twin", True), (96, 1, 0, 1, "kle", False), (192, 1, 0, 1, "star", False))

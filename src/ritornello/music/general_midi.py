@@ -1,6 +1,4 @@
-"""What General MIDI, and its GS and XG extensions, say about instruments."""
-
-import re
+"""What General MIDI says about instruments."""
 
 DRUM_CHANNEL = 9
 
@@ -25,11 +23,6 @@ Synth Drum, Reverse Cymbal, Guitar Fret Noise, Breath Noise, Seashore, Bird Twee
 Helicopter, Applause, Gunshot
 """.strip().replace("\n", " ").split(", ")  # fmt: skip
 
-_GS_RHYTHM_PART = re.compile(rb"\x41.\x42\x12\x40([\x10-\x1f])\x15(.)", re.DOTALL)
-_GS_BLOCK_CHANNELS = (9, 0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 11, 12, 13, 14, 15)
-_XG_ON = re.compile(rb"\x43[\x10-\x1f]\x4c\x00\x00\x7e")
-_GM2_DRUM_BANK, _XG_DRUM_BANK = 120, 127
-
 
 def instrument_name(program: int | None, *, drums: bool) -> str:
     """A name for a part that has none.
@@ -40,16 +33,3 @@ def instrument_name(program: int | None, *, drums: bool) -> str:
     if drums:
         return "Drums"
     return "" if program is None else INSTRUMENTS[program]
-
-
-def drum_channels(system_messages: list[bytes], banks: dict[int, int]) -> set[int]:
-    """The channels that play drums, given a file's system-exclusive messages and each channel's bank."""
-    channels = {DRUM_CHANNEL}
-    drum_banks = {_GM2_DRUM_BANK}
-    for message in system_messages:
-        if _XG_ON.match(message):
-            drum_banks.add(_XG_DRUM_BANK)
-        elif match := _GS_RHYTHM_PART.match(message):
-            change = channels.add if match[2][0] else channels.discard
-            change(_GS_BLOCK_CHANNELS[match[1][0] & 0xF])
-    return channels | {channel for channel, bank in banks.items() if bank in drum_banks}

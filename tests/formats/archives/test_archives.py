@@ -1,7 +1,6 @@
 import bz2
 import gzip
 import io
-import json
 import lzma
 import re
 import struct
@@ -251,9 +250,9 @@ def test_an_archive_larger_than_any_file_streams(name, monkeypatch):
 
 def test_commands_take_archives(run):
     Path("t.zip").write_bytes(zipped(MUSIC | {"bad.mid": b"junk"}))
-    status, out, err = run("notes", "t.zip", "--json", "--jobs", "2")
-    files = [Path(json.loads(line)["file"]).as_posix() for line in out.splitlines()]
-    assert (status, files, err.count("\n")) == (1, [f"t.zip/{name}" for name in MUSIC], 1)
+    done = run("notes", "t.zip", "--json", "--jobs", "2")
+    files = [Path(each["file"]).as_posix() for each in done.json]
+    assert (done.status, files, done.err.count("\n")) == (1, [f"t.zip/{name}" for name in MUSIC], 1)
 
 
 def test_a_library_keeps_members_as_files():
@@ -305,9 +304,8 @@ def mixed_folder():
 @pytest.mark.usefixtures("mixed_folder")
 @pytest.mark.parametrize("command", ["notes", "melody", "themes", "index library"])
 def test_unreadable_music_gives_one_warning(run, command):
-    status, _, err = run(*command.split(), "in", "--jobs", "1")
-    assert status == 0
-    assert err == f"warning: {SKIPPED}\n"
+    done = run(*command.split(), "in", "--jobs", "1")
+    assert (done.status, done.err) == (0, f"warning: {SKIPPED}\n")
 
 
 @pytest.mark.usefixtures("mixed_folder")

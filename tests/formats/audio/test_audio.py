@@ -1,5 +1,6 @@
 import os
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -75,6 +76,16 @@ def test_recordings_in_folders_are_passed_over(tmp_path, run):
     write_wav(tmp_path / "no extension", np.zeros(100))
     done = run("notes", tmp_path, "--json")
     assert (done.status, done.err, len(done.json)) == (0, "", 1)
+
+
+def test_voice_memos(tmp_path):
+    """The two files are sine tones, encoded by FFmpeg."""
+    folder = Path(__file__).parent
+    assert rt.read((folder / "memo_alac.m4a").read_bytes()).pitch.tolist() == [60, 64, 67, 72]
+    (tmp_path / "a.abc").write_text("X:1\nT:Up\nK:C\nCDEFGABcd\n\nX:2\nT:Joy\nK:G\nBBcddcBAGGAB\n")
+    with rt.Library(tmp_path / "library") as library:
+        library.add(tmp_path / "a.abc")
+        assert library.search(folder / "memo_aac.m4a")[0].title == "Joy"
 
 
 def test_what_cannot_be_heard_is_refused(tmp_path, sound, monkeypatch):

@@ -62,3 +62,41 @@ def test_an_empty_stream():
 def test_a_performance_made_in_seconds():
     performed = partitura.performance.PerformedPart([{"midi_pitch": 60, "note_on": 0.5, "note_off": 1.0}])
     assert list(rt.read(performed)) == [(1, 1, 60, 0)]
+
+
+MARKED = """<?xml version="1.0"?><score-partwise version="3.1">
+<part-list><score-part id="P"><part-name>Piano</part-name></score-part></part-list><part id="P">
+<measure number="1"><attributes><divisions>1</divisions><time><beats>2</beats><beat-type>4</beat-type></time>
+</attributes><barline location="left"><repeat direction="forward"/></barline>
+<direction><direction-type><dynamics><p/></dynamics></direction-type></direction>
+<note><pitch><step>C</step><octave>4</octave></pitch><duration>1</duration><voice>1</voice>
+<notations><slur type="start"/></notations><lyric><syllabic>begin</syllabic><text>A</text></lyric></note>
+<note><pitch><step>D</step><octave>4</octave></pitch><duration>1</duration><voice>1</voice>
+<notations><slur type="stop"/><fermata/></notations></note></measure>
+<measure number="2"><barline location="left"><ending number="1" type="start"/></barline>
+<note><pitch><step>E</step><octave>4</octave></pitch><duration>2</duration><voice>1</voice></note>
+<barline><ending number="1" type="stop"/><repeat direction="backward"/></barline></measure>
+<measure number="3"><barline location="left"><ending number="2" type="start"/></barline>
+<direction><direction-type><words>Trio</words></direction-type></direction>
+<note><pitch><step>F</step><octave>4</octave></pitch><duration>2</duration><voice>1</voice></note>
+<barline><ending number="2" type="stop"/></barline></measure></part></score-partwise>"""
+
+
+@pytest.mark.parametrize("load", [music21.converter.parse, partitura.load_musicxml])
+def test_markings_are_kept(tmp_path, load):
+    path = tmp_path / "a.musicxml"
+    path.write_text(MARKED)
+    piece = rt.read(load(str(path)))
+    assert piece.unfolded().pitch.tolist() == [60, 62, 64, 60, 62, 65]
+    assert (piece.slurs.starts.tolist(), piece.fermata.tolist()) == ([1, 0, 0, 0], [0, 1, 0, 0])
+    assert piece.dynamic.tolist() == rt.read(path).dynamic.tolist()
+    assert [(each.kind, each.text) for each in piece.markings.words] == [("heading", "Trio")]
+    if load is music21.converter.parse:
+        assert piece.markings.lyrics == ((0, 0, 0, 1, "A", True),)
+
+
+def test_partitura_keeps_staves():
+    part = partitura.score.Part("P", quarter_duration=1)
+    part.add(partitura.score.Note("C", 3, voice=1, staff=2), 0, 1)
+    part.add(partitura.score.Note("C", 5, voice=2, staff=1), 0, 1)
+    assert rt.read(part).staff.tolist() == [1, 0]

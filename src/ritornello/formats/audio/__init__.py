@@ -1,30 +1,27 @@
-"""A recording of one voice or instrument: libsndfile decodes it, and SwiftF0 tracks its pitch."""
+"""A recording of one voice or instrument, whose pitch SwiftF0 tracks."""
 
-import io
 import os
 from collections.abc import Iterator
 from dataclasses import fields
 from functools import cache
+from itertools import chain
 from types import ModuleType
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ritornello.arrays import Floats
 from ritornello.errors import ReadError, require
+from ritornello.formats.audio.decoding import Samples, decode_blocks
 from ritornello.formats.audio.transcription import split_repeated_notes, transcribe
 from ritornello.music.piece import Piece
 from ritornello.music.recording import Curve, Recording
 
 MAX_MINUTES = 20
 
-_Samples = NDArray[np.float32]
-
 # Decoding. Levels are shares of full scale.
 _RATE = 16_000
 _LOWEST_RATE = 4_000
-_SAMPLES_AT_ONCE = 1 << 20
 _LARGEST_SAMPLE = 2**31  # A file of floats may be scaled as integers are.
 _CANCELLED_SHARE = 0.1  # A mix so much quieter than one channel is of channels wired in opposite phase.
 _SILENCE = 2e-4
@@ -75,7 +72,7 @@ def _detector() -> Any:
     return _load("swift_f0").SwiftF0(threads=1, spin=False)
 
 
-def _track_pitch(samples: _Samples) -> Any:
+def _track_pitch(samples: Samples) -> Any:
     """SwiftF0's pitch, confidence and loudness for each frame. A whistle is tracked at half speed."""
     if not _is_whistle(samples):
         return _detect(samples)
@@ -84,7 +81,7 @@ def _track_pitch(samples: _Samples) -> Any:
     return type(slowed)(*(column[::2] for column in columns))
 
 
-def _is_whistle(samples: _Samples) -> bool:
+def _is_whistle(samples: Samples) -> bool:
     blocks = samples[: samples.size // _FFT_SIZE * _FFT_SIZE].reshape(-1, _FFT_SIZE)
     spectra = np.fft.rfft(blocks[:: len(blocks) // _MOST_SPECTRA + 1])
     power = (np.abs(spectra) ** 2).sum(axis=0)
@@ -92,7 +89,7 @@ def _is_whistle(samples: _Samples) -> bool:
     return bool(power[first_high_bin:].sum() > _WHISTLE_SHARE * power.sum())
 
 
-def _detect(samples: _Samples) -> Any:
+def _detect(samples: Samples) -> Any:
     """SwiftF0 has little confidence in a tone with no noise behind it, so some is added."""
     noise = _NOISE_LEVEL * np.random.default_rng(0).standard_normal(samples.size, np.float32)
     return _detector().detect(samples + noise, _RATE)
@@ -103,32 +100,29 @@ def _midi_pitch(hertz: Floats) -> Floats:
     return pitch
 
 
-def _decode(data: bytes) -> _Samples:
+def _decode(data: bytes) -> Samples:
     """One channel at the tracker's rate, and at a standard level."""
-    soundfile = _load("soundfile")
-    try:
-        with soundfile.SoundFile(io.BytesIO(data)) as file:
-            samples = np.concatenate(list(_resampled(file)))
-    except soundfile.LibsndfileError as error:
-        cause = error.error_string.rstrip(".").lower()
-        raise ReadError(f"the sound cannot be decoded ({cause}); save it as WAV, FLAC, OGG or MP3") from error
+    samples = np.concatenate([np.zeros(0, np.float32), *_resampled(decode_blocks(data))])
     if samples.size < _FFT_SIZE:
         raise ReadError("the recording is too short to hold a note")
     if np.ptp(samples) < _SILENCE:
         raise ReadError("the recording is silent")
     samples -= samples.mean()
     peak = max(np.percentile(np.abs(samples), _PEAK_PERCENTILE), _SILENCE)
-    scaled: _Samples = samples * (_PEAK_LEVEL / peak)
+    scaled: Samples = samples * (_PEAK_LEVEL / peak)
     return scaled.clip(-1, 1)
 
 
-def _resampled(file: Any) -> Iterator[_Samples]:
+def _resampled(blocks: Iterator[tuple[int, Samples]]) -> Iterator[Samples]:
     """A header's length is not believed: a streamed file has none, and a cut one has too much."""
-    if file.samplerate < _LOWEST_RATE:
-        raise ReadError(f"the sample rate of {file.samplerate} Hz is too low to hold a melody")
-    resampler = _load("soxr").ResampleStream(file.samplerate, _RATE, 1)
-    left = 60 * MAX_MINUTES * file.samplerate
-    while len(block := file.read(_SAMPLES_AT_ONCE // file.channels, "float32", always_2d=True)):
+    if (first := next(blocks, None)) is None:
+        return
+    rate = first[0]
+    if rate < _LOWEST_RATE:
+        raise ReadError(f"the sample rate of {rate} Hz is too low to hold a melody")
+    resampler = _load("soxr").ResampleStream(rate, _RATE, 1)
+    left = 60 * MAX_MINUTES * rate
+    for _, block in chain([first], blocks):
         left -= len(block)
         if left < 0:
             raise ReadError(f"the recording is longer than the limit of {MAX_MINUTES} minutes")

@@ -4,6 +4,7 @@ from typing import Any, get_args
 
 from ritornello.formats.interop.piece_builder import NoteRows
 from ritornello.music.key import KeySignature, Mode
+from ritornello.music.markings import Fermata, Sign, Slur, Syllable
 from ritornello.music.piece import Part, Piece
 from ritornello.music.pitch import UNSPELLED
 
@@ -17,7 +18,10 @@ def from_music21(stream: Any) -> Piece:
     staves = list(stream.getElementsByClass("Part")) or [stream]
     for staff in staves:
         start = 0.0 if staff is stream else float(stream.elementOffset(staff))
-        _add_staff(staff.toSoundingPitch() if staff.atSoundingPitch is False else staff, start, rows)
+        sounding = staff.toSoundingPitch() if staff.atSoundingPitch is False else staff
+        _add_staff(
+            sounding, start, [*stream.spanners, *sounding.recurse().getElementsByClass("Spanner")], rows
+        )
     if staves[0] is not stream:
         for element in stream.getElementsNotOfClass("Stream"):
             _add_mark(element, float(stream.elementOffset(element)), rows)
@@ -30,7 +34,7 @@ def from_music21(stream: Any) -> Piece:
     return rows.build(title=str(title), composer=str(composer), notated=written and bool(rows.bar_numbers))
 
 
-def _add_staff(staff: Any, start: float, rows: NoteRows) -> None:
+def _add_staff(staff: Any, start: float, spanners: list[Any], rows: NoteRows) -> None:
     instrument = staff.getInstrument(returnDefault=False, recurse=True)
     drums = instrument is not None and "UnpitchedPercussion" in instrument.classes
     drums = drums or staff.recurse().getElementsByClass("Unpitched").first() is not None
@@ -39,6 +43,7 @@ def _add_staff(staff: Any, start: float, rows: NoteRows) -> None:
     takes_bars = not rows.bar_numbers
     tied: dict[tuple[int, float], list[float]] = {}
     events = []
+    endings = {id(each.getFirst()): each for each in spanners if "RepeatBracket" in each.classSet}
     walk = staff.recurse()
     for element in walk:
         time = start + float(walk.currentHierarchyOffset())
@@ -49,8 +54,17 @@ def _add_staff(staff: Any, start: float, rows: NoteRows) -> None:
             rows.bar_numbers[time] = element.number
         else:
             _add_mark(element, time, rows)
+        _add_markings(element, time, rows)
+        if (ending := endings.get(id(element))) is not None:
+            rows.mark(Sign, time, "ending", 0, tuple(ending.numberRange))
     for time, voice, element in sorted(events, key=lambda event: event[0]):
         _add_notes(element, time, voice, tied, rows)
+        _add_note_markings(element, time, voice, rows)
+    places = {id(element): (time, voice) for time, voice, element in events}
+    for slur in (each for each in spanners if "Slur" in each.classSet):
+        first, last = places.get(id(slur.getFirst())), places.get(id(slur.getLast()))
+        if first and last and last[0] > first[0]:
+            rows.mark(Slur, first[0], rows.part, first[1], last[1], until=last[0])
 
 
 def _voice_of(element: Any) -> int:
@@ -80,6 +94,34 @@ def _add_notes(
             )
         if note.tie is not None and note.tie.type in ("start", "continue"):
             tied[pitch, round(time + length, 6)] = row
+
+
+def _add_note_markings(element: Any, time: float, voice: int, rows: NoteRows) -> None:
+    if any("Fermata" in each.classSet for each in element.expressions):
+        rows.mark(Fermata, time, rows.part, voice)
+    for lyric in element.lyrics:
+        if lyric.text:
+            continues = lyric.syllabic in ("begin", "middle")
+            rows.mark(Syllable, time, rows.part, voice, lyric.number or 1, lyric.text, continues)
+
+
+def _add_markings(element: Any, time: float, rows: NoteRows) -> None:
+    classes = element.classSet
+    if "Repeat" in classes:
+        rows.mark(Sign, time, f"repeat {element.direction}", element.times or 0)
+    elif "Barline" in classes and element.type in ("double", "final"):
+        rows.mark(Sign, time, f"{element.type} bar")
+    elif "Segno" in classes or "Coda" in classes:
+        is_jump = "Coda" in classes and element.offset > 0
+        rows.mark(Sign, time, "to coda" if is_jump else type(element).__name__.lower())
+    elif "RepeatExpression" in classes:  # It may stand on the bar line that ends its bar.
+        rows.mark_text(time - float(element.offset), element.getText())
+    elif "Dynamic" in classes:
+        rows.mark_text(time, element.value)
+    elif "RehearsalMark" in classes:
+        rows.mark_text(time, str(element.content or ""), kind="rehearsal")
+    elif "TextExpression" in classes:
+        rows.mark_text(time, element.content or "")
 
 
 def _add_mark(element: Any, time: float, rows: NoteRows) -> None:

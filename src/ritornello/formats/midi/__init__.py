@@ -1,36 +1,23 @@
 """Standard MIDI Files of types 0, 1 and 2, also as karaoke (.kar) and in a RIFF wrapper (.rmi)."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Iterator
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from ritornello.arrays import Ints
 from ritornello.errors import ReadError
-from ritornello.formats.code_pages import guess_encoding
 from ritornello.formats.limits import MAX_PARTS
 from ritornello.formats.midi.chunks import Layout, read_layout
-from ritornello.formats.midi.events import (
-    CONTROLLER,
-    DAMAGE,
-    INSTRUMENT_NAME,
-    KEY,
-    LYRIC,
-    METRE,
-    PROGRAM,
-    SYSEX,
-    TEMPO,
-    TEXT,
-    TRACK_NAME,
-    Events,
-    read_events,
-)
-from ritornello.formats.midi.lyrics import sung_notes
+from ritornello.formats.midi.drums import channel_modes, drum_notes, is_named_drums, is_named_melodic
+from ritornello.formats.midi.events import INSTRUMENT_NAME, TRACK_NAME, Events, read_events
+from ritornello.formats.midi.lyrics import place_syllables
+from ritornello.formats.midi.marks import Marks
 from ritornello.music.bars import Bars
-from ritornello.music.general_midi import drum_channels, instrument_name
-from ritornello.music.key import KeySignature
+from ritornello.music.general_midi import DRUM_CHANNEL, instrument_name
+from ritornello.music.markings import NO_MARKINGS, Markings, Syllable
 from ritornello.music.piece import DEFAULT_TEMPO, Part, Piece, Tempo, build_piece
 
 _TIMECODE_TICKS_PER_QUARTER = 9600
@@ -39,7 +26,15 @@ _NO_TITLE = re.compile(
     r"|winjammer demo)?[\W\d_]*",
     re.IGNORECASE,
 )
-_SYLLABLE = re.compile(rb"(?![@%]).*[A-Za-z\x80-\xff]", re.DOTALL)
+
+
+class _Source(NamedTuple):
+    """Where a part's notes come from, and when they begin. `drums` is None unless messages have a say."""
+
+    track: int
+    channel: int
+    drums: bool | None
+    first_tick: int
 
 
 def parse(data: bytes) -> Iterator[Piece | ReadError]:
@@ -57,92 +52,29 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
         raise ReadError(next(iter(layout.warnings), f"byte {len(data)}: the file ends") + ", with no notes")
 
 
-class _Marks:
-    """All that the events other than notes say."""
-
-    def __init__(self, data: bytes, events: list[list[int]]) -> None:
-        self.tempos: dict[int, float] = {}
-        self.metres: dict[int, tuple[int, int]] = {}
-        self.keys: dict[int, KeySignature] = {}
-        self.programs: dict[tuple[int | None, int], list[tuple[int, int]]] = {}
-        self.banks: dict[int, int] = {}
-        self.system_messages: list[bytes] = []
-        self.texts: dict[int, list[tuple[int, int, bytes]]] = {}
-        self.warnings: list[str] = []
-        for track, tick, kind, start, stop in sorted(events, key=itemgetter(1)):
-            if kind != DAMAGE:
-                self._add(track, tick, kind, data[start:stop])
-            elif not self.warnings and data[start:stop].strip(b"\0"):
-                self.warnings.append(f"byte {start}: track {track} is damaged; ignored what makes no sense")
-        self._encoding = guess_encoding(b"\n".join(row[2] for rows in self.texts.values() for row in rows))
-
-    def _add(self, track: int, tick: int, kind: int, body: bytes) -> None:
-        if kind <= LYRIC:
-            self.texts.setdefault(kind, []).append((track, tick, body))
-        elif kind == TEMPO and (microseconds := int.from_bytes(body[:3])):
-            self.tempos[tick] = 60e6 / microseconds
-        elif kind == METRE and len(body) >= 2 and body[0] and body[1] <= 7:
-            self.metres[tick] = body[0], 2 ** body[1]
-        elif kind == KEY and len(body) >= 2:
-            fifths = int.from_bytes(body[:1], signed=True)
-            if abs(fifths) <= 7 and body[1] <= 1:
-                self.keys.setdefault(tick, KeySignature(tick, fifths, "minor" if body[1] else "major"))
-        elif kind & 0xF0 == PROGRAM:
-            for owner in (track, None):
-                self.programs.setdefault((owner, kind & 0xF), []).append((tick, body[0] & 0x7F))
-        elif kind & 0xF0 == CONTROLLER:
-            self.banks[kind & 0xF] = body[1]
-        elif kind == SYSEX:
-            self.system_messages.append(body)
-
-    def _decode(self, text: bytes) -> str:
-        return " ".join(text.partition(b"\0")[0].decode(self._encoding, "replace").split())
-
-    def names(self, kind: int) -> dict[int, str]:
-        """The first text of a kind that each track has."""
-        rows = reversed(self.texts.get(kind, ()))
-        return {track: name for track, _, text in rows if (name := self._decode(text))}
-
-    def program(self, track: int, channel: int, first_tick: int) -> int | None:
-        """The program of a part's first note. Tracks share a channel, but a track's own choice wins."""
-        changes = self.programs.get((track, channel)) or self.programs.get((None, channel))
-        return changes[max(bisect_right(changes, (first_tick, 128)) - 1, 0)][1] if changes else None
-
-    def karaoke_headings(self) -> list[str]:
-        """The title, and then the artist, of a karaoke file."""
-        return [self._decode(text[2:]) for *_, text in self.texts.get(TEXT, ()) if text[:2] == b"@T"]
-
-    def syllables(self) -> dict[int, list[int]]:
-        """The ticks of the syllables in each track. Karaoke files keep them in plain text events."""
-        texts = self.texts.get(TEXT, [])
-        karaoke = any(text.startswith((b"@K", b"@T", b"@L")) for *_, text in texts)
-        ticks: dict[int, list[int]] = {}
-        for track, tick, text in self.texts.get(LYRIC, []) + (texts if karaoke else []):
-            if _SYLLABLE.match(text):
-                ticks.setdefault(track, []).append(tick)
-        return ticks
-
-
 def _build(data: bytes, layout: Layout, events: Events) -> Piece:
     ticks_per_quarter = layout.division
     if layout.division & 0x8000:
         ticks_per_quarter = _TIMECODE_TICKS_PER_QUARTER
-        events = _from_timecode(events, layout.division, _Marks(data, events.others).tempos)
-    marks = _Marks(data, events.others)
-    sources, first_rows, part = _number_parts(events.source)
+        events = _from_timecode(events, layout.division, Marks(data, events.others).tempos)
+    marks = Marks(data, events.others)
+    sources, part = _number_parts(events, marks)
     track_names = marks.names(TRACK_NAME)
     # The first track's name is the piece's, unless that track is one part among others.
-    names_piece = layout.format != 1 or sources[0] >= 16
+    names_piece = layout.format != 1 or sources[0].track > 0
     title = track_names.get(0, "") if names_piece else ""
     if names_piece and len(sources) > 1:
         track_names.pop(0, None)
     title, composer, *_ = [*(marks.karaoke_headings() or [title]), ""]
-    parts = _describe_parts(sources, events.onset[first_rows].tolist(), track_names, marks)
+    parts = _describe_parts(sources, track_names, marks, events.pitch, part)
 
     has_lyric = None
+    lyrics: list[Syllable] = []
     if syllables := marks.syllables():
-        tracks = [None if each.drums else source // 16 for each, source in zip(parts, sources, strict=True)]
-        has_lyric = sung_notes(syllables, events.onset, part, tracks, ticks_per_quarter // 4)
+        tracks = [None if each.drums else source.track for each, source in zip(parts, sources, strict=True)]
+        has_lyric, lyrics = place_syllables(syllables, events.onset, part, tracks, ticks_per_quarter // 4)
+        lyrics.sort(key=itemgetter(0))
+    words = marks.words()
     end = max(int(events.end.max()), int(events.onset.max()) + 1)
     metres = [(tick, *metre) for tick, metre in marks.metres.items()]
     return build_piece(
@@ -157,35 +89,51 @@ def _build(data: bytes, layout: Layout, events: Events) -> Piece:
         bars=Bars.from_metres(metres, first_tick=0, end_tick=end, ticks_per_quarter=ticks_per_quarter),
         key_signatures=list(marks.keys.values()),
         tempos=list(map(Tempo._make, marks.tempos.items())),
+        markings=Markings(words=words, lyrics=tuple(lyrics)) if words or lyrics else NO_MARKINGS,
         title="" if _NO_TITLE.fullmatch(title) else title,
         composer=composer,
         warnings=layout.warnings + marks.warnings,
     )
 
 
-def _number_parts(source: Ints) -> tuple[list[int], Ints | slice, Ints]:
-    """The distinct sources in order, the row of the first note of each, and every note's part."""
-    part = source - source[0]
-    if not np.count_nonzero(part):
-        return [int(source[0])], slice(1), part
-    sources, first_rows, part = np.unique(source, return_index=True, return_inverse=True)
-    if sources.size > MAX_PARTS:
-        raise ReadError(f"track {sources[MAX_PARTS] // 16}: more than {MAX_PARTS:,} parts")
-    return sources.tolist(), first_rows, part
+def _number_parts(events: Events, marks: Marks) -> tuple[list[_Source], Ints]:
+    """The sources in order, and every note's part. A channel that turns to drums or back is two parts."""
+    modes = channel_modes(marks.drum_messages, events) if marks.drum_messages else {}
+    key = 2 * events.source
+    if modes:
+        key += drum_notes(modes, events.source & 0xF, events.onset)
+    part = key - key[0]
+    keys, first_ticks = key[:1], events.onset[:1]
+    if np.count_nonzero(part):
+        keys, first_rows, part = np.unique(key, return_index=True, return_inverse=True)
+        first_ticks = events.onset[first_rows]
+    sources: list[_Source] = []
+    for each, first_tick in zip(keys.tolist(), first_ticks.tolist(), strict=True):
+        track, channel = divmod(each >> 1, 16)
+        if len(sources) == MAX_PARTS:
+            raise ReadError(f"track {track}: more than {MAX_PARTS:,} parts")
+        sources.append(_Source(track, channel, bool(each & 1) if channel in modes else None, first_tick))
+    return sources, part
 
 
 def _describe_parts(
-    sources: list[int], first_ticks: list[int], track_names: dict[int, str], marks: _Marks
+    sources: list[_Source], track_names: dict[int, str], marks: Marks, pitch: Ints, part: Ints
 ) -> list[Part]:
     names = marks.names(INSTRUMENT_NAME) | track_names
-    percussion = drum_channels(marks.system_messages, marks.banks)
-    tracks = [source // 16 for source in sources]
+    tracks = [source.track for source in sources]
     parts = []
-    for source, first_tick in zip(sources, first_ticks, strict=True):
-        track, channel = divmod(source, 16)
-        program, drums = marks.program(track, channel, first_tick), channel in percussion
-        name, instrument = names.get(track, ""), instrument_name(program, drums=drums)
-        if name and instrument and tracks.count(track) > 1:
+    for at, (track, channel, told, first_tick) in enumerate(sources):
+        name, program = names.get(track, ""), marks.program(track, channel, first_tick)
+        is_whole_track = tracks.count(track) == 1
+        drums = channel == DRUM_CHANNEL if told is None else told
+        if name and is_whole_track:
+            if not drums:
+                drums = is_named_drums(name, program)
+            elif told is None and is_named_melodic(name, program, pitch[part == at]):
+                drums = False
+                marks.warnings.append(f"track {track}: read as {name}, though channel 10 is for drums")
+        instrument = instrument_name(program, drums=drums)
+        if name and instrument and not is_whole_track:
             name = f"{name}: {instrument}"
         parts.append(Part(name or instrument, channel, program, drums))
     return parts

@@ -11,7 +11,8 @@ from ritornello.formats.limits import MAX_NOTES
 from ritornello.runtime.deferred_jit import HotLoop
 
 # The kinds of event: a meta event has its own type, below 0x80.
-TEXT, TRACK_NAME, INSTRUMENT_NAME, LYRIC, TEMPO, METRE, KEY = 0x01, 0x03, 0x04, 0x05, 0x51, 0x58, 0x59
+TEXT, TRACK_NAME, INSTRUMENT_NAME, LYRIC, MARKER, CUE_POINT = 0x01, 0x03, 0x04, 0x05, 0x06, 0x07
+TEMPO, METRE, KEY = 0x51, 0x58, 0x59
 CONTROLLER, PROGRAM, SYSEX = 0xB0, 0xC0, 0xF0
 DAMAGE = 0x100
 

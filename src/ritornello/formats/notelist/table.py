@@ -1,28 +1,24 @@
-"""CSV and TSV note lists, as programs write them and as spreadsheets save them."""
+"""The cells of a note list, and how to read each kind of them."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable
+from itertools import compress, islice
+from typing import TypeVar
 
 import numpy as np
 
 from ritornello.arrays import Ints
 from ritornello.errors import ReadError
-from ritornello.formats.clock import to_ticks
-from ritornello.formats.limits import MAX_NOTES, MAX_PARTS, MAX_QUARTERS
-from ritornello.formats.text_decoding import decode_text, doubtful_encoding
-from ritornello.music.piece import Part, Piece, build_piece
+from ritornello.formats.limits import MAX_NOTES, MAX_QUARTERS
+from ritornello.formats.notelist.header import OPTIONAL, REQUIRED, find_header
 from ritornello.music.pitch import UNSPELLED, parse_pitch
 
 _Value = TypeVar("_Value")
 
-_REQUIRED = ("onset", "duration", "pitch")
-_OPTIONAL = ("part", "velocity", "morphetic")
-_DELIMITERS = ",;\t| "
-_MOST_LINES_ABOVE_HEADER = 100
+_MOST_VOICES = 1_000
+_RESTS = frozenset({"rest", "r"})
 _BLANKS = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"})
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
 _FRACTION = re.compile(r"([-+]?)(?:(\d+) +)?(\d+) */ *(0*[1-9]\d*)")
@@ -30,118 +26,28 @@ _HYPHEN_FLAT = re.compile(r"([A-Ga-g])(--?)([0-9])")
 _GROUP_SPACE = re.compile(r"(?<=\d)[\s'’](?=\d{3}(?!\d))")
 
 
-class _Header(NamedTuple):
-    line: int
-    delimiter: str
-    names: list[str]
-
-    @property
-    def missing(self) -> list[str]:
-        return [name for name in _REQUIRED if name not in self.names]
-
-
-def _find_header(text: str) -> _Header | None:
-    """The first line that names all required columns, or else the first that lacks only one."""
-    nearly = None
-    for number, line in enumerate(text[: 2**16].lower().split("\n")[:_MOST_LINES_ABOVE_HEADER], 1):
-        if sum(name in line for name in _REQUIRED) < 2:
-            continue
-        for delimiter in _DELIMITERS:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            header = _Header(number, delimiter, [cell.strip().strip("#'\" ") for cell in cells])
-            prose = delimiter == " " and not set(header.names) <= {*_REQUIRED, *_OPTIONAL, ""}
-            if not header.missing and not prose:
-                return header
-            if len(header.missing) == 1 and not prose:
-                nearly = nearly or header
-    return nearly
-
-
-def has_header(text: str) -> bool:
-    """Whether some text begins as a note list does."""
-    header = _find_header(text)
-    return header is not None and not header.missing
-
-
-def parse(data: bytes) -> Iterator[Piece | ReadError]:
-    """The one piece in a note list."""
-    table = _Table(decode_text(data))
-    ticks, ticks_per_quarter = to_ticks(
-        np.array([table.column("onset", table.time), table.column("duration", table.duration)])
-    )
-    pitch, morphetic = np.array(table.column("pitch", table.pitch)).T
-    if "morphetic" in table:
-        given = np.rint(table.column("morphetic", table.optional_number)).astype(np.int64)
-        morphetic = np.where(given, given, morphetic)
-    # A staff step is 12/7 of a semitone on average; three sharps or flats are the most that we believe.
-    misfits = (morphetic != UNSPELLED) & (np.abs(pitch - 60 - (morphetic - 60) * 12 / 7) > 4)
-    warnings = []
-    if misfits.any():
-        line = table.lines[misfits.argmax()]
-        warnings.append(
-            f"line {line}: ignored a morphetic number far from its pitch (middle C is 60 in both)"
-        )
-        # Many misfits mean another numbering, in which the rest fit only by chance.
-        morphetic[misfits | (misfits.mean() > 0.1)] = UNSPELLED
-    part, parts = _number_parts(table.column("part", str)) if "part" in table else (None, None)
-    if parts and (encoding := doubtful_encoding(data)):
-        warnings.append(f"read the part names as {encoding}; if they look wrong, save the file as UTF-8")
-    yield build_piece(
-        onset_ticks=ticks[0],
-        duration_ticks=ticks[1],
-        pitch=pitch,
-        given_morphetic=morphetic,
-        velocity=_velocities(table) if "velocity" in table else None,
-        part=part,
-        parts=parts,
-        ticks_per_quarter=ticks_per_quarter,
-        warnings=warnings,
-    )
-
-
-def _velocities(table: "_Table") -> Ints:
-    """Some sequencers and transcribers give shares of the loudest, from 0 to 1."""
-    values = np.array(table.column("velocity", table.optional_number))
-    shares = values.max() <= 1 and (values % 1).any()
-    velocities: Ints = np.rint(values * (127 if shares else 1)).astype(np.int64)
-    return velocities
-
-
-def _number_parts(labels: list[str]) -> tuple[list[int], list[Part]]:
-    """Numbered parts go in the order of their numbers, and named ones in order of appearance."""
-    names = {label: label for label in labels}
-    if len(names) > MAX_PARTS:
-        raise ReadError(f"the part column has more than {MAX_PARTS:,} parts")
-    numbers = {
-        label: int(match[1]) for label in names if (match := re.fullmatch(r"(\d{1,9})([.,]0*)?", label))
-    }
-    if len(numbers) == len(names):
-        names = {label: f"Part {numbers[label]}" for label in sorted(numbers, key=numbers.__getitem__)}
-    index = {name: at for at, name in enumerate(dict.fromkeys(names.values()))}
-    parts = [Part("" if name == f"Part {at}" else name) for name, at in index.items()]
-    return [index[names[label]] for label in labels], parts
-
-
-class _Table:
+class Table:
     """The cells under a header, and how to read each kind of them."""
 
     def __init__(self, text: str) -> None:
-        header = _find_header(text)
+        header = find_header(text)
         if header is None:
             raise ReadError("line 1: not a note list, as no header names onset, duration and pitch")
         if header.missing:
             raise ReadError(f"line {header.line}: the header has no {header.missing[0]} column")
-        for name in (*_REQUIRED, *_OPTIONAL):
+        for name in (*REQUIRED, *OPTIONAL):
             if header.names.count(name) > 1:
                 raise ReadError(f"line {header.line}: the header has two {name} columns")
         if text.count("\n") > MAX_NOTES + header.line:
             raise ReadError(f"line {MAX_NOTES + header.line + 1}: more than {MAX_NOTES:,} notes")
         self._header = header
+        self.dialect = header.dialect
         self.lines: list[int] = []
         self._rows: list[list[str]] = []
         self._read_rows(text)
-        if not self._rows:
-            raise ReadError(f"line {header.line}: no notes follow the header")
+        pitches = self._cells("pitch")
+        rests = {cell for cell in set(pitches) if cell.strip().lower() in _RESTS}
+        self.keep([cell not in rests for cell in pitches])
         self._decimal_mark = self._find_decimal_mark()
         # For music21, E-4 is E flat. But B-1 is a very low B, unless another name has such a flat.
         names = (_HYPHEN_FLAT.fullmatch(cell.strip()) for cell in set(self._cells("pitch")))
@@ -150,8 +56,14 @@ class _Table:
     def __contains__(self, name: str) -> bool:
         return name in self._header.names
 
+    def keep(self, wanted: list[bool]) -> None:
+        """Drop the rows that are no notes."""
+        self._rows, self.lines = list(compress(self._rows, wanted)), list(compress(self.lines, wanted))
+        if not self._rows:
+            raise ReadError(f"line {self._header.line}: no notes follow the header")
+
     def _read_rows(self, text: str) -> None:
-        above, delimiter, names = self._header
+        above, delimiter, names, dialect = self._header
         lines = islice(io.StringIO(text), above, None)
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         width, onset = len(names), names.index("onset")
@@ -165,7 +77,7 @@ class _Table:
                     if "".join(row[width:]).strip():
                         raise csv.Error(f"{len(row)} cells under a header of {width}")
                     row += [""] * (width - len(row))
-                if row[onset].strip().lower() != "onset":  # Joined files repeat the header.
+                if row[onset].strip().lower() not in ("onset", dialect):  # Joined files repeat the header.
                     self._rows.append(row)
                     self.lines.append(above + reader.line_num)
         except csv.Error as error:
@@ -179,7 +91,8 @@ class _Table:
 
     def _find_decimal_mark(self) -> str | None:
         """The mark that some time shows to be decimal, as 0,5 does and 1,500 does not."""
-        for cell in map(str.strip, dict.fromkeys(self._cells("duration") + self._cells("onset"))):
+        lengths = self._cells("duration" if "duration" in self else "note end")
+        for cell in map(str.strip, dict.fromkeys(lengths + self._cells("onset"))):
             mark = max(".,", key=cell.rfind)
             if mark in cell and not _GROUPED[mark].fullmatch(cell):
                 return mark
@@ -196,6 +109,30 @@ class _Table:
                 problem = f"{cell.strip()[:40]!r} {error}" if cell.strip() else "is missing"
                 raise ReadError(f"line {self.lines[cells.index(cell)]}: {name} {problem}") from error
         return [values[cell] for cell in cells]
+
+    def ordinals(self, name: str, first: int) -> Ints:
+        """Staves or voices, counted from 0. Numbers count from `first` or less; names go by appearance."""
+        if name not in self:
+            return np.zeros(len(self._rows), np.int64)
+        cells = self._cells(name)
+        labels = {cell: self.optional_text(cell.strip()).casefold() for cell in dict.fromkeys(cells)}
+        given = dict.fromkeys(filter(None, labels.values()))
+        if all(re.fullmatch(r"\d{1,3}([.,]0*)?", label) for label in given):
+            numbers = {label: int(float(label.replace(",", "."))) for label in given}
+            lowest = min([first, *numbers.values()])
+            index = {label: number - lowest for label, number in numbers.items()}
+        else:
+            index = {label: at % _MOST_VOICES for at, label in enumerate(given)}
+        return np.array([index.get(labels[cell], 0) for cell in cells])
+
+    def optional_text(self, cell: str) -> str:
+        return "" if cell.lower() in _BLANKS else cell
+
+    def count(self, cell: str) -> int:
+        value = self._number(cell)
+        if not (0 <= value <= MAX_QUARTERS and value.is_integer()):
+            raise ValueError("is not a whole number")
+        return int(value)
 
     def _number(self, cell: str) -> float:
         cell = cell.replace("−", "-").lstrip("'")
