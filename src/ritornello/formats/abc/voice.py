@@ -104,18 +104,18 @@ class Voice:
                 tuplet.left -= 1
             self._tuplets = [tuplet for tuplet in self._tuplets if tuplet.left > 0]
         semitones, steps = self._interval
-        chord = []
+        bar, chord = self.bars[self._index], []
         for head in heads:
             pitch = natural_pitch(head.morphetic) + (alter := self._alter(head)) + semitones
             length = numerator * head.numerator // (denominator * head.denominator)
             note = Note(self._time, length, pitch, head.morphetic + steps, self._layer, head.tied)
             chord.append((head, alter, note))
             if length:
-                self.bar.notes.append(note)
+                bar.notes.append(note)
         if chord:
             self.lyrics.notes.append((self._index, chord[0][2]))
         if self.marks.waiting or self.marks.slurs_due:
-            self.marks.place_at_note(self.bar, self._time, _first_note(chord))
+            self.marks.place_at_note(bar, self._time, _first_note(chord))
         self._last = self._last_in_layer[self._layer] = chord
         self._last_length = chord[0][2].duration if chord else numerator // denominator
         self._time += self._last_length
@@ -194,8 +194,9 @@ class Voice:
     def _close_bar(self) -> None:
         """Bar lines with nothing between them count as one."""
         self._bar_line_due = False
-        self.bar.length = max(self.bar.length, self._time)
-        if self.bar.length:
+        bar = self.bar
+        bar.length = max(bar.length, self._time)
+        if bar.length:
             self._index += 1
             self._time = 0
         if self._index == len(self.bars):

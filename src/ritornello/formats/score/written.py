@@ -1,6 +1,7 @@
 """A score as it is written: parts made of bars, with times counted from each bar line."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from math import lcm
 from typing import NamedTuple
 
@@ -74,6 +75,7 @@ class Interval(NamedTuple):
         return 7 * self.semitones - 12 * self.steps
 
 
+@lru_cache(maxsize=256)
 def natural_pitch(morphetic: int) -> int:
     """The MIDI number of a staff position with no accidental."""
     octave, letter = divmod(morphetic - 60, 7)
