@@ -20,6 +20,24 @@ def test_case(name):
     assert points(read_each(CASES / name)) == sorted((round(at, 4), pitch) for at, pitch in EXPECTED[name])
 
 
+def cases_in(folder):
+    expected = json.loads((CASES / folder / "expected.json").read_text(encoding="utf-8"))
+    return [
+        pytest.param(CASES / folder / name, sorted((round(at, 4), pitch) for at, pitch in notes), id=name)
+        for name, notes in expected.items()
+    ]
+
+
+@pytest.mark.parametrize(("path", "expected"), cases_in("field"))
+def test_case_from_the_field(path, expected):
+    assert points(read_each(path)) == expected
+
+
+@pytest.mark.parametrize(("path", "expected"), cases_in("repeats"))
+def test_playing_order(path, expected):
+    assert points(piece.unfolded() for piece in read_each(path)) == expected
+
+
 @pytest.mark.parametrize("name", [name for name in EXPECTED if name.startswith(("plain", "utf16", "riff"))])
 @pytest.mark.parametrize("other", ["tune", "tune.txt", "TUNE.MID", "tune.abc", "tune.xml", "tune.csv"])
 def test_content_outranks_the_name(name, other):

@@ -39,6 +39,11 @@ def test_dcml_keeps_endings_ties_bars_and_spelling():
     assert [(each.pitch, each.slashed) for each in piece.markings.grace_notes] == [(69, True)]
 
 
+def test_an_arpeggio_is_tied_to_its_chord():
+    rows = "\n1 1 0 0 0 2/4 1 2 1/8 _ 1 0 60\n1 1 1 1/4 1/4 2/4 1 1 1/4 _ -1 0 60\n"
+    assert list(read(tsv(DCML, rows))) == [(0, 2, 60, 0)]
+
+
 def test_the_first_dcml_tables_count_onsets_within_the_bar():
     rows = "\n1 0 2/4 1/2 1 60\n2 0 2/4 1/4 2 62\n2 1/4 2/4 1/4 3 64\n"
     with pytest.warns(UserWarning, match="inferred"):
@@ -52,6 +57,8 @@ def test_the_first_dcml_tables_count_onsets_within_the_bar():
         "-1.00000, 60.00000, 60.00000, 0.33333, 0.00000\n-0.66667, 63.00000, 62.00000, 1.00000, 1.00000\n",
         "My tune\n\n-1;60;60;0,33333;0\n-0,66667;63;62;1;1\n",
         "-1 60 60 1/3 0 0\n-2/3 63 62 1 1 0\n",
+        "-1.0e+00 6.0e+01 6.0e+01 3.33333e-01 0\n-6.66667e-01 6.3e+01 6.2e+01 1 1\n",
+        "quarterbeats,duration_qb,midi,part,tied\n-1,1/3,C4,0,\n-2/3,2/3,Eb4,1,1\n0,1/3,Eb4,1,-1\n",
         "ontime,MNN,MPN,duration,part\n-1,60,60,1/3,0\n-2/3,63,62,1,1\n",
         "offset,quarterLength,pitch,part\n-1,1/3,C4,0\n-2/3,1,E-4,1\n",
         "onset,offset,pitch,part\n-1,-2/3,C4,0\n-2/3,1/3,Eb4,1\n",
@@ -69,6 +76,12 @@ def test_other_dialects(text):
 )
 def test_other_numbers_are_no_note_list(text):
     assert not has_header(text)
+
+
+@pytest.mark.parametrize("first", [",60,60,1,0", "#N/A,60,60,1,0", "0,,60,1,0"])
+def test_a_damaged_first_row_is_not_taken_for_a_title(first):
+    with pytest.raises(rt.ReadError):
+        read(f"{first}\n1,62,61,1,0\n")
 
 
 def test_a_part_is_one_whatever_its_letter_case():

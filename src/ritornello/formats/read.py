@@ -252,13 +252,12 @@ def _parse(data: bytes, extension: str) -> Iterator[Piece | ReadError]:
     if not data:
         raise ReadError("byte 0: the file is empty")
     named = format_by_extension(extension)
-    advice = advice_on(extension)
-    is_foreign_zip = ZIP.match(data) and (advice or extension in music21_files.MUSIC21_FORMATS)
+    is_foreign_zip = ZIP.match(data) and (advice_on(extension) or extension in music21_files.MUSIC21_FORMATS)
     if not is_foreign_zip and (found := format_by_content(data, named) or named):
         return found.parse(data)
     if extension in music21_files.MUSIC21_FORMATS:
         return music21_files.parse(data, extension)
-    if advice:
+    if advice := advice_on(extension):
         raise ReadError(f"byte 0: {advice}")
     raise ReadError(f"byte 0: not music in a known format ({', '.join(each.name for each in FORMATS)})")
 

@@ -78,6 +78,8 @@ class Marks:
 
     def syllables(self) -> dict[int, list[TimedText]]:
         """The syllables in each track. Karaoke files keep them in plain text events, or in both kinds."""
+        if not self.texts:
+            return {}
         texts = self.texts.get(TEXT, [])
         karaoke = any(text.startswith((b"@K", b"@T", b"@L")) for *_, text in texts)
         found: dict[int, list[TimedText]] = {}
@@ -92,6 +94,8 @@ class Marks:
 
     def words(self) -> tuple[Words, ...]:
         """Markers and cue points. The file is in playing order already, so a "D.C." steers nothing."""
+        if MARKER not in self.texts and CUE_POINT not in self.texts:
+            return ()
         words = []
         for _, tick, body in self.texts.get(MARKER, []) + self.texts.get(CUE_POINT, []):
             if mark := mark_of_text(tick, text := self._decode(body), kind="marker"):

@@ -36,12 +36,14 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
     if table.dialect == "mc_onset":
         yield dcml.to_piece(table)
         return
-    if table.dialect in _PARTITURA:  # Its grace notes have no duration.
+    if table.dialect in (*_PARTITURA, "quarterbeats"):  # Their grace notes have no duration.
         table.keep(table.column("duration", lambda cell: table.duration(cell) > 0))
     warnings = []
     if table.dialect == "onset_beat":
         warnings.append("there is no onset_quarter column, so each beat is taken for a quarter note")
     ticks, ticks_per_quarter = to_ticks(_times(table))
+    if table.dialect == "quarterbeats":
+        ticks = _without_tied_rows(table, ticks, ticks_per_quarter)
     pitch, morphetic = _pitches(table, warnings)
     part, parts = _parts(table)
     if "part" in table and (encoding := doubtful_encoding(data)):
@@ -79,6 +81,16 @@ def _times(table: Table) -> Floats:
         values, rows = np.unique(times, return_inverse=True)
         times = np.array(list(map(_unrounded, values.tolist())))[rows].reshape(times.shape)
     return times
+
+
+def _without_tied_rows(table: Table, ticks: Ints, ticks_per_quarter: int) -> Ints:
+    """Join the ties of a DCML table that has been cut down to a few columns."""
+    rows = np.arange(ticks.shape[1])
+    key = np.array(table.column("pitch", table.pitch))[:, 0]
+    staff = table.ordinals("staff", 1)
+    kept = np.isin(rows, dcml.join_ties(table, rows, (ticks[0], ticks[1]), ticks_per_quarter, key, staff))
+    table.keep(kept.tolist())
+    return ticks[:, kept]
 
 
 def _unrounded(time: float) -> float:

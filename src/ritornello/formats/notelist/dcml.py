@@ -19,6 +19,7 @@ _QUARTERS_IN_WHOLE = 4
 _POSITIONS = ("quarterbeats_playthrough", "quarterbeats_all_endings", "quarterbeats")
 _TIED_ONWARDS, _TIED_BACK = (0, 1), (0, -1)
 _NO_TIE = 2
+_MOST_OPEN_TIES = 16
 _INFERRED = "some bars have no quarterbeats, so their lengths are inferred from the metre and the notes"
 _MOST_STAVES_IN_A_PART = 2
 
@@ -57,7 +58,7 @@ def to_piece(table: Table) -> Piece:
     part, staff, voice = _places(table)
     graces = table.column("gracenote", table.optional_text) if "gracenote" in table else [""] * len(pitch)
     is_grace = np.array(list(map(bool, graces)))
-    rows = _join_ties(table, np.flatnonzero(~is_grace), onsets, durations, pitch + 128 * part, voice)
+    rows = join_ties(table, np.flatnonzero(~is_grace), (onsets, durations), clock, pitch + 128 * part, voice)
     columns = np.array([onsets, part, staff, voice, pitch, morphetic]).T
     number, numerator, denominator = grid[2:].astype(np.int64)
     return build_piece(
@@ -168,23 +169,35 @@ def _places(table: Table) -> tuple[Ints, Ints, Ints]:
     return np.zeros_like(staff), staff, np.unique(staff * (voice.max() + 1) + voice, return_inverse=True)[1]
 
 
-def _join_ties(table: Table, rows: Ints, onsets: Ints, durations: Ints, key: Ints, voice: Ints) -> list[int]:
-    """The rows that begin a note. Their `durations` grow by those of the rows tied to them."""
+def join_ties(
+    table: Table, rows: Ints, ticks: tuple[Ints, Ints], clock: int, key: Ints, voice: Ints
+) -> list[int]:
+    """The rows that begin a note, given the onsets and durations, which grow by what is tied to them.
+
+    As in a score, a tie may change voice, or leap a gap of up to a whole note.
+    """
     if "tied" not in table:
         return list(rows.tolist())
+    onsets, durations = ticks
     ties = table.column("tied", lambda cell: table.time(cell) if table.optional_text(cell) else _NO_TIE)
-    waiting: dict[tuple[int, int], list[int]] = {}
+    waiting: dict[int, list[int]] = {}
     kept = []
     for row in sorted(rows.tolist(), key=onsets.__getitem__):
-        first = row
-        if ties[row] in _TIED_BACK and (earlier := waiting.get((key[row], onsets[row]))):
-            first = next((each for each in earlier if voice[each] == voice[row]), earlier[0])
-            earlier.remove(first)
-            durations[first] += durations[row]
-        else:
+        first, open_ties = row, waiting.setdefault(key[row], [])
+        if ties[row] in _TIED_BACK:
+            gaps = [
+                (onsets[row] - onsets[each] - durations[each], voice[each] != voice[row], each)
+                for each in open_ties
+            ]
+            near = [gap for gap in gaps if 0 <= gap[0] <= _QUARTERS_IN_WHOLE * clock]
+            if near:
+                first = min(near)[-1]
+                open_ties.remove(first)
+                durations[first] = onsets[row] + durations[row] - onsets[first]
+        if first == row:
             kept.append(row)
         if ties[row] in _TIED_ONWARDS:
-            waiting.setdefault((key[row], onsets[first] + durations[first]), []).append(first)
+            open_ties[:] = [*open_ties[-_MOST_OPEN_TIES:], first]
     return kept
 
 

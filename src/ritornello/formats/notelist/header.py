@@ -1,7 +1,6 @@
 """Finding a note list's header, and which of its columns hold what."""
 
 import csv
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -97,19 +96,23 @@ def _our_names(cells: list[str]) -> tuple[list[str], str]:
 
 def _mirex_header(lines: list[str]) -> Header | None:
     """Five or more numbers a row are a MIREX list if the second and third agree as pitches."""
-    first = next((at for at, line in enumerate(lines) if re.match(r'[\s"]*[-−]?[\d.]+\W+\d', line)), None)
-    if first is None:
-        return None
     for delimiter in _DELIMITERS:
-        above = (_cells(line, delimiter) for line in lines[:first] if not line.startswith("#"))
-        if any(sum(map(bool, cells)) >= len(_MIREX_COLUMNS) for cells in above):
-            continue  # A header that we do not know.
-        rows = [_cells(line.strip(), delimiter) for line in lines[first:] if re.match(r"[^#]*\d", line)]
-        if rows and all(map(_is_mirex_row, rows[:_MIREX_ROWS_CHECKED])):
-            return Header(
-                first, delimiter, _MIREX_COLUMNS + [""] * (len(rows[0]) - len(_MIREX_COLUMNS)), "mirex"
-            )
+        rows = [_cells(line.strip(" "), delimiter) if line.count(delimiter) > 1 else [] for line in lines]
+        first = next((at for at, row in enumerate(rows) if _is_mirex_row(row)), None)
+        if first is None or not all(map(_is_title, rows[:first])):
+            continue
+        notes = [row for row in rows[first:] if any(row) and not row[0].startswith("#")]
+        if all(map(_is_mirex_row, notes[:_MIREX_ROWS_CHECKED])):
+            others = [""] * (len(rows[first]) - len(_MIREX_COLUMNS))
+            return Header(first, delimiter, _MIREX_COLUMNS + others, "mirex")
     return None
+
+
+def _is_title(cells: list[str]) -> bool:
+    """Whether a row above the notes is neither a header that we do not know, nor a damaged note."""
+    if cells and cells[0].partition(" ")[0] == "#":
+        return True
+    return sum(map(bool, cells)) < len(_MIREX_COLUMNS) and sum(cell[:1].isdigit() for cell in cells) < 3
 
 
 def _is_mirex_row(cells: list[str]) -> bool:

@@ -46,11 +46,13 @@ class Table:
         self._rows: list[list[str]] = []
         self._read_rows(text)
         pitches = self._cells("pitch")
-        rests = {cell for cell in set(pitches) if cell.strip().lower() in _RESTS}
-        self.keep([cell not in rests for cell in pitches])
+        distinct = set(pitches)
+        rests = {cell for cell in distinct if cell.strip().lower() in _RESTS}
+        if rests or not pitches:
+            self.keep([cell not in rests for cell in pitches])
         self._decimal_mark = self._find_decimal_mark()
         # For music21, E-4 is E flat. But B-1 is a very low B, unless another name has such a flat.
-        names = (_HYPHEN_FLAT.fullmatch(cell.strip()) for cell in set(self._cells("pitch")))
+        names = (_HYPHEN_FLAT.fullmatch(cell.strip()) for cell in distinct)
         self._hyphen_flats = any(name and not name[0].endswith(f"{name[1]}-1") for name in names)
 
     def __contains__(self, name: str) -> bool:
