@@ -15,7 +15,7 @@ from typing import TypeVar
 from benchmarks.measuring import report
 from benchmarks.theme_sets import SETS, Labelled, load_set
 from ritornello.form.parameters import SECTION, SectionParameters
-from ritornello.form.sections import find_sections
+from ritornello.form.repeated_sections import find_sections
 from ritornello.texture.voice_table import texture_of
 from ritornello.themes import parameters
 from ritornello.themes.motifs.boundaries import prepare_search

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ritornello.demo import example
     from ritornello.errors import InputError, LibraryError, LimitError, ReadError, RitornelloError
+    from ritornello.form.results import Form, Phrase, Section
     from ritornello.formats.read import read, read_all
     from ritornello.library.library import Library
     from ritornello.library.search.hits import Hit, Hits
@@ -44,6 +45,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "demo": "example",
     "errors": "InputError LibraryError LimitError ReadError RitornelloError",
+    "form.results": "Form Phrase Section",
     "formats.read": "read read_all",
     "library.library": "Library",
     "library.search.hits": "Hit Hits",
@@ -77,6 +79,7 @@ __all__ = [
     "CommonPrototype",
     "CommonPrototypes",
     "FileReport",
+    "Form",
     "Hit",
     "Hits",
     "InputError",
@@ -95,6 +98,7 @@ __all__ = [
     "Pairs",
     "Part",
     "Passage",
+    "Phrase",
     "Piece",
     "Prototype",
     "PrototypeFinder",
@@ -106,6 +110,7 @@ __all__ = [
     "RepeatedBars",
     "Result",
     "RitornelloError",
+    "Section",
     "SharedThemes",
     "SimilarHit",
     "SimilarHits",

@@ -94,7 +94,7 @@ def test_voices_keep_their_register_and_do_not_cross():
     assert separate(*notes.T).tolist() == [0, 1, 1, 1, 0, 1, 0]
 
 
-@pytest.mark.parametrize(("played", "form"), [("AABA", "A A B A"), ("ABACA", "A B A C A"), ("ABC", "")])
+@pytest.mark.parametrize(("played", "form"), [("AABA", "A A B A"), ("ABACA", "A B A C A"), ("ABC", "A")])
 def test_the_form_of_a_song(played, form):
     assert rt.find_themes(song(played), "section").form == form
 
@@ -194,7 +194,7 @@ def test_any_notes_give_well_formed_themes(notes, metre, kind, notated):
     for theme in rt.find_themes(piece_of(notes, metre, notated=notated), kind):
         assert theme.kind == (kind or theme.kind)
         assert 0 <= theme.score <= 1
-        assert len(theme.occurrences) >= 2
+        assert theme.model in theme.occurrences
         for each in theme.occurrences:
             assert (np.diff(each.rows) > 0).all()
             assert 0 < each.similarity <= 1
@@ -263,5 +263,6 @@ def test_the_command_gives_the_promised_json(run, tmp_path):
 def test_the_demo_shows_the_subject_of_the_invention(run):
     done = run("demo")
     assert done.status == 0
-    assert "Theme 1  C4 D4 E4 F4 D4 E4 C4" in done.out
+    assert "Theme 1: subject" in done.out
+    assert "C4 D4 E4 F4 D4 E4 C4" in done.out
     assert "inverted" in done.out

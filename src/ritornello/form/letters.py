@@ -6,6 +6,8 @@ from string import ascii_uppercase
 
 PRIME = "'"
 """Follows the letter of a return that is changed."""
+FRAME_LETTERS = {"introduction": "I", "transition": "T", "coda": "Z", "postlude": "Z", "outro": "Z"}
+"""For what frames a form rather than makes it. A sonata's transition takes an ordinary letter."""
 
 
 def letters() -> Iterator[str]:

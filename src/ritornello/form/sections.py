@@ -1,132 +1,199 @@
-"""Sections: long passages that return with all their voices, and the form that they make."""
+"""From a plan in bars to the sections that users see: exact places, letters, keys and playing order."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
+from itertools import groupby, pairwise
 
 import numpy as np
 
-from ritornello.arrays import Floats, Ints
-from ritornello.errors import LimitError
-from ritornello.form.letters import PRIME, letters
-from ritornello.form.parameters import SectionParameters
-from ritornello.form.segmentation import find_form
-from ritornello.form.self_similarity import compare_bars
+from ritornello.arrays import Ints
+from ritornello.form.letters import FRAME_LETTERS, PRIME, letters
+from ritornello.form.plan import ByLetter, Cut, Plan
+from ritornello.form.results import Form, Phrase, Section
+from ritornello.form.written import played_spans, read_written
+from ritornello.music.key import Key
+from ritornello.music.piece import Piece
 from ritornello.texture.voice_table import Texture
 
-MAX_BARS = 50_000
-_LONGEST_SILENCE = 16
-_MOST_BARS = 1500
-"""A longer piece has its form sought in stretches of this many bars, since the work grows with the square."""
-_FEWEST_NOTES = 6
-_LONGEST_BREATH = 1.25
-"""A silence or held note of this many bars is as strong a boundary as any."""
-_UNCHANGED = 0.9
-"""A return less similar than this takes a prime in the form."""
+_LONGEST_UPBEAT = 0.76
+_CLEAR_UPBEAT = 0.3
+"""The breath from which notes before a section's first bar line are its upbeat."""
+_UNCHANGED = 0.88
+"""A return that has less than this share of notes in common with its model takes a prime."""
+_PLAYED_THROUGH = 0.7
+_KEY_BARS = 4
 
 
-@dataclass(frozen=True)
-class Section:
-    """One statement of a section: its rows in the piece, its span on the quantised clock, and how it
-    compares with the first statement."""
+def plain_form(piece: Piece) -> Form:
+    """The form of a piece without pitched notes: one section, or none if it is empty."""
+    if not len(piece):
+        return Form(piece)
+    start, end = _extent(piece)
+    numbers, quarter = piece.bars.number.tolist(), piece.ticks_per_quarter
+    whole = Section(
+        piece=piece, rows=piece.pitched_rows, label="A", role=None, group=None, onset=start / quarter,
+        end=end / quarter, bar=numbers[0], last_bar=numbers[-1], key=None, times=1, played=1, phrases=(),
+    )  # fmt: skip
+    return Form(piece, (whole,), (0,))
 
-    rows: Ints
-    start_ticks: int
-    end_ticks: int
-    bars: int
-    similarity: float
-    semitones: int
 
-
-def find_sections(texture: Texture, scale: SectionParameters) -> list[list[Section]]:
-    """Each family of sections, in order of first appearance."""
-    onsets = texture.piece.quantised.onset_ticks[texture.sounding]
-    all_lines = _without_long_silences(phrase_lines(texture), onsets)
-    if len(all_lines) > MAX_BARS:
-        raise LimitError(f"themes are sought in at most {MAX_BARS:,} bars, and this has {len(all_lines):,}")
-    found = []
-    for first in range(0, len(all_lines) - 1, _MOST_BARS):
-        lines = all_lines[first : first + _MOST_BARS + 1]
-        similarity, shift, silent = compare_bars(texture, lines)
-        for length, starts in find_form(similarity, boundaries(texture, lines), silent, scale):
-            model = slice(starts[0], starts[0] + length)
-            found.append(
-                [
-                    Section(
-                        rows=texture.sounding[(onsets >= lines[start]) & (onsets < lines[start + length])],
-                        start_ticks=int(lines[start]),
-                        end_ticks=int(lines[start + length]),
-                        bars=length,
-                        similarity=float(similarity[start - model.start, model].mean())
-                        if start > model.start
-                        else 1.0,
-                        semitones=int(np.bincount(shift[start - model.start, model]).argmax()),
-                    )
-                    for start in starts
-                ]
+def form_of(texture: Texture, plan: Plan) -> Form:
+    """The sections of a plan."""
+    piece, cuts = texture.piece, plan.cuts
+    quarter = piece.ticks_per_quarter
+    start, end = _extent(piece)
+    signs = read_written(texture).ticks
+    ticks = [start, *(_opening_tick(texture, cut.bar, signs) for cut in cuts[1:]), end]
+    bars = [*(cut.bar for cut in cuts), len(texture.metre)]
+    rows = np.split(piece.pitched_rows, np.searchsorted(piece.onset_ticks[piece.pitched_rows], ticks[1:-1]))
+    letter_of = _letters_of(cuts)
+    order = _playing_order(texture, ticks)
+    runs = [(index, len(list(run))) for index, run in groupby(order)]
+    first_of: dict[Hashable, int] = {}
+    sections = []
+    for index, cut in enumerate(cuts):
+        model = first_of.setdefault(cut.material, index)
+        is_changed = model != index and _is_changed(texture, bars[model : model + 2], bars[index : index + 2])
+        first_bar, last_bar = _printed_bars(texture, bars[index], bars[index + 1])
+        sections.append(
+            Section(
+                piece=piece,
+                rows=rows[index],
+                label=letter_of[cut.material] + PRIME * is_changed,
+                role=cut.role,
+                group=letter_of[cut.group.material] if isinstance(cut.group, ByLetter) else cut.group,
+                onset=ticks[index] / quarter,
+                end=ticks[index + 1] / quarter,
+                bar=first_bar,
+                last_bar=last_bar,
+                key=_key(texture, cut, bars[index + 1]),
+                times=max((count for other, count in runs if other == index), default=1),
+                played=order.count(index),
+                phrases=_phrases(texture, ticks[index], ticks[index + 1]),
             )
-    return [family for family in found if len(family[0].rows) >= _FEWEST_NOTES]
+        )
+    confidence = round(plan.confidence, 2) if plan.name else None
+    return Form(piece, tuple(sections), tuple(order), plan.name, confidence)
 
 
-def phrase_lines(texture: Texture) -> Ints:
-    """The bar lines, moved back by the upbeat with which the piece's phrases usually begin."""
-    lines, onset = texture.metre.lines, texture.notes.onset
-    shortest = int(np.diff(lines).min())
-    upbeat = lines[np.minimum(np.searchsorted(lines, onset), len(lines) - 1)] - onset
-    fits = (upbeat >= 0) & (2 * upbeat <= np.median(np.diff(lines))) & (texture.in_melody > 0)
-    if not fits.any():
-        return lines
-    breath = np.roll(texture.gap, 1) ** 2
-    breath[onset == onset[fits].min()] *= 3 * (onset[fits].min() == onset[texture.in_melody > 0].min())
-    lengths, which = np.unique(upbeat[fits], return_inverse=True)
-    usual = int(lengths[np.bincount(which, breath[fits]).round(6).argmax()])
-    moved = np.append(lines, lines[-1] + max(shortest, usual + 1)) - usual
-    first = max(int(np.searchsorted(moved, onset.min(), "right")) - 1, 0)
-    return moved[first : int(np.searchsorted(moved, onset.max(), "right")) + 1]
+def _letters_of(cuts: list[Cut]) -> dict[Hashable, str]:
+    """Letters in order of appearance, so that A is the first theme even after an introduction."""
+    unused = (letter for letter in letters() if letter not in FRAME_LETTERS.values())
+    letter_of: dict[Hashable, str] = {}
+    for cut in cuts:
+        if cut.material not in letter_of:
+            frame = FRAME_LETTERS.get(cut.role or "") if cut.material != "transition" else None
+            letter_of[cut.material] = frame if frame and frame not in letter_of.values() else next(unused)
+    return letter_of
 
 
-def _without_long_silences(lines: Ints, onsets: Ints) -> Ints:
-    """Make one bar of whatever a silence has past its first bars, since silent bars cost as much as any."""
-    struck = np.unique(np.searchsorted(lines, onsets, "right") - 1)
-    near = (struck[:, None] + np.arange(_LONGEST_SILENCE + 1)).ravel()
-    kept: Ints = lines[np.unique(np.clip(near, 0, len(lines) - 1))]
-    return kept
+def _extent(piece: Piece) -> tuple[int, int]:
+    first_note = int(piece.onset_ticks[0])
+    start = first_note if first_note < 0 else min(int(piece.bars.start_ticks[0]), first_note)
+    return start, max(piece.bars.end_ticks, int((piece.onset_ticks + piece.duration_ticks).max()))
 
 
-def boundaries(texture: Texture, lines: Ints) -> Floats:
-    """From 0 to 1, how long the melody draws breath at each bar line."""
-    onsets = np.unique(texture.notes.onset[texture.in_melody > 0] if texture.in_melody.any() else lines)
-    onsets = np.concatenate([lines[:1], onsets[(onsets > lines[0]) & (onsets < lines[-1])], lines[-1:]])
-    bar = float(np.median(np.diff(lines)))
-    strength = (lines - onsets[np.maximum(np.searchsorted(onsets, lines - bar / 4) - 1, 0)]) / bar
-    # A breath also counts for the bar line nearest to the note that ends it, which allows for upbeats.
-    nearest = np.clip(np.searchsorted(lines, onsets[1:] - bar / 2), 0, len(lines) - 1)
-    np.maximum.at(strength, nearest, np.diff(onsets) / bar)
-    strength[[0, -1]] = _LONGEST_BREATH
-    scaled: Floats = np.minimum(strength / _LONGEST_BREATH, 1.0)
-    return scaled
+def _own_ticks(texture: Texture, quantised: int) -> int:
+    """A time on the file's own clock. Played notes stay on the side of it to which they were quantised."""
+    piece = texture.piece
+    tick = int(texture.from_grid(quantised))
+    later = piece.onset_ticks[piece.quantised.onset_ticks >= quantised]
+    return int(later.min(initial=tick))
 
 
-def name_sections(texture: Texture, families: list[list[Section]]) -> tuple[list[str], str]:
-    """A letter for each family, and the form. Music heard only once takes a letter if it is long enough."""
-    if not families:
-        return [], ""
-    placed = sorted(
-        ((section, index) for index, family in enumerate(families) for section in family),
-        key=lambda pair: pair[0].start_ticks,
+def _opening_tick(texture: Texture, bar: int, signs: dict[int, int]) -> int:
+    """Where a section begins whose first whole bar this is: at a sign, or with the melody's upbeat."""
+    phrases, line = texture.phrases, int(texture.metre.lines[bar])
+    if bar in signs:
+        return _own_ticks(texture, signs[bar])
+    near = np.flatnonzero((phrases.bars >= bar - _LONGEST_UPBEAT) & (phrases.bars <= bar))
+    if len(near) and phrases.breath[near].max() >= _CLEAR_UPBEAT:
+        line = int(phrases.onset[near[phrases.breath[near].argmax()]])
+    return _own_ticks(texture, line)
+
+
+def _printed_bars(texture: Texture, first: int, stop: int) -> tuple[int, int]:
+    piece, lines = texture.piece, texture.metre.lines
+    first_bar, last_bar = piece.locate(texture.from_grid(lines[[first, stop - 1]]))[0].tolist()
+    if first == 0:
+        whole = np.flatnonzero(piece.bars.lead_ticks == 0)
+        first_bar = int(piece.bars.number[whole[0] if len(whole) and stop > 1 else 0])
+    if stop == len(texture.metre):
+        last_bar = int(piece.bars.number[-1])
+    return first_bar, last_bar
+
+
+def _is_changed(texture: Texture, model: list[int], section: list[int]) -> bool:
+    """Whether a return differs from its model, other than in its upbeat and its ending."""
+    piece, lines = texture.piece, texture.metre.lines
+    rows = texture.sounding
+    onsets = piece.quantised.onset_ticks[rows]
+    if model[0] == 0 and onsets.min() > lines[0] + 0.3 * (lines[1] - lines[0]):
+        model = [1, min(max(model[1], 2), len(lines) - 1)]
+    lengths = _bars_heard(texture, model), _bars_heard(texture, section)
+    if min(lengths) < 0.8 * max(lengths) - 1:
+        return True
+    ending = min(lengths) // 3 if section[0] == model[1] else 2 if min(lengths) > 6 else 1
+    compared = max(min(lengths) - max(ending, 1), 1)
+
+    def points(first: int) -> set[tuple[int, int]]:
+        inside = (onsets >= lines[first]) & (onsets < lines[first + compared])
+        return set(
+            zip((onsets[inside] - lines[first]).tolist(), piece.pitch[rows[inside]].tolist(), strict=True)
+        )
+
+    one, other = points(model[0]), points(section[0])
+    return 2 * len(one & other) < _UNCHANGED * (len(one) + len(other))
+
+
+def _bars_heard(texture: Texture, span: list[int]) -> int:
+    """The bars of a span up to its last note."""
+    onsets = texture.piece.quantised.onset_ticks[texture.sounding]
+    start, end = texture.metre.lines[span]
+    return int(texture.metre.bar_of(onsets[onsets < end].max(initial=start))) + 1 - span[0]
+
+
+def _key(texture: Texture, cut: Cut, stop: int) -> Key:
+    harmony = texture.harmony
+    keys: Ints = harmony.keys[cut.bar : min(cut.bar + _KEY_BARS + 1, stop)]
+    counts = np.bincount(keys) + 0.5 * (np.arange(keys.max() + 1) == keys[0])
+    return harmony.name_of(int(counts.argmax()))
+
+
+def _playing_order(texture: Texture, ticks: list[int]) -> list[int]:
+    """A section counts again only once it has been played through, not for a repeat inside it."""
+    order: list[int] = []
+    reached = 0.0
+    for start, end in played_spans(texture):
+        first, last = np.searchsorted(ticks[1:-1], (start, end - 1), "right").tolist()
+        for index in range(first, last + 1):
+            low, high = ticks[index], ticks[index + 1]
+            begins, ends = ((min(max(at, low), high) - low) / max(high - low, 1) for at in (start, end))
+            is_new = not order or order[-1] != index
+            # A few notes before a jump, such as an upbeat, are not the section.
+            if (is_new and ends - begins > 0.2) or (
+                not is_new and reached > _PLAYED_THROUGH and begins < 0.2
+            ):
+                order.append(index)
+                reached = 0.0
+            if order and order[-1] == index:
+                reached = max(reached, ends)
+    return order
+
+
+def _phrases(texture: Texture, start: int, end: int) -> tuple[Phrase, ...]:
+    piece, phrases = texture.piece, texture.phrases
+    onsets = piece.onset_ticks[phrases.rows]
+    first, stop = np.searchsorted(onsets, (start, end)).tolist()
+    if first == stop:
+        return ()
+    inner = phrases.starts[(phrases.starts >= first + 3) & (phrases.starts <= stop - 3)].tolist()
+    notes = [first, *inner, stop]
+    ticks = [*onsets[notes[:-1]].tolist(), end]
+    opening, closing = (
+        piece.locate(onsets[at])[0].tolist() for at in (notes[:-1], [n - 1 for n in notes[1:]])
     )
-    onsets = np.unique(texture.piece.quantised.onset_ticks[texture.sounding])
-    long_enough = min(section.end_ticks - section.start_ticks for section, _ in placed) / 2
-    names, unused, form = [""] * len(families), letters(), []
-
-    def pass_over(begin: int, end: int) -> None:
-        between = onsets[(onsets >= begin) & (onsets < end)]
-        if len(between) >= _FEWEST_NOTES and between[-1] - between[0] >= long_enough:
-            form.append(next(unused))
-
-    reached = int(onsets[0])
-    for section, index in placed:
-        pass_over(reached, section.start_ticks)
-        names[index] = names[index] or next(unused)
-        form.append(names[index] + PRIME * (section.similarity < _UNCHANGED or section.semitones != 0))
-        reached = section.end_ticks
-    pass_over(reached, int(onsets[-1]) + 1)
-    return names, " ".join(form)
+    quarter = piece.ticks_per_quarter
+    return tuple(
+        Phrase(begin / quarter, stop_tick / quarter, bar, last_bar)
+        for (begin, stop_tick), bar, last_bar in zip(pairwise(ticks), opening, closing, strict=True)
+    )

@@ -37,7 +37,7 @@ def _profiles() -> Floats:
     return profiles
 
 
-_PROFILES = _profiles()
+KEY_PROFILES = _profiles()
 
 
 def find_key(piece: Piece) -> Key:
@@ -61,7 +61,7 @@ def find_key(piece: Piece) -> Key:
     # Pitch classes count from the last bass note, so that even a tie is settled alike in every key.
     bass = _last_bass_note(pitch, onset, duration)
     time = np.bincount((pitch - bass) % 12, weights=np.maximum(duration, 1), minlength=12)
-    fits = _PROFILES.dot(np.sqrt(time / time.sum())).tolist()
+    fits = KEY_PROFILES.dot(np.sqrt(time / time.sum())).tolist()
     fits[0] += _ENDS_ON_TONIC
     fits[_FIRST_MINOR_ROW] += _ENDS_ON_TONIC
     if signature:

@@ -1,20 +1,22 @@
 """A piece as the theme finder hears it: voices laid end to end in one table, with what marks a boundary."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ritornello.arrays import Floats, Ints
-from ritornello.melody.extract import extract_melody
+from ritornello.melody.extract import Melody, extract_melody
 from ritornello.music.piece import Piece
+from ritornello.texture.harmony import Harmony, find_harmony
 from ritornello.texture.metre import Metre, find_metre
+from ritornello.texture.phrases import Phrases, find_phrases, rests_and_long_notes
 from ritornello.texture.voice_separation import is_band, voices_of
 
-_CONTEXT = 4
-"""The notes on each side against which a note is heard as long."""
 _LONG_NOTE, _REST, _LEAP = 0.6, 0.5, 0.2
-"""The weights of the three signs of a boundary, as in Cambouropoulos's local boundary detection model."""
+"""The weights of the three signs of a boundary between motifs."""
 _DOUBLE = 0.9
 """How far a note in unison with the melody counts as melody."""
 _RAREST_PITCH, _RAREST_RHYTHM = 1 / 32, 1 / 16
@@ -63,14 +65,39 @@ class Texture:
     in_melody: Floats
     metre: Metre
     sounding: Ints
+    melody: Melody
+
+    def to_grid(self, ticks: ArrayLike) -> Ints:
+        """Times on the file's own clock as times on the quantised one, in which the metre lies."""
+        scale = self.piece.quantised.ticks_per_quarter / self.piece.ticks_per_quarter
+        moved: Ints = np.rint(np.asarray(ticks) * scale).astype(np.int64)
+        return moved
+
+    def from_grid(self, ticks: ArrayLike) -> Ints:
+        """The inverse of `to_grid`."""
+        scale = self.piece.ticks_per_quarter / self.piece.quantised.ticks_per_quarter
+        moved: Ints = np.rint(np.asarray(ticks) * scale).astype(np.int64)
+        return moved
+
+    @cached_property
+    def harmony(self) -> Harmony:
+        return find_harmony(self.piece, self.metre, self.melody.rows)
+
+    @cached_property
+    def phrases(self) -> Phrases:
+        """The melody's phrases, or those of the top voice if there is no melody."""
+        rows = self.melody.rows if len(self.melody) else self.rows[self.notes.voice == 0]
+        rows = _distinct_onsets(rows, self.piece.quantised.onset_ticks)
+        return find_phrases(self.piece, rows, self.metre, self.harmony)
 
     def __len__(self) -> int:
         return len(self.rows)
 
 
-def texture_of(piece: Piece) -> Texture:
-    """Hear a piece that has at least one pitched note."""
-    melody = extract_melody(piece).rows
+def texture_of(piece: Piece, tune: Melody | None = None) -> Texture:
+    """Hear a piece that has at least one pitched note. `tune` is its melody, if that is known already."""
+    tune = extract_melody(piece) if tune is None else tune
+    melody = tune.rows
     band = is_band(piece) and len(melody) > 0
     onsets = piece.quantised.onset_ticks
     voices = [_distinct_onsets(voice, onsets) for voice in ([melody] if band else voices_of(piece, melody))]
@@ -96,6 +123,7 @@ def texture_of(piece: Piece) -> Texture:
         in_melody=np.maximum(np.isin(rows, melody), _DOUBLE * np.isin(places[rows], places[melody])),
         metre=metre,
         sounding=melody if band else piece.pitched_rows,
+        melody=tune,
     )
 
 
@@ -134,17 +162,5 @@ def _frequency(values: Ints) -> Floats:
 def _gaps(piece: Piece, rows: Ints) -> Floats:
     if len(rows) < 2:
         return np.ones(len(rows))
-    wait = np.diff(piece.quantised.onset_ticks[rows])
-    silence = np.clip(1 - piece.quantised.duration_ticks[rows[:-1]] / wait, 0, 1)
-    length = np.log2(wait)
-    longer = np.clip((length - _around(length)) / 2, 0, 1)
-    # Only a rest that stands out counts: in staccato every note has one.
-    rest = np.clip(2 * (silence - _around(silence)), 0, 1)
-    leap = np.clip((np.abs(np.diff(piece.pitch[rows])) - 2) / 10, 0, 1)
+    longer, rest, leap = rests_and_long_notes(piece, rows)
     return np.append(np.minimum(_LONG_NOTE * longer + _REST * rest + _LEAP * leap, 1), 1.0)
-
-
-def _around(values: Floats) -> Floats:
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(values, _CONTEXT, "reflect"), 2 * _CONTEXT + 1)
-    middle: Floats = np.median(windows, axis=1)
-    return middle

@@ -1,74 +1,172 @@
-"""One piece's motifs, themes and sections as ranked, labelled lists, and the overview drawn from them."""
+"""One piece's form, themes, motifs and repeated sections, and the short list drawn from them."""
 
 from collections.abc import Iterator
-from functools import cached_property, partial
-from itertools import islice
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
 
 from ritornello.arrays import Ints
+from ritornello.form.analysis import analyse_form
+from ritornello.form.grammars.fugue import Imitation
 from ritornello.form.parameters import SECTION
-from ritornello.form.sections import find_sections, name_sections
+from ritornello.form.repeated_sections import find_sections
+from ritornello.melody.extract import Melody
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
+from ritornello.texture.voice_separation import is_band
 from ritornello.texture.voice_table import texture_of
 from ritornello.themes import parameters
-from ritornello.themes.descriptions import line_theme, numbered, section_theme
-from ritornello.themes.motifs.boundaries import prepare_search
+from ritornello.themes.descriptions import line_theme, numbered
+from ritornello.themes.motifs.boundaries import prepare_search, solo_end
 from ritornello.themes.motifs.candidates import Entry
 from ritornello.themes.motifs.search import LineSearch
+from ritornello.themes.named.accompaniment import Figure, find_accompaniment, find_ground_bass
+from ritornello.themes.named.ranking import choose_themes
+from ritornello.themes.named.reasons import key_at, reason_for, roles_of
+from ritornello.themes.named.tune import Tune
+from ritornello.themes.repeated_sections import section_themes
 from ritornello.themes.results import Kind, Theme
 
-_MOST_LINES, _MOST_SECTIONS, _MOST_CONSIDERED = 3, 5, 6
+_MOST_THEMES, _MOST_IN_FUGUE, _MOST_SECTIONS = 5, 3, 5
+_LEAST_CHANCE, _LEAST_CHANCE_OF_ALL = 0.04, 0.015
+"""The chance from which a later theme is in the short list, and in the list of all themes."""
 _SECTIONAL = 0.2
-"""Sections join the overview only if their returns explain this share of the piece between them."""
-_SAME_NOTES, _SAME_SPAN = 0.85, 0.6
-_MOSTLY_INSIDE = 0.5
+"""Repeated sections join the short list only if their returns explain this share of the piece."""
 _MINOR = 0.3
-"""A pattern that scores less than this share of the best is left out of the overview."""
+"""A pattern that scores less than this share of the best of its kind is left out of the short list."""
+_MOSTLY_INSIDE = 0.5
 _HALF_SCORE = {"theme": 0.02, "motif": 0.08}
-"""The share of a piece's bits that a pattern must gain to score 0.5. A theme outranks a motif."""
+"""The share of a piece's bits that a pattern must gain to score 0.5."""
+_PERVASIVE_TIMES, _PERVASIVE_SHARE, _PERVASIVE_BITS = 12, 0.2, 7.0
+"""A motif pervades a piece if it is heard so often, in this share of its bars, and is no mere scale."""
+_SOLO_QUARTERS = 1.0
+_FEWEST_ENTRIES = 4
 
 
 class Analysis:
-    """A piece with pitched notes, analysed. Sections come first, as evidence for the other scales."""
+    """A piece with pitched notes, analysed. Form comes first, as evidence for the themes."""
 
-    def __init__(self, piece: Piece) -> None:
+    def __init__(self, piece: Piece, melody: Melody | None = None) -> None:
         self._piece = piece
-        self._texture = texture_of(piece)
-        self._families = find_sections(self._texture, SECTION)
-        self._letters, self.form = name_sections(self._texture, self._families)
-
-    @cached_property
-    def _search(self) -> LineSearch:
-        return prepare_search(self._texture, self._families)
+        self.texture = texture_of(piece, melody)
+        self._families = find_sections(self.texture, SECTION)
+        self._ground = None if is_band(piece) else find_ground_bass(self.texture)
+        self._form = analyse_form(self.texture, self._families, self._imitation())
+        self.form = self._form.form
+        self.tune = Tune(self.texture, self._form, self._ground.occurrences if self._ground else ())
 
     def at_scale(self, kind: Kind) -> list[Theme]:
         """All that is worth listing at one scale, best first."""
-        return self._sections() if kind == "section" else numbered(self._lines(kind))
+        if kind == "section":
+            return section_themes(self.texture, self._families, self.form)
+        if kind == "motif":
+            return numbered(self._patterns("motif"))
+        if self._is_imitative:
+            return numbered(self._fugal_themes)
+        named = self._named_themes(2 * _MOST_THEMES, _LEAST_CHANCE_OF_ALL)
+        named += self._figures(named)
+        others = [theme for theme in self._patterns("theme") if _share_inside(theme, named) < _MOSTLY_INSIDE]
+        return numbered(_in_this_order(named + others))
 
-    def overview(self) -> tuple[list[Theme], str]:
-        """The few patterns that matter most, none a near-copy of another; and the form, if it has one."""
-        sections = self._sections()
+    def overview(self) -> list[Theme]:
+        """The themes that a musician would name, then any figure that pervades, then repeated sections."""
+        if self._is_imitative:
+            lines = _major(self._fugal_themes[:_MOST_IN_FUGUE])
+        else:
+            lines = self._named_themes(_MOST_THEMES, _LEAST_CHANCE)
+            if lines and (motif := self._pervasive_motif(lines[0])):
+                lines.insert(1, motif)
+            lines += self._figures(lines)
+        sections = self.at_scale("section")
         if sum(section.score for section in sections) < _SECTIONAL:
             sections = []
-        sections = _major(sections[:_MOST_SECTIONS])
+        return numbered(_in_this_order(lines + _major(sections[:_MOST_SECTIONS])))
 
-        def lines(kind: Kind) -> Iterator[Theme]:
-            found = islice(self._lines(kind, standing_alone=bool(sections)), _MOST_CONSIDERED)
-            return (line for line in found if not any(_restates(line, section) for section in sections))
+    @cached_property
+    def _search(self) -> LineSearch:
+        return prepare_search(self.texture, self._families)
 
-        kept = list(islice(lines("theme"), _MOST_LINES - bool(sections)))
-        if len(kept) < 2:
-            motifs = (motif for motif in lines("motif") if _share_inside(motif, kept) < _MOSTLY_INSIDE)
-            kept += list(islice(motifs, 2 - len(kept)))
-        ranked = sorted(_major(kept) + sections, key=lambda theme: -round(theme.score, 6))
-        return numbered(ranked), self.form if sections else ""
+    @cached_property
+    def _fugal_themes(self) -> list[Theme]:
+        """A subject that opens alone and is answered, with what sounds against it; else nothing."""
+        quarters = self.texture.notes.onset.min() / self._piece.quantised.ticks_per_quarter
+        if self._ground or not quarters + _SOLO_QUARTERS < solo_end(self.texture) < np.inf:
+            return []
+        if not self._search.has_subject():
+            return []
+        found = list(self._patterns("theme"))
+        if not found or found[0].role != "subject":
+            return []
+        return [found[0], *(replace(each, role=_role_beside(each, found[0])) for each in found[1:])]
 
-    def _sections(self) -> list[Theme]:
-        found = map(partial(section_theme, self._texture), self._letters, self._families)
-        return sorted(found, key=lambda theme: -round(theme.score, 6))
+    def _imitation(self) -> Imitation | None:
+        if not self._fugal_themes:
+            return None
+        entries, times = self._fugal_themes[0].occurrences, self._piece.quantised
+        ends = times.onset_ticks + times.duration_ticks
+        spans = [(int(times.onset_ticks[each.rows[0]]), int(ends[each.rows[-1]])) for each in entries]
+        return Imitation(spans, any("answer" in each.transformation for each in entries[1:3]))
 
-    def _lines(self, kind: Kind, *, standing_alone: bool = False) -> Iterator[Theme]:
-        texture, search = self._texture, self._search
+    @property
+    def _is_imitative(self) -> bool:
+        """Whether the piece is built on a subject, rather than only opening with a point of imitation."""
+        is_free = self.form.name in (None, "fugue", "ternary", "through-composed")
+        return (
+            is_free and bool(self._fugal_themes) and len(self._fugal_themes[0].occurrences) >= _FEWEST_ENTRIES
+        )
+
+    def _named_themes(self, most: int, least_chance: float) -> list[Theme]:
+        tune = self.tune
+        chosen = choose_themes(tune, most, least_chance)
+        return [
+            Theme(
+                kind="theme",
+                label="",
+                score=each.chance,
+                reason=reason_for(tune, each),
+                occurrences=each.occurrences,
+                model=each.model,
+                role=role,
+                key=key_at(self.texture, each.model),
+                bits=float(tune.bits[each.start + 1 : each.start + each.length].sum()),
+            )
+            for each, role in zip(chosen, roles_of(tune, chosen), strict=True)
+        ]
+
+    def _figures(self, themes: list[Theme]) -> list[Theme]:
+        """The ground bass or the accompaniment's figure, if there is one."""
+        if self._ground:
+            return [self._figure("theme", "ground bass", "goes round in the bass", self._ground)]
+        figure = find_accompaniment(self.tune, [each for theme in themes for each in theme.occurrences])
+        return [self._figure("motif", "accompaniment", "goes on beside the tune", figure)] if figure else []
+
+    def _figure(self, kind: Kind, role: str, does: str, figure: Figure) -> Theme:
+        passages = figure.occurrences
+        reason = f"{does}: {len(passages)} times, in {figure.covered:.0%} of the bars"
+        key = key_at(self.texture, passages[0])
+        return Theme(kind, "", figure.covered / 2, reason, passages, passages[0], role, key)
+
+    def _pervasive_motif(self, theme: Theme) -> Theme | None:
+        """A figure from a theme's opening that is heard all over the piece, far more than the theme is."""
+        bars = len(self.texture.metre)
+        if bars < 2 * _PERVASIVE_TIMES:
+            return None
+        starts = np.flatnonzero(self.texture.rows == theme.model.rows[0])
+        motif = (
+            next(self._patterns("motif", self._search._replace(starts=starts)), None) if len(starts) else None
+        )
+        if motif is None or len(motif.model) > 0.6 * len(theme.model) or (motif.bits or 0) < _PERVASIVE_BITS:
+            return None
+        count = len({each.bar for each in motif.occurrences})
+        if count < max(_PERVASIVE_TIMES, _PERVASIVE_SHARE * bars, 3 * len(theme.occurrences)):
+            return None
+        reason = f"the main theme's first {len(motif.model)} notes, heard {len(motif.occurrences)} times"
+        return replace(motif, reason=reason, score=theme.score)
+
+    def _patterns(self, kind: Kind, search: LineSearch | None = None) -> Iterator[Theme]:
+        """Patterns by how much of the piece their repeats explain."""
+        texture, search = self.texture, search or self._search
         scale = parameters.THEME if kind == "theme" else parameters.MOTIF
         half = _HALF_SCORE[kind] * texture.bits.mean() * len(texture.sounding)
         score = 1.0
@@ -80,8 +178,18 @@ class Analysis:
         for pattern in search.patterns(scale):
             # A later pattern can gain from the boundaries of an earlier one, but never overtakes it.
             score = min(score, max(pattern.gain / (pattern.gain + half), 0.5 * pattern.is_subject))
-            if pattern.stands_alone or not standing_alone:
-                yield line_theme(kind, score, search, pattern, scale, passage_of, len(texture.sounding))
+            theme = line_theme(kind, score, search, pattern, scale, passage_of, len(texture.sounding))
+            in_tune = texture.in_melody[pattern.model.first : pattern.model.last + 1].mean() >= _MOSTLY_INSIDE
+            role = theme.role or (
+                ("motif" if kind == "motif" else "recurring figure") if in_tune else "inner figure"
+            )
+            yield replace(theme, role=role, key=key_at(texture, theme.model))
+
+
+def _in_this_order(themes: list[Theme]) -> list[Theme]:
+    """Scores never rise down a list."""
+    ceilings = np.minimum.accumulate([theme.score for theme in themes]).tolist()
+    return [replace(theme, score=score) for theme, score in zip(themes, ceilings, strict=True)]
 
 
 def _major(themes: list[Theme]) -> list[Theme]:
@@ -96,9 +204,13 @@ def _share_inside(theme: Theme, others: list[Theme]) -> float:
     return len(_rows(theme) & _rows(*others)) / len(_rows(theme))
 
 
-def _restates(line: Theme, section: Theme) -> bool:
-    """Whether a line is little else than a section, or than one of its voices."""
-    if len(_rows(line) & _rows(section)) >= _SAME_NOTES * len(_rows(line, section)):
-        return True
-    line_span, section_span = (theme.model.end_ticks - theme.model.start_ticks for theme in (line, section))
-    return line_span >= _SAME_SPAN * section_span and _share_inside(line, [section]) >= _SAME_SPAN
+def _role_beside(theme: Theme, subject: Theme) -> str:
+    """A countersubject mostly sounds against the subject."""
+    against = [
+        any(
+            min(each.end, entry.end) - max(each.onset, entry.onset) > (each.end - each.onset) / 2
+            for entry in subject.occurrences
+        )
+        for each in theme.occurrences
+    ]
+    return "countersubject" if np.mean(against) >= _MOSTLY_INSIDE else "episode figure"

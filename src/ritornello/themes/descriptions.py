@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ritornello.arrays import Ints
-from ritornello.form.sections import Section
+from ritornello.form.repeated_sections import Statement
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
 from ritornello.texture.voice_table import Texture
@@ -20,7 +20,7 @@ _DISTINCTIVENESS = ((50, "very distinctive"), (20, "distinctive"), (-np.inf, "a 
 """What to call a pattern that holds at least so many bits."""
 
 
-def section_theme(texture: Texture, letter: str, family: list[Section]) -> Theme:
+def section_theme(texture: Texture, label: str, family: list[Statement]) -> Theme:
     """A family of sections, scored by the share of the piece that its returns explain."""
     piece, total = texture.piece, len(texture.sounding)
     passages = tuple(label_section(piece, family[0], section) for section in family)
@@ -28,7 +28,7 @@ def section_theme(texture: Texture, letter: str, family: list[Section]) -> Theme
     mean_similarity = float(np.mean([passage.similarity for passage in passages[1:]]))
     change = "unchanged" if mean_similarity == 1 else f"{min(mean_similarity, 0.99):.0%} alike"
     reason = f"{_bar_count(piece, family[0])} bars, {_extent(passages, total)}; returns {change}"
-    return Theme("section", f"Section {letter}", score, reason, passages, passages[0])
+    return Theme("section", label, score, reason, passages, passages[0])
 
 
 def line_theme(
@@ -59,10 +59,19 @@ def line_theme(
     own = passages[pattern.entries.index(model)]
     bits = search.evidence.bits_before[model.last + 1] - search.evidence.bits_before[model.first + 1]
     manner = next(words for least_bits, words in _DISTINCTIVENESS if bits >= least_bits)
-    reason = f"{len(own)} notes, {_extent(passages, total_notes)}; {manner} ({bits:.0f} bits)"
+    reason = f"{len(own)} notes, {_extent(passages, total_notes)}; {manner}"
     if pattern.is_subject:
         reason = f"opens alone and is answered; {reason}"
-    return Theme(kind, "", float(score), reason, passages, own)
+    return Theme(
+        kind,
+        "",
+        float(score),
+        reason,
+        passages,
+        own,
+        "subject" if pattern.is_subject else None,
+        bits=float(bits),
+    )
 
 
 def numbered(themes: Iterable[Theme]) -> list[Theme]:
@@ -79,7 +88,7 @@ def _extent(passages: tuple[Passage, ...], total_notes: int) -> str:
     return f"heard {times}; covers {max(sum(map(len, passages)) / total_notes, 0.01):.0%} of the notes"
 
 
-def _bar_count(piece: Piece, section: Section) -> int:
+def _bar_count(piece: Piece, section: Statement) -> int:
     """A section's length in the bars that users are shown, which need not be those it was found in."""
     if piece.notated and piece.bars.known:
         return section.bars

@@ -11,20 +11,20 @@ MAX_NOTES = 500_000
 
 
 def find_themes(piece: Music, kind: Kind | None = None, *, limit: int = 0) -> Themes:
-    """Find what recurs in a piece, also when varied, most important first.
+    """Find the themes of a piece, wherever they come back, and its form.
 
     Parameters
     ----------
     piece : path, Piece, Line or Passage
     kind : {"motif", "theme", "section"}, optional
-        List all that is worth listing at one scale. By default, give the few that matter most over all three.
+        List all that is worth listing at one scale. By default, give the few that a musician would name.
     limit : int
         The most to list, or 0 for no limit.
 
     Returns
     -------
     Themes
-        A sequence of `Theme`, with the piece's `form`.
+        A sequence of `Theme`, with the piece's `sections`, `form` and `form_name`.
 
     Raises
     ------
@@ -47,12 +47,11 @@ def find_themes(piece: Music, kind: Kind | None = None, *, limit: int = 0) -> Th
     if len(piece) > MAX_NOTES:
         raise LimitError(f"themes are sought in at most {MAX_NOTES:,} notes, and this has {len(piece):,}")
     if not len(piece.pitched_rows):
-        return Themes((), piece)
+        from ritornello.form.sections import plain_form
+
+        return Themes((), piece, plain_form(piece))
     from ritornello.themes.analysis import Analysis
 
     analysis = Analysis(piece)
-    if kind is None:
-        themes, form = analysis.overview()
-    else:
-        themes, form = analysis.at_scale(kind), analysis.form if kind == "section" else ""
-    return Themes(tuple(themes[: limit or None]), piece, form)
+    themes = analysis.overview() if kind is None else analysis.at_scale(kind)
+    return Themes(tuple(themes[: limit or None]), piece, analysis.form)

@@ -4,6 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from ritornello.form.plan import FormName
+from ritornello.form.results import Form
+from ritornello.music.key import Key
 from ritornello.music.piece import Piece
 from ritornello.music.results import (
     OCCURRENCE_COLUMNS,
@@ -14,13 +17,14 @@ from ritornello.music.results import (
     Records,
     occurrence_row,
 )
+from ritornello.themes.incipit import incipit
 
 Kind = Literal["motif", "theme", "section"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Theme(Record):
-    """Something that recurs.
+    """A theme, a motif or a repeated section.
 
     Attributes
     ----------
@@ -28,13 +32,19 @@ class Theme(Record):
     label : str
         "Theme 1" or "Motif 2"; for a section, its letter in the form, as "Section A".
     score : float
-        From 0 to 1, how much of the piece it explains beyond the better ones of its kind.
+        From 0 to 1, how strong its claim to a place in the list is.
     reason : str
-        Why it ranks where it does, in words.
+        Why it is listed, in words.
     occurrences : tuple of Passage
         In order of time, each with its transformation and similarity.
     model : Passage
         The occurrence with which the others are compared.
+    role : str or None
+        What it does in the piece: "main theme", "second theme", "subject", "accompaniment" and so on.
+    key : Key or None
+        The key of its model.
+    bits : float or None
+        How unexpected its notes are, together. A distinctive theme has 20 bits or more.
     """
 
     kind: Kind
@@ -43,25 +53,45 @@ class Theme(Record):
     reason: str
     occurrences: tuple[Passage, ...]
     model: Passage
+    role: str | None = None
+    key: Key | None = None
+    bits: float | None = None
+
+    @property
+    def incipit(self) -> str:
+        """Its first notes, with bar lines: "C5 E5 G5 | B4 C5 D5 C5 |". Of a section, those of its tune."""
+        return incipit(self.model)
 
     def __repr__(self) -> str:
         return f"<{self.label}: {self.reason}>"
 
     def to_pattern(self) -> Pattern:
         others = (passage for passage in self.occurrences if passage is not self.model)
-        return Pattern(self.label, self.reason, (self.model, *others), self.kind == "section")
+        description = f"{self.role}: {self.reason}" if self.role and self.role != self.kind else self.reason
+        return Pattern(self.label, description, (self.model, *others), self.kind == "section")
 
     def _table_rows(self, index: int = 0) -> Iterator[Json]:
         for count, passage in enumerate(self.occurrences):
             row = occurrence_row(passage, pattern=index, label=self.label, occurrence=count)
-            yield row | {"kind": self.kind, "score": round(self.score, 4), "is_model": passage is self.model}
+            yield row | {
+                "kind": self.kind,
+                "role": self.role,
+                "score": round(self.score, 4),
+                "is_model": passage is self.model,
+            }
 
     def to_dict(self) -> Json:
         return {
             "kind": self.kind,
             "label": self.label,
+            "role": self.role,
             "score": round(self.score, 4),
             "reason": self.reason,
+            "bar": self.model.bar,
+            "last_bar": self.model.last_bar,
+            "key": str(self.key) if self.key else None,
+            "incipit": self.incipit,
+            "bits": None if self.bits is None else round(self.bits, 1),
             "model": self.occurrences.index(self.model),
             "occurrences": [passage.to_dict() for passage in self.occurrences],
         }
@@ -86,7 +116,7 @@ class RankedThemes(Records[Theme]):
         return (row for index, theme in enumerate(self) for row in theme._table_rows(index))
 
     def _table_columns(self) -> Sequence[str]:
-        return (*OCCURRENCE_COLUMNS, "kind", "score", "is_model")
+        return (*OCCURRENCE_COLUMNS, "kind", "role", "score", "is_model")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,13 +125,32 @@ class Themes(RankedThemes):
 
     Attributes
     ----------
-    form : str
-        The sections in order, such as "A A' B A". A prime marks a varied or transposed return. It is
-        empty when no section returns, or when only motifs or themes were asked for.
+    sections : Form
+        The piece's sections, in order and without gaps: a sequence of `Section`.
     """
 
     piece: Piece
-    form: str = ""
+    sections: Form
+
+    @property
+    def form(self) -> str:
+        """The sections' labels as written, such as "A B A'". A prime marks a changed return."""
+        return self.sections.letters
+
+    @property
+    def form_played(self) -> str:
+        """The same in playing order, such as "A A B B"."""
+        return self.sections.letters_played
+
+    @property
+    def form_name(self) -> FormName | None:
+        """Such as "sonata" or "rondo", or None if no name fits."""
+        return self.sections.name
+
+    @property
+    def form_confidence(self) -> float | None:
+        """From 0 to 1, how well the evidence fits that name."""
+        return self.sections.confidence
 
     @property
     def heading(self) -> str:
@@ -112,4 +161,4 @@ class Themes(RankedThemes):
         return self.piece
 
     def to_dict(self) -> Json:
-        return self.piece.identity() | {"form": self.form, "themes": [theme.to_dict() for theme in self]}
+        return self.sections.to_dict() | {"themes": [theme.to_dict() for theme in self]}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ritornello.arrays import Ints
-from ritornello.form.sections import Section
+from ritornello.form.repeated_sections import Statement
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
 from ritornello.themes.motifs.candidates import IDENTITY, Entry, Matcher
@@ -60,10 +60,10 @@ def _commonest(values: Ints) -> int:
     return int(distinct[counts.argmax()])
 
 
-def label_section(piece: Piece, model: Section, section: Section) -> Passage:
+def label_section(piece: Piece, model: Statement, section: Statement) -> Passage:
     """A statement of a section, compared note by note with the first."""
 
-    def places(statement: Section, semitones: int) -> Ints:
+    def places(statement: Statement, semitones: int) -> Ints:
         times = piece.quantised.onset_ticks[statement.rows] - statement.start_ticks
         found: Ints = times * 12 + (piece.pitch[statement.rows] + semitones) % 12
         return found

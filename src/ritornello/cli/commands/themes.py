@@ -35,7 +35,7 @@ class Scale(StrEnum):
 def command(
     paths: Paths,
     kind: Annotated[
-        Scale | None, Option(help="List all that is found at one scale, not the best of all three.")
+        Scale | None, Option(help="List all that is found at one scale, not just the few that matter most.")
     ] = None,
     limit: Annotated[int, Option(min=0, metavar="N", help="The most to list; 0 for all.")] = 0,
     across: Annotated[bool, Option("--across", help="Find the themes that the works share.")] = False,
@@ -48,7 +48,7 @@ def command(
     jobs: Jobs = 0,
     cluster: Cluster = None,
 ) -> None:
-    """Find the motifs, themes and sections that recur, most important first."""
+    """Find the themes of a piece, wherever they come back, and its form."""
     from ritornello.cli.batch import Batch
     from ritornello.cli.tables.themes import show_shared_themes, show_themes
     from ritornello.themes.find import find_themes

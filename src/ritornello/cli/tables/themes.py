@@ -4,24 +4,49 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ritornello.cli.terminal import opening, print_heading, print_piece_heading, print_table, say
-from ritornello.melody.top_line import top_line
+from ritornello.cli.tables.form import show_form
+from ritornello.cli.terminal import print_heading, print_piece_heading, print_table, say
 from ritornello.music.results import Passage
 from ritornello.themes.results import Theme, Themes
 from ritornello.themes.shared import SharedThemes
 
-_MOST_ROWS = 12
+_MOST_ROWS = 8
+_MOST_REPEATS = 5
 _MOST_PLACES = 24
 
 
 def show_themes(themes: Themes) -> None:
     print_piece_heading(themes.piece)
-    if themes.form:
-        say(f"Form: {themes.form}")
     if not themes:
-        say("Nothing recurs enough to list.")
+        say("Nothing to list.")
+    sections = [theme for theme in themes if theme.kind == "section"]
     for theme in themes:
-        _show_theme(theme, with_work=False)
+        if theme.kind != "section" or len(sections) == len(themes):
+            _show_theme(theme, with_work=False)
+    if len(themes.sections):
+        say()
+        show_form(themes.sections)
+    if sections and len(sections) < len(themes):
+        say()
+        print_heading("Passages that return")
+        print_table(["", "Bars", "Again from bar"], map(_repeat_row, sections))
+
+
+def _repeat_row(theme: Theme) -> tuple[str, str, str]:
+    model, *others = theme.occurrences
+    again = [
+        f"{each.bar}" + ("" if each.transformation == "exact" else f" ({each.transformation})")
+        for each in others
+    ]
+    return (
+        theme.label,
+        _bars(model),
+        ", ".join(again[:_MOST_REPEATS]) + (", …" if again[_MOST_REPEATS:] else ""),
+    )
+
+
+def _bars(passage: Passage) -> str:
+    return f"{passage.bar}–{passage.last_bar}" if passage.last_bar != passage.bar else f"{passage.bar}"
 
 
 def show_shared_themes(themes: SharedThemes) -> None:
@@ -34,7 +59,14 @@ def show_shared_themes(themes: SharedThemes) -> None:
 
 def _show_theme(theme: Theme, *, with_work: bool) -> None:
     say()
-    print_heading(f"{theme.label}  {opening(_top_line(theme.model), 12)}")
+    model = theme.model
+    where = f"bar{'s' * (model.last_bar != model.bar)} {_bars(model)}"
+    role = theme.role if theme.role != theme.kind else None
+    print_heading(
+        f"{theme.label}: {role}" if role else theme.label,
+        ", ".join(map(str, filter(None, (where, theme.key)))),
+    )
+    say(theme.incipit)
     say(theme.reason[0].upper() + theme.reason[1:])
     shown = _first_in_each_work(theme.occurrences) if with_work else theme.occurrences
     shown = shown[: _MOST_ROWS - 2] if len(shown) > _MOST_ROWS else shown
@@ -50,6 +82,8 @@ def _show_theme(theme: Theme, *, with_work: bool) -> None:
         )
         for passage in shown
     ]
+    if len(theme.occurrences) == 1:
+        return
     print_table(
         [*(["Work"] if with_work else []), ">Bar", ">Beat", ">To bar", "Part", "As", ">Similarity"], rows
     )
@@ -67,13 +101,6 @@ def _first_in_each_work(passages: Sequence[Passage]) -> list[Passage]:
     for passage in passages:
         firsts.setdefault(id(passage.piece), passage)
     return list(firsts.values())
-
-
-def _top_line(passage: Passage) -> Passage:
-    """What to name a passage by: the notes of a sung part if it has one, and of those the highest."""
-    piece, rows = passage.piece, passage.rows
-    sung = np.isin(piece.part[rows], piece.part[rows][piece.has_lyric[rows]])
-    return Passage(piece, top_line(piece, rows[sung] if sung.any() else rows).rows)
 
 
 def _parts(passage: Passage) -> str:

@@ -142,10 +142,13 @@ def _by_staff(
     piece: Piece, part: int, notes: list[WrittenNote], clef_costs: staves.ClefCosts, *, excerpt: bool
 ) -> dict[int, list[WrittenNote]]:
     """The notes of each staff: as written, or else by their range. An excerpt has no empty staff."""
-    last = int(piece.staff[piece.part == part].max())
+    own = piece.staff[piece.part == part]
+    first, last = int(own.min()), int(own.max())
     if not last and not _has_written_markings(piece) and staves.needs_two_staves(notes, clef_costs):
         return dict(enumerate(staves.split_hands(notes)))
-    numbers = sorted({note.staff for note in notes}) if excerpt or last >= _MOST_STAVES else range(last + 1)
+    numbers = (
+        sorted({note.staff for note in notes}) if excerpt or last >= _MOST_STAVES else range(first, last + 1)
+    )
     return {number: [note for note in notes if note.staff == number] for number in numbers}
 
 

@@ -1,7 +1,9 @@
 """The outer levels of a MusicXML document: credits, the list of parts, and which measures are whose."""
 
+import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from ritornello.errors import ReadError
 from ritornello.formats.musicxml.measures import PartReader
@@ -29,6 +31,7 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
         raise ReadError(f"line {root.sourceline}: <{root.tag}> does not begin a MusicXML score")
     score = Score(title=_title(root), composer=_composer(root))
     score.movement, score.catalogue = _movement(root), _name(root, "work/work-number")
+    _read_order(root, score)
     listed = root.findall("part-list/score-part")
     by_id = {entry.get("id"): entry for entry in listed}
     with at_line_of(root):
@@ -46,6 +49,15 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
     with at_line_of(root):
         piece = assemble(score)
     yield piece
+
+
+def _read_order(root: Element, score: Score) -> None:
+    """A listed order of sections, for which our own export has a field."""
+    if text := root.findtext("identification/miscellaneous/miscellaneous-field[@name='playing-order']"):
+        with suppress(ValueError, TypeError, KeyError, RecursionError):
+            order = json.loads(text)
+            score.order_takes_repeats = bool(order["takes_repeats"])
+            score.order = [str(name) for name in order["sections"]]
 
 
 def _unpack(data: bytes) -> bytes:

@@ -27,7 +27,18 @@ _SOUND_SIGNS: dict[str, SignKind] = {
 }
 _NAMED = ("segno", "coda", "tocoda", "dalsegno")
 _WEDGES = {"crescendo": "cresc", "diminuendo": "dim"}
-DIRECTION_PARTS = ("words", "dynamics", "wedge", "rehearsal", "segno", "coda", "symbol", "sound", "staff")
+DIRECTION_PARTS = (
+    "words",
+    "dynamics",
+    "wedge",
+    "rehearsal",
+    "segno",
+    "coda",
+    "symbol",
+    "sound",
+    "staff",
+    "other-direction",
+)
 _COUNT = re.compile(r"\d{1,9}")
 
 
@@ -53,9 +64,8 @@ def direction_marks(parts: list[Element], time: int, shown_at: int) -> list[Sign
                 others.append(Dynamic(shown_at, 0, staff, hairpin))
         elif tag == "sound":
             signs += _sound_signs(element, time)
-        elif tag == "rehearsal":
-            if isinstance(mark := mark_of_text(shown_at, element.text or "", kind="rehearsal"), Words):
-                others.append(mark)
+        elif tag in ("other-direction", "rehearsal"):
+            others += _labels(element, time, shown_at)
         elif (symbol := element.text if tag == "symbol" else tag) in ("segno", "coda"):
             printed.append(Sign(time, _SOUND_SIGNS[symbol]))
     others.reverse()
@@ -65,6 +75,15 @@ def direction_marks(parts: list[Element], time: int, shown_at: int) -> list[Sign
     elif worded is not None:
         others.append(worded)
     return [*(signs or printed), *others]
+
+
+def _labels(element: Element, time: int, shown_at: int) -> list[Words]:
+    """A rehearsal mark, or the label of a section as our own export writes it."""
+    text = element.text or ""
+    if element.tag == "rehearsal":
+        mark = mark_of_text(shown_at, text, kind="rehearsal")
+        return [mark] if isinstance(mark, Words) else []
+    return [Words(time, "section", text.removeprefix("section "))] if text.startswith("section ") else []
 
 
 def _sound_signs(sound: Element, time: int) -> list[Sign]:

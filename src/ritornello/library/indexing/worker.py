@@ -13,11 +13,11 @@ from ritornello.errors import RitornelloError, cause_of
 from ritornello.formats.limits import MAX_FILE_BYTES
 from ritornello.formats.read import read_bytes, read_source
 from ritornello.formats.sources import Source
+from ritornello.library.melodies import searched_lines
 from ritornello.library.storage.catalogue import FileKey, Fingerprint
 from ritornello.library.storage.piece_codec import PieceRow, StoredPiece, pack
 from ritornello.library.storage.symbols import Arrays, ColumnBuilder
 from ritornello.melody.extract import extract_melody
-from ritornello.melody.top_line import part_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 
@@ -138,15 +138,12 @@ def _run_stage(stage: Callable[[_Item], object], item: _Item) -> bool:
 
 
 def _find_lines(item: _Item) -> None:
-    """The melody, then each pitched part's line unless it is the melody."""
-    piece, melody_only = item.piece, item.result.source.now.melody_only
-    melody = extract_melody(piece)
-    is_accompanied = len(melody) < len(piece)
-    item.lines = [_melody_as_piece(melody) if melody_only and is_accompanied else melody]
+    melody = extract_melody(item.piece)
+    if not item.result.source.now.melody_only:
+        item.lines = searched_lines(melody)
+    else:
+        item.lines = [_melody_as_piece(melody) if len(melody) < len(item.piece) else melody]
     item.piece = item.lines[0].piece
-    if not melody_only and (is_accompanied or len(piece.parts) > 1):
-        parts = (part_line(piece, part) for part in np.unique(piece.part[piece.pitched_rows]).tolist())
-        item.lines += [line for line in parts if not np.array_equal(line.rows, melody.rows)]
 
 
 def _melody_as_piece(melody: Line) -> Line:

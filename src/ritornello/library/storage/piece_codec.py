@@ -64,7 +64,7 @@ class PieceRow(NamedTuple):
 def pack(pieces: Sequence[Sequence[Line]]) -> list[PieceRow]:
     """Pieces, each given as its lines with the melody first. Many at once cost little more than one."""
     whole = [lines[0].piece for lines in pieces]
-    notes = _pack_tables(list(map(_note_columns, whole)), delta_coded=1)
+    notes = _pack_tables(list(map(attrgetter(*_NOTE_COLUMNS, "staff"), whole)), delta_coded=1)
     bars = _pack_tables([attrgetter(*_BAR_COLUMNS)(piece.bars) for piece in whole], delta_coded=2)
     tempos = _pack_tables([_tempo_columns(piece.tempos) for piece in whole], delta_coded=1)
     cuts = [
@@ -75,12 +75,6 @@ def pack(pieces: Sequence[Sequence[Line]]) -> list[PieceRow]:
         _row(lines[0].piece, b"".join([*tables, *islice(line_tables, len(lines))]))
         for lines, *tables in zip(pieces, notes, bars, tempos, strict=True)
     ]
-
-
-def _note_columns(piece: Piece) -> tuple[NDArray[Any], ...]:
-    """A melody that was made a piece of its own, without its staves, lies on one."""
-    staff = piece.staff if len(piece.staff) == len(piece) else np.zeros(len(piece), np.int16)
-    return *attrgetter(*_NOTE_COLUMNS)(piece), staff
 
 
 def _tempo_columns(tempos: Sequence[Tempo]) -> tuple[Ints, Ints]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ritornello.arrays import Ints
-from ritornello.form.sections import Section
+from ritornello.form.repeated_sections import Statement
 from ritornello.texture.metre import hash_figures
 from ritornello.texture.voice_table import Texture
 from ritornello.themes.motifs.candidates import Matcher
@@ -21,15 +21,15 @@ _SAME_SECTION = 0.8
 """A section at least this similar to its model is a reprise."""
 
 
-def prepare_search(texture: Texture, families: list[list[Section]]) -> LineSearch:
+def prepare_search(texture: Texture, families: list[list[Statement]]) -> LineSearch:
     """Make a piece's voices ready for the search for motifs and themes."""
     evidence = gather_evidence(texture, families)
     return LineSearch(
-        Matcher(texture.notes), texture.sounds, evidence, likely_starts(texture, evidence), _solo_end(texture)
+        Matcher(texture.notes), texture.sounds, evidence, likely_starts(texture, evidence), solo_end(texture)
     )
 
 
-def _solo_end(texture: Texture) -> float:
+def solo_end(texture: Texture) -> float:
     """When a second part enters, or a note begins well before the last has ended."""
     times, rows = texture.piece.quantised, texture.sounding
     onsets, part = times.onset_ticks[rows], texture.piece.part[rows]
@@ -37,7 +37,7 @@ def _solo_end(texture: Texture) -> float:
     return float(onsets[1:][joins][0] / times.ticks_per_quarter) if joins.any() else np.inf
 
 
-def gather_evidence(texture: Texture, families: list[list[Section]]) -> Evidence:
+def gather_evidence(texture: Texture, families: list[list[Statement]]) -> Evidence:
     """Weigh rests, long notes, metre and the sections already found."""
     onset = texture.notes.onset
     ends, bar = texture.gap.copy(), np.median(np.diff(texture.metre.lines))

@@ -61,8 +61,7 @@ class LineSearch(NamedTuple):
     ) -> Iterator[LinePattern]:
         """The patterns worth listing at one scale, best first. `matches_of` may narrow the candidates."""
         follow = partial(self.matcher.returns, most_notes=scale.most_notes, credit=scale.contour_credit)
-        openings = np.flatnonzero(self.evidence.quarters == self.evidence.quarters.min()).tolist()
-        waits = {start: wait for start in openings if (wait := self._wait_for_answer(start))}
+        waits = self._answered_openings()
         if waits:  # In counterpoint no voice accompanies.
             scale = scale._replace(accompaniment_weight=1.0)
         selection = GreedySelection(self.evidence, self.sounds, scale, matches_of or lru_cache(256)(follow))
@@ -85,6 +84,14 @@ class LineSearch(NamedTuple):
                 firsts = [entry.first for entry in entries]
                 alone = self.evidence.opening[firsts].any() or (self.evidence.reprise[firsts] == 0).sum() > 1
                 yield LinePattern(model, entries, candidate.gain, is_subject, bool(alone))
+
+    def has_subject(self) -> bool:
+        """Whether a voice opens alone and another answers it."""
+        return bool(self._answered_openings())
+
+    def _answered_openings(self) -> dict[int, float]:
+        openings = np.flatnonzero(self.evidence.quarters == self.evidence.quarters.min()).tolist()
+        return {start: wait for start in openings if (wait := self._wait_for_answer(start))}
 
     def _wait_for_answer(self, start: int) -> float:
         """The quarter notes until a second voice answers one that opens alone, or 0 if that is not so."""

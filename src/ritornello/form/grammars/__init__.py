@@ -1,0 +1,1 @@
+"""One grammar for each family of forms. Each parses a `BarTable` into a `Plan`, or gives None."""

@@ -1,0 +1,107 @@
+"""Theme and variations: headings say so, or stretch after stretch keeps the theme's length and harmony."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ritornello.arrays import Floats
+from ritornello.form.bar_table import BarTable
+from ritornello.form.plan import Cut, Plan, in_order
+
+_VARIATION = re.compile(r"\bvar(\b|i?a[tz]i|\d)|\bdouble\b", re.IGNORECASE)
+_THEME_BARS = 8, 48
+_SAME_HARMONY = 0.42
+_LEAST_COVERED = 0.62
+_LITERAL = 0.75
+_FEWEST_VARIATIONS = 3
+_SLACK = 3
+
+
+class _Chain(NamedTuple):
+    """A theme and what follows it. `varied` counts those that keep its harmony but not its notes."""
+
+    gain: float
+    starts: list[int]
+    end: int
+    varied: int
+
+
+def parse_variations(table: BarTable) -> Plan | None:
+    headed = sorted(
+        bar for bar, text in table.written.headings.items() if _VARIATION.search(text) and bar > 3
+    )
+    if len(headed) >= 2:
+        codas = [
+            bar for bar, text in table.written.headings.items() if "coda" in text.lower() and bar > headed[-1]
+        ]
+        return Plan(_cuts(table, [0, *headed], min(codas, default=len(table))), "variations", 0.98)
+    harmony = _harmonic_similarity(table)
+    first = table.first
+    lengths = range(_THEME_BARS[0], min(_THEME_BARS[1], len(table) // 3) + 1)
+    chains = (_chain(table, harmony, first, length) for length in lengths)
+    best = max(chains, key=lambda chain: round(chain.gain, 6), default=None)
+    if best is None or best.varied < max(_FEWEST_VARIATIONS, (len(best.starts) - 1) / 2):
+        return None
+    if best.end < _LEAST_COVERED * len(table):
+        return None
+    return Plan(_cuts(table, best.starts, best.end), "variations", min(0.5 + best.gain / len(table) / 2, 0.9))
+
+
+def _harmonic_similarity(table: BarTable) -> Floats:
+    """The correlation of each two bars' pitch classes, beyond what the key explains.
+
+    Minor and major thirds and sixths count nearly alike, since one variation is often in the other mode.
+    """
+    chroma = table.chroma.copy()
+    for minor, major in (3, 4), (8, 9):
+        chroma[:, [minor, major]] += 0.7 * table.chroma[:, [major, minor]]
+    chroma = np.sqrt(chroma / np.maximum(chroma.sum(axis=1, keepdims=True), 1e-9))
+    chroma -= chroma.mean(axis=0)
+    chroma /= np.maximum(np.linalg.norm(chroma, axis=1, keepdims=True), 1e-9)
+    similarity: Floats = chroma @ chroma.T
+    return similarity
+
+
+def _chain(table: BarTable, harmony: Floats, first: int, length: int) -> _Chain:
+    """The best run of variations on the first `length` bars."""
+    size, window = len(table), np.arange(length)
+    places = np.arange(size - length + 1)
+    # An ending or a pickup may put the second half a bar out of step.
+    halves = [
+        harmony[first + half, np.minimum(places[:, None] + half, size - 1)].mean(axis=1)
+        for half in np.array_split(window, 2)
+    ]
+    later = np.maximum.reduce([np.roll(halves[1], -shift) - 0.05 * abs(shift) for shift in (-1, 0, 1, 2)])
+    match = (halves[0] + later) / 2
+    starts, gain, misses, varied = [first], 0.0, 0, 0
+    expected = first + length
+    while expected - 1 < len(places):
+        near = np.arange(max(expected - 1, starts[-1] + 4), min(expected + _SLACK + 1, len(places)))
+        if not len(near):
+            break
+        value = match[near] + 0.25 * table.boundary[near] - 0.02 * np.abs(near - expected)
+        best = int(near[value.round(6).argmax()])
+        if value.max() >= _SAME_HARMONY:
+            if misses and table.boundary[expected - length] > 0.5:
+                starts.append(expected - length)  # A free variation between two strict ones.
+            starts.append(best)
+            literal = table.match(first, best, length, table.similarities.literal)
+            varied += literal < _LITERAL and match[best] >= _SAME_HARMONY - 0.02
+            gain += length * (float(value.max()) - _SAME_HARMONY + 0.15)
+            misses, expected = 0, best + length
+        elif misses:
+            break
+        else:
+            misses, expected = 1, table.best_boundary(expected - 1, expected + _SLACK, near=expected) + length
+    closed = table.boundary[first + length - 1 : first + length + 2].max()
+    return _Chain(gain * (1 + closed), starts, starts[-1] + length, varied)
+
+
+def _cuts(table: BarTable, starts: list[int], end: int) -> list[Cut]:
+    cuts = [
+        Cut(bar, "theme", f"variation {number}" if number else "theme") for number, bar in enumerate(starts)
+    ]
+    if len(table) - end >= 6:
+        cuts.append(Cut(table.best_boundary(end - 1, end + 2, near=end), "coda", "coda"))
+    return in_order(cuts, len(table))

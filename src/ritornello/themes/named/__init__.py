@@ -1,0 +1,1 @@
+"""The themes that a musician would name: phrases of the tune, ranked by what they do in the piece."""

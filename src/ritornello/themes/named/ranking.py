@@ -1,0 +1,84 @@
+"""Choosing the themes: logistic regression on the cues, then one theme for each idea."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ritornello.arrays import Floats, Ints
+from ritornello.music.results import Passage
+from ritornello.themes.named.cues import HEAD, candidate_starts, theme_cues
+from ritornello.themes.named.extent import theme_length
+from ritornello.themes.named.occurrences import find_occurrences
+from ritornello.themes.named.tune import Tune
+from ritornello.themes.named.weights import MAIN_THEME_WEIGHTS, THEME_WEIGHTS
+
+_SAME_IDEA = 0.8
+_UNLIKELY = 0.01
+_NEIGHBOURS = 1.0
+"""Starts within this many bars are rival beginnings of one theme, so their chances add up."""
+
+
+class NamedTheme(NamedTuple):
+    """`length` notes of the melody from `start`, with the chance that a musician would name them."""
+
+    start: int
+    length: int
+    chance: float
+    occurrences: tuple[Passage, ...]
+    model: Passage
+
+
+def choose_themes(tune: Tune, most: int, least_chance: float) -> list[NamedTheme]:
+    """The main theme, and then the likeliest others."""
+    starts = candidate_starts(tune)
+    if not len(starts):
+        return []
+    cues = theme_cues(tune, starts)
+    chances, as_main = _chances(cues, THEME_WEIGHTS), _chances(cues, MAIN_THEME_WEIGHTS)
+    return pick(tune, starts, chances, as_main, most, least_chance)
+
+
+def _chances(cues: dict[str, Floats], weights: dict[str, float]) -> Floats:
+    log_odds = weights["bias"] + sum(
+        weight * cues[name] for name, weight in weights.items() if name != "bias"
+    )
+    chances: Floats = 1 / (1 + np.exp(-log_odds))
+    return chances
+
+
+def pick(
+    tune: Tune, starts: Ints, chances: Floats, as_main: Floats, most: int, least: float
+) -> list[NamedTheme]:
+    """Take the best start, rule out what it and its returns cover, and go on."""
+    piece, phrases = tune.texture.piece, tune.phrases
+    ticks = piece.onset_ticks[phrases.rows[starts]]
+    is_near = np.abs(phrases.bars[starts, None] - phrases.bars[starts]) < _NEIGHBOURS
+    is_free = np.ones(len(starts), np.bool_)
+    if tune.ground:  # The ground may open alone.
+        is_free &= (piece.pitch[phrases.rows[starts]] > piece.pitch[tune.ground[0].rows].max() + 7) | (
+            starts == starts[-1]
+        )
+    roles = np.array([section.role or "" for section in tune.analysis.form])[tune.section[starts]]
+    as_main = as_main * np.where(roles == "introduction", _UNLIKELY, 1.0)
+    if tune.analysis.form.name == "verse and chorus":  # A popular song is known by its chorus.
+        opens = np.isin(tune.downbeat[starts], tune.analysis.first_bars)
+        chances = np.where(opens & np.isin(roles, ("verse", "chorus")), np.sqrt(chances), chances)
+        as_main = chances * np.where(opens & (roles == "chorus"), 1.0, _UNLIKELY)
+    chosen: list[NamedTheme] = []
+    while len(chosen) < most and is_free.any():
+        own = (chances if chosen else as_main) * is_free
+        together = own + 0.5 * (is_near @ own - own)
+        best = int(np.argmax((own * (is_near[together.round(6).argmax()])).round(6)))
+        chance = min(float(together[best]), 0.99)
+        if chosen and chance < least:
+            break
+        start = int(starts[best])
+        length = theme_length(tune, start)
+        occurrences, model = find_occurrences(tune, start, length)
+        chosen.append(NamedTheme(start, length, chance, occurrences, model))
+        is_free &= ~is_near[best]
+        for passage in occurrences:
+            is_free &= (ticks < passage.start_ticks) | (ticks > piece.onset_ticks[passage.rows[-1]])
+        heads = tune.matches(start, HEAD)
+        is_free &= ~np.isin(starts, heads.first[heads.similarity[:, -1] >= _SAME_IDEA])
+    return chosen

@@ -1,0 +1,80 @@
+"""The tune with the voices around it, made ready for finding where a stretch of it comes back."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ritornello.arrays import Floats, Ints
+from ritornello.form.analysis import FormAnalysis
+from ritornello.music.results import Passage
+from ritornello.texture.phrases import MOST_NOTES, Phrases
+from ritornello.texture.voice_table import Notes, Texture, surprisal
+from ritornello.themes.motifs.candidates import Matcher, Matches
+
+CONTOUR_CREDIT = 0.3
+_UPBEAT = 0.76
+
+
+@dataclass(frozen=True)
+class Tune:
+    """The melody is the matcher's first voice, so a note has one index there and in `phrases`."""
+
+    texture: Texture
+    analysis: FormAnalysis
+    ground: tuple[Passage, ...] = ()
+    """The turns of a ground bass, which is never the tune."""
+
+    def __len__(self) -> int:
+        return len(self.phrases.rows)
+
+    @property
+    def phrases(self) -> Phrases:
+        return self.texture.phrases
+
+    @cached_property
+    def rows(self) -> Ints:
+        """The row in the piece of each of the matcher's notes."""
+        return np.concatenate([self.phrases.rows, self.texture.rows[self._other_voices]])
+
+    @cached_property
+    def _other_voices(self) -> Ints:
+        """The texture's notes, without any voice that is the melody over again."""
+        voice = self.texture.notes.voice
+        in_melody = np.bincount(voice, np.isin(self.texture.rows, self.phrases.rows))
+        is_melody = (in_melody == len(self)) & (in_melody == np.bincount(voice))
+        return np.flatnonzero(~is_melody[voice])
+
+    @cached_property
+    def matcher(self) -> Matcher:
+        piece = self.texture.piece
+        voice = np.concatenate(
+            [np.zeros(len(self), np.int64), 1 + self.texture.notes.voice[self._other_voices]]
+        )
+        columns = piece.quantised.onset_ticks, piece.pitch, piece.morphetic
+        onset, pitch, step = (column[self.rows].astype(np.int64) for column in columns)
+        return Matcher(Notes(onset, pitch, step, voice))
+
+    @cached_property
+    def bits(self) -> Floats:
+        """How unexpected each of the matcher's notes is."""
+        return surprisal(self.matcher.notes)
+
+    @cached_property
+    def bars(self) -> Floats:
+        """The place in bars of each of the matcher's notes."""
+        lines = self.texture.metre.lines
+        return np.interp(self.matcher.notes.onset, lines, np.arange(len(lines)))
+
+    @cached_property
+    def downbeat(self) -> Ints:
+        """For each note, the first whole bar of a phrase that begins with it."""
+        return np.minimum((self.bars + _UPBEAT).astype(np.int64), len(self.texture.metre) - 1)
+
+    @cached_property
+    def section(self) -> Ints:
+        """For each note, the index of the section that a phrase from it belongs to."""
+        return np.maximum(np.searchsorted(self.analysis.first_bars, self.downbeat, "right") - 1, 0)
+
+    def matches(self, start: int, length: int = MOST_NOTES, *, everywhere: bool = False) -> Matches:
+        return self.matcher.returns(start, length, CONTOUR_CREDIT, everywhere=everywhere)
