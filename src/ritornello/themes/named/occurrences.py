@@ -62,7 +62,7 @@ def _literal(tune: Tune, start: int, length: int) -> list[_Found]:
     matcher, piece = tune.matcher, tune.texture.piece
     onset = matcher.notes.onset
     is_distinctive = tune.bits[start + 1 : start + length].sum() >= _DISTINCTIVE_BITS
-    entries = []
+    entries: list[tuple[float, Entry]] = []
     for transform in TRANSFORMS if is_distinctive else (IDENTITY,):
         least = _LEAST_SIMILARITY if is_distinctive else _STRICT_SIMILARITY
         matches = matcher.returns(start, length, CONTOUR_CREDIT, transform, everywhere=True)
