@@ -17,6 +17,7 @@ from ritornello.arrays import Ints
 from ritornello.melody.auto import predict_melody
 from ritornello.melody.extract import CLEAR_CONFIDENCE, METHODS, extract_melody
 from ritornello.melody.model.network import read_weights
+from ritornello.melody.stretches import expected_f1
 from training.augmentation import cut_at_restrikes, merge
 from training.examples import FOLDS, LARGE_SETS, Example, assign_folds, load_examples
 
@@ -50,7 +51,8 @@ def main() -> None:
         if fold and original.source in LARGE_SETS:
             continue
         for name, example in versions(original):
-            rows, confidence = predict_melody(example.piece, weights[fold])
+            rows, *doubts = predict_melody(example.piece, example.piece.pitched_rows, weights[fold])
+            confidence = expected_f1(*doubts)
             others = (extract_melody(example.piece, method).rows for method in METHODS[1:])
             scores[name].append([f1(example, found) for found in (rows, *others)])
             judged.append((confidence, scores[name][-1][0]))

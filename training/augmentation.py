@@ -10,60 +10,112 @@ from numpy.random import Generator
 
 from ritornello.melody.skylines import last_of_runs
 from ritornello.music.piece import Part
-from training.examples import Example
+from training.examples import ORCHESTRAS, Example
+from training.keyboard_arrangement import arrange_for_keyboard
 
 TICKS = 480
 _HAND_WINDOW_NOTES = 25
+_EXCERPT_NOTES, _ORCHESTRAL_EXCERPT_NOTES, _SHORT_EXCERPT_NOTES = 1200, 3000, 150
+_SHORT_EXCERPT_CHANCE = 0.06
+_MIN_TRANSPLANT_NOTES = 30
+_STRING_QUARTET = 40, 41, 42
 
 
-def augment(example: Example, tunes: list[Example], random: Generator, *, in_parts: bool = False) -> Example:
-    """A variant of an example, perhaps with one of `tunes` for its melody. `in_parts` forbids merging."""
+def augment(
+    example: Example,
+    tunes: list[Example],
+    random: Generator,
+    *,
+    in_parts: bool = False,
+    for_keyboard: bool = False,
+) -> Example:
+    """A variant of an example, perhaps with one of `tunes` for its melody.
 
-    def chance(probability: float) -> bool:
-        return random.random() < probability
-
-    source, piece = example.source, example.piece
-    is_band = source == "lakh-cmu"
-    is_sonata = source == "mozart"
-    is_pop_piano = source.startswith("pop")
-    is_played = is_band or is_pop_piano
-    example = stretch(example, TICKS / piece.ticks_per_quarter, ticks_per_quarter=TICKS)
-    if not is_band and not in_parts and chance(0.03):
+    `in_parts` forbids merging, and `for_keyboard` arranges the piece for one player.
+    """
+    is_band, is_orchestra = example.source == "lakh-cmu", example.source in ORCHESTRAS
+    if not in_parts and random.random() < _SHORT_EXCERPT_CHANCE:
+        example = excerpt(example, _SHORT_EXCERPT_NOTES, random)  # The model must not count on a whole piece.
+    elif not is_band:
+        example = excerpt(example, _ORCHESTRAL_EXCERPT_NOTES if is_orchestra else _EXCERPT_NOTES, random)
+    example = stretch(example, TICKS / example.piece.ticks_per_quarter, ticks_per_quarter=TICKS)
+    if not (is_band or is_orchestra or in_parts) and random.random() < 0.03:
         example = harmonise(example, random)
-        return merge(example) if chance(0.5) else example
+        return merge(example) if random.random() < 0.5 else replace(example, keyboard=False)
+    if for_keyboard:
+        example = merge(arrange_for_keyboard(example, random))
+    else:
+        example = _vary_notes(example, tunes, random, in_parts)
+    if not example.melody.any():
+        return example
+    return _vary_playing(_vary_parts(example, random, in_parts), random)
 
-    # The notes.
+
+def _vary_notes(example: Example, tunes: list[Example], random: Generator, in_parts: bool) -> Example:
+    is_band, is_sonata = example.source == "lakh-cmu", example.source == "mozart"
+    if example.source in ORCHESTRAS:
+        has_strings = any(part.program in _STRING_QUARTET for part in example.piece.parts)
+        return strings_alone(example) if has_strings and random.random() < 0.25 else example
     if is_band:
         example = thin_band(example, random)
-        if chance(0.4):
+        if random.random() < 0.4 and example.melody.sum() > _MIN_TRANSPLANT_NOTES:
             example = transplant(example, tunes[random.integers(len(tunes))], random)
-    if not is_sonata and chance(0.3 if is_band or in_parts else 0.06):
+    elif len(example.piece.parts) == 1 and (in_parts or random.random() < (0.25 if is_sonata else 0.05)):
+        split = split_hands if is_sonata and random.random() < 0.3 else split_voices
+        example = replace(split(example, random), keyboard=False)
+    if not is_sonata and random.random() < (0.3 if is_band or in_parts else 0.05):
         example = move_melody(example, int(random.choice([-12, -12, 12])))
-    if len(piece.parts) == 1 and (in_parts or chance(0.3 if is_sonata else 0.07)):
-        split = split_hands if is_sonata and chance(0.5) else split_voices
-        example = split(example, random)
+    return example
 
-    # The dynamics.
-    if not is_played and chance(0.2):
-        example = add_dynamics(example, random)
-    elif chance(0.5 if source == "pop909-mixed" else 0.3):
-        example = example.changed(velocity=np.zeros(len(example.piece)))
 
-    # The parts.
-    if not in_parts and chance({"lieder": 0.8, "lakh-cmu": 0.25}.get(source, 0)):
+def _vary_parts(example: Example, random: Generator, in_parts: bool) -> Example:
+    source = example.source
+    if not in_parts and random.random() < {"lieder": 0.75, "lakh-cmu": 0.15}.get(source, 0):
         example = merge(example)
-    if len(example.piece.parts) > 1 and chance(0.4 if is_sonata else 0.1):
+    if len(example.piece.parts) == 1:  # Many files cannot hold two notes of one pitch at once.
+        return cut_at_restrikes(example) if random.random() < 0.85 else example
+    if source not in ORCHESTRAS and random.random() < (0.4 if source == "mozart" else 0.1):
         example = hand_over(example, random)
-    if chance(0.3):
+    if random.random() < 0.25:
         example = example.changed(parts=[Part()] * len(example.piece.parts))
+    return example
 
-    # The timing.
-    if chance(0.15 if is_pop_piano else 0.3):
+
+def _vary_playing(example: Example, random: Generator) -> Example:
+    is_pop_piano = example.source.startswith("pop")
+    is_played = is_pop_piano or example.source == "lakh-cmu"
+    if not is_played and random.random() < 0.2:
+        example = add_dynamics(example, random)
+    elif is_played and random.random() < 0.3:
+        example = example.changed(velocity=np.zeros(len(example.piece)))
+    if random.random() < (0.1 if is_pop_piano else 0.5 if example.keyboard else 0.3):
         example = stretch(example, float(random.choice([0.5, 2 / 3, 1.5, 2])))
-    if chance(0.2):
-        retime = quantise if is_played and chance(0.5) else humanise
+    if random.random() < 0.15:
+        retime = quantise if is_played and random.random() < 0.5 else humanise
         example = retime(example, random)
     return example
+
+
+def excerpt(example: Example, size: int, random: Generator) -> Example:
+    """Some notes around a note of the melody."""
+    middle = random.choice(np.flatnonzero(example.melody))
+    onsets = example.piece.onset_ticks
+    start = max(min(middle - size // 2, len(onsets) - size), 0)
+    first, last = onsets[start], onsets[min(start + size, len(onsets)) - 1]
+    return example.changed(slice(np.searchsorted(onsets, first), np.searchsorted(onsets, last, side="right")))
+
+
+def strings_alone(example: Example) -> Example:
+    """An orchestra's violins, violas and cellos. Where they lack the tune, it is unknown."""
+    piece = example.piece
+    strings = np.array([part.program in _STRING_QUARTET for part in piece.parts])[piece.part]
+    points = piece.onset_ticks * 12 + piece.pitch % 12
+    lost = example.melody & ~np.isin(points, points[strings])
+    melody_onsets = piece.onset_ticks[example.melody]
+    latest = np.maximum(np.searchsorted(melody_onsets, piece.onset_ticks, side="right") - 1, 0)
+    unplayed = ~np.isin(piece.onset_ticks, piece.onset_ticks[example.melody & strings])
+    melody = example.melody | unplayed & np.isin(points, points[example.melody])
+    return example.changed(strings, label=np.where(lost[example.melody][latest], Example.UNKNOWN, melody))
 
 
 def stretch(example: Example, factor: float, **changes: object) -> Example:
@@ -110,8 +162,8 @@ def merge(example: Example) -> Example:
     order = np.lexsort((piece.duration_ticks, points))
     keep = np.zeros(len(piece), np.bool_)
     keep[order[last_of_runs(points[order])]] = True
-    example = replace(example, melody=np.isin(points, points[example.melody]))
-    return example.changed(keep, part=np.zeros(len(piece)), parts=[Part()])
+    label = np.where(np.isin(points, points[example.melody]), Example.MELODY, example.label)
+    return example.changed(keep, label=label, part=np.zeros(len(piece)), parts=[Part()])
 
 
 def cut_at_restrikes(example: Example) -> Example:
@@ -167,8 +219,10 @@ def harmonise(example: Example, random: Generator) -> Example:
         [3, 4, 5, 7, 8, 9, 12], (voices, len(tune)), p=[0.25, 0.2, 0.2, 0.1, 0.1, 0.1, 0.05]
     )
     keep = (part == 0) | (random.random(len(part)) < random.choice([0.9, random.random()]))
-    return replace(example, melody=part == 0).changed(
+    return example.changed(
         keep,
+        label=part == 0,
+        staff=np.zeros(len(part)),
         onset_ticks=np.tile(tune.onset_ticks, voices),
         duration_ticks=np.tile(tune.duration_ticks, voices),
         pitch=(tune.pitch + drops[0] - drops.cumsum(axis=0)).ravel().clip(0),
@@ -200,13 +254,12 @@ def transplant(band: Example, tune: Example, random: Generator) -> Example:
     onsets = (other.onset_ticks[new] - other.onset_ticks[new[0]]) * factor + own.onset_ticks[old[0]]
     inside = onsets <= own.onset_ticks[old[-1]]
     new, onsets = new[inside], onsets[inside]
-    columns = {
-        "onset_ticks": np.rint(onsets),
-        "duration_ticks": np.rint(other.duration_ticks[new] * factor * random.uniform(0.9, 1.2)),
-        "pitch": other.pitch[new] + round(own.pitch[old].mean() - other.pitch[new].mean()),
-        "part": np.full(len(new), own.part[old[0]]),
-        "velocity": random.choice(own.velocity[old], len(new)),
-    }
-    both = replace(band, melody=np.append(band.melody, np.ones(len(new), np.bool_)))
-    keep = np.append(~band.melody, np.ones(len(new), np.bool_))
-    return both.changed(keep, **{name: np.append(getattr(own, name), new) for name, new in columns.items()})
+    both = band.changed(label=Example.UNKNOWN * band.melody).with_copies(
+        np.full(len(new), old[0]),
+        label=Example.MELODY,
+        onset_ticks=np.rint(onsets),
+        duration_ticks=np.rint(other.duration_ticks[new] * factor * random.uniform(0.9, 1.2)),
+        pitch=other.pitch[new] + round(own.pitch[old].mean() - other.pitch[new].mean()),
+        velocity=random.choice(own.velocity[old], len(new)),
+    )
+    return both.changed(both.label != Example.UNKNOWN)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ritornello.arrays import Flags
+from ritornello.arrays import Flags, Ints
 from ritornello.formats.read import read_each
 from ritornello.melody.top_line import part_line
 from ritornello.music.piece import Part, Piece, build_piece
@@ -21,15 +21,22 @@ SETS = {
     "mozart": "melody/mozart",
     "classical-solo-mixed": "melody/classical-solo-mixed",
     "lieder": "scores/lieder",
+    "hauptstimme": "melody/hauptstimme",
+    "s3": "melody/s3",
 }
 """Each set's place in the data folder."""
 
 LARGE_SETS = ("pop909-mixed", "pop909-tracks", "lieder")
 """These are tested on fold 0 alone; the others on every fold."""
 
+ORCHESTRAS = ("hauptstimme", "s3")
+"""In these, a note that doubles the melody at any octave counts as the melody."""
+
 FOLDS = 4
 
-_WORK = re.compile(r"kv\d+|bwv\d{4}|mz\d{3}|taddur|saint01|bu29|re103|reblbl")
+_WORK = re.compile(
+    r"kv\d+|^[a-z]+_(op|bwv|wab_|k)\d+(?=_\d)|bwv\d{4}|mz\d{3}|taddur|saint01|bu29|re103|reblbl"
+)
 """What the file names of the movements of one work have in common."""
 
 _NGRAM_INTERVALS = 12
@@ -43,25 +50,44 @@ _MELODY_PART_SHARE = 0.95
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    """A piece without drums, names or lyrics. `melody` flags its rows; `voices` are the parts once sung."""
+    """A piece without drums, names or lyrics, and a `label` for each row.
+
+    `voices` are the parts once sung, and `keyboard` says that the piece is for one player.
+    """
+
+    OTHER, MELODY, UNKNOWN = 0, 1, 2
 
     source: str
     name: str
     piece: Piece
-    melody: Flags
+    label: Ints
     voices: tuple[int, ...] = ()
+    keyboard: bool = False
 
-    def changed(self, keep: Flags | slice = slice(None), **changes: object) -> "Example":
-        """A copy with other columns or `parts`, and only some of the notes."""
-        names = "onset_ticks", "duration_ticks", "pitch", "part", "velocity"
+    @property
+    def melody(self) -> Flags:
+        return self.label == Example.MELODY
+
+    def changed(self, keep: Flags | Ints | slice = slice(None), **changes: object) -> "Example":
+        """A copy with another `label`, other columns or `parts`, and only some of the notes."""
+        label = np.asarray(changes.pop("label", self.label), np.int64)[keep]
+        names = "onset_ticks", "duration_ticks", "pitch", "part", "staff", "velocity"
         columns = {name: np.asarray(changes.pop(name, getattr(self.piece, name)))[keep] for name in names}
         order = np.lexsort((columns["part"], columns["pitch"], columns["onset_ticks"]))
         details = {
             name: getattr(self.piece, name) for name in ("parts", "ticks_per_quarter", "bars", "notated")
         }
-        return replace(
-            self, piece=build_piece(**columns, **details | changes), melody=self.melody[keep][order]
-        )
+        return replace(self, piece=build_piece(**columns, **details | changes), label=label[order])
+
+    def with_copies(self, rows: Ints, **columns: object) -> "Example":
+        """A copy with more notes, which are like those in `rows` but for the given columns or `label`."""
+        everything = np.append(np.arange(len(self.piece)), rows)
+        names = "onset_ticks", "duration_ticks", "pitch", "part", "staff", "velocity"
+        merged = {name: getattr(self.piece, name)[everything] for name in names}
+        merged["label"] = self.label[everything]
+        for name, values in columns.items():
+            merged[name][len(self.piece) :] = values
+        return self.changed(**merged)
 
 
 def load_examples(data: Path) -> list[Example]:
@@ -94,9 +120,9 @@ def label(source: str, path: Path, piece: Piece) -> Example:
     melody = np.isin(piece.onset_ticks * 128 + piece.pitch, points) & pitched
     share = np.bincount(piece.part, melody) / np.maximum(np.bincount(piece.part), 1)
     own_parts = share > _MELODY_PART_SHARE
-    if own_parts.any():  # Other parts merely double the melody here and there.
+    if own_parts.any() and source not in ORCHESTRAS:  # Other parts merely double the melody here and there.
         melody &= own_parts[piece.part]
-    return Example(source, path.stem, piece, melody).changed(pitched)
+    return Example(source, path.stem, piece, melody, keyboard=source == "mozart").changed(pitched)
 
 
 def name_works(examples: list[Example]) -> list[str]:

@@ -6,169 +6,154 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import torch
 from numpy.random import Generator
-from torch.nn.functional import binary_cross_entropy_with_logits
 
+from ritornello.melody.model.candidates import candidate_graph, ranked_notes
+from ritornello.melody.model.columns import Singles, as_matrix
 from ritornello.melody.model.context import context_of
-from ritornello.melody.model.graph import Graph
-from ritornello.melody.model.network import Weights, candidate_graph, rank_parts
+from ritornello.melody.model.graph import FirstGraph
+from ritornello.melody.model.network import Weights
 from ritornello.melody.model.note_table import NoteTable
 from ritornello.melody.model.part_features import part_features
-from training.augmentation import augment, cut_at_restrikes
-from training.examples import Example
-from training.networks import NoteScorer, PartRanker
+from training.augmentation import augment
+from training.examples import ORCHESTRAS, Example
+from training.gradients import Target, initial_weights, loss_and_gradients
+from training.optimiser import Optimiser
 
-_PART_MIX = {"lakh-cmu": 60, "pop909-tracks": 15, "mozart": 5, "classical-solo-mixed": 5, "lieder": 15}
-_RANKER_RATE = 0.03
+_PART_MIX = {
+    "lakh-cmu": 50,
+    "pop909-tracks": 12,
+    "mozart": 4,
+    "classical-solo-mixed": 4,
+    "lieder": 12,
+    "hauptstimme": 16,
+    "s3": 2,
+}
+_RANKER_WIDTH = 48
+_RANKER_RATE = 0.07
 _RANKER_WEIGHT_DECAY = 3e-4
 _FEATURE_NOISE = 0.5  # In standard deviations. Fifty bands are too few without noise.
 _MIN_FEATURE_SCALE = 0.05
-_PART_SCORE_NOISE = 1.5  # The ranker will be wrong more often on pieces that it has not met.
+_PART_SCORE_NOISE = 1.0  # The ranker will be wrong more often on pieces that it has not met.
 
-_BATCH_PIECES = 3
-_WARM_UP_STEPS = 30
-_MAX_GRADIENT_NORM = 3
-_ADAM_RATE_SHARE = 0.4
-_LOSS_SMOOTHING_NOTES = 150  # Added to a melody's length, so that a short excerpt counts for less.
+_BATCH_PIECES = 4
+_MAX_GRADIENT_NORM = 2
 _STEPS_PER_REPORT = 250
-
-_LONG_EXCERPT_NOTES, _SHORT_EXCERPT_NOTES = 1500, 150
-_LONG_EXCERPT_CHANCE = 0.93  # For a piece in one part.
-_BAND_EXCERPT_CHANCE = 0.05
-_CUT_RESTRIKES_CHANCE = 0.85
+_TOLD_KEYBOARD_CHANCE = 0.8
+"""Sometimes the network is not told that a piece is for keyboard, since that cannot always be seen."""
 
 
 @dataclass(frozen=True)
 class Stage:
-    """One stage of training: how long, how fast, and how often to draw from each set.
-
-    The `last` stage keeps the ranker, and cuts notes short where their pitch is struck again, so that the
-    network does not lean on an overlap that many files cannot hold.
-    """
+    """One stage of training: how long, how fast, and how often to draw from each set."""
 
     steps: int
     rate: float
     mix: dict[str, int]
-    last: bool = False
 
 
 def fit(examples: list[Example], stage: Stage, *, seed: int, start: Weights | None = None) -> Weights:
-    """Train from scratch, or on from the weights `start`."""
-    torch.manual_seed(seed)
+    """Train a ranker, and the note network from scratch or on from the weights `start`."""
     random = np.random.default_rng(seed)
-    stream = variants(examples, stage.mix, random)
-    if stage.last:
-        ranker = {name: array for name, array in start.items() if name.startswith("parts.")}
-        stream = (
-            cut_at_restrikes(example) if random.random() < _CUT_RESTRIKES_CHANCE else example
-            for example in stream
-        )
-    else:
-        ranker = fit_parts(variants(examples, _PART_MIX, random, in_parts=True))
-    return ranker | fit_notes((training_pair(example, ranker, random) for example in stream), stage, start)
+    ranker = fit_parts(variants(examples, _PART_MIX, random, in_parts=True), random)
+    pairs = (training_pair(example, ranker, random) for example in variants(examples, stage.mix, random))
+    if start is None:
+        start = initial_weights(next(pairs)[0], random)
+    return ranker | fit_notes(pairs, stage, start)
 
 
 def variants(
     examples: list[Example], mix: dict[str, int], random: Generator, *, in_parts: bool = False
 ) -> Iterator[Example]:
-    """Augmented examples without end."""
+    """Augmented examples without end. A set named as "lieder for keyboard" is arranged for one player."""
     sets = defaultdict(list)
     for example in examples:
         sets[example.source].append(example)
-    lots = [sets[source] for source, weight in mix.items() if sets[source] for _ in range(weight)]
+    lots = []
+    for name, weight in mix.items():
+        source = name.removesuffix(" for keyboard")
+        lots += [(sets[source], source != name)] * (weight if sets[source] else 0)
     while True:
-        members = lots[random.integers(len(lots))]
-        yield augment(members[random.integers(len(members))], sets["pop909-mixed"], random, in_parts=in_parts)
+        members, for_keyboard = lots[random.integers(len(lots))]
+        original = members[random.integers(len(members))]
+        example = augment(
+            original, sets["pop909-mixed"], random, in_parts=in_parts, for_keyboard=for_keyboard
+        )
+        if example.melody.any():
+            yield example
 
 
-def fit_parts(stream: Iterator[Example], pieces: int = 1500, steps: int = 200) -> dict[str, np.ndarray]:
+def fit_parts(
+    stream: Iterator[Example], random: Generator, pieces: int = 1500, steps: int = 200
+) -> dict[str, Singles]:
     """Fit the ranker's softmax to each part's share of the melody, by cross-entropy."""
     tables, targets = [], []
     for _ in range(pieces):
         example = next(stream)
         notes = NoteTable.of(example.piece, example.piece.pitched_rows)
-        columns = part_features(example.piece, notes, context_of(notes))
-        tables.append(np.column_stack(list(columns.values())))
-        targets.append(np.bincount(notes.part, example.melody[notes.rows]) / example.melody.sum())
-    table = np.concatenate(tables)
+        tables.append(as_matrix(part_features(example.piece, notes, context_of(notes))).T)
+        counts = np.bincount(notes.part, example.melody[notes.rows])
+        targets.append(counts / max(counts.sum(), 1))
+    table, target = np.concatenate(tables), np.concatenate(targets)
     mean, scale = table.mean(axis=0), table.std(axis=0) + _MIN_FEATURE_SCALE
-    features, target = torch.tensor((table - mean) / scale).float(), torch.tensor(np.concatenate(targets))
-    piece = torch.arange(pieces).repeat_interleave(torch.tensor([len(shares) for shares in targets]))
-    ranker = PartRanker(table.shape[1])
-    optimiser = torch.optim.Adam(ranker.parameters(), _RANKER_RATE, weight_decay=_RANKER_WEIGHT_DECAY)
-    schedule = torch.optim.lr_scheduler.LinearLR(optimiser, 1, 0, steps)
+    features = (table - mean) / scale
+    piece = np.arange(pieces).repeat([len(shares) for shares in targets])
+    weights = {
+        "parts.hidden.weight": random.normal(0, 0.07, (table.shape[1], _RANKER_WIDTH)).astype(np.float32),
+        "parts.hidden.bias": np.zeros(_RANKER_WIDTH, np.float32),
+        "parts.score.weight": random.normal(0, 0.07, (_RANKER_WIDTH, 1)).astype(np.float32),
+    }
+    into, bias, out = weights.values()
+    optimiser = Optimiser(weights, rate=_RANKER_RATE, steps=steps, adam=True)
     for _ in range(steps):
-        scores = ranker(features + _FEATURE_NOISE * torch.randn_like(features))
-        totals = torch.zeros(pieces).index_add(0, piece, scores.exp())
-        optimiser.zero_grad()
-        (target * (totals.log()[piece] - scores)).sum().div(pieces).backward()
-        optimiser.step()
-        schedule.step()
-    weights = {f"parts.{name}": value.numpy() for name, value in ranker.state_dict().items()}
+        noisy = features + _FEATURE_NOISE * random.standard_normal(features.shape, np.float32)
+        hidden = np.maximum(noisy @ into + bias, 0)
+        odds = np.exp((hidden @ out)[:, 0], dtype=np.float64)
+        by_score = ((odds / np.bincount(piece, odds)[piece] - target) / pieces).astype(np.float32)[:, None]
+        by_hidden = by_score * out.T * (hidden > 0)
+        gradients = noisy.T @ by_hidden, by_hidden.sum(axis=0), hidden.T @ by_score
+        pairs = zip(weights.items(), gradients, strict=True)
+        optimiser.step({name: gradient + _RANKER_WEIGHT_DECAY * value for (name, value), gradient in pairs})
     # Fold the standardisation of the features into the first layer.
-    weights["parts.hidden.weight"] /= scale
-    weights["parts.hidden.bias"] -= weights["parts.hidden.weight"] @ mean
+    into /= scale[:, None]
+    bias -= mean @ into
     return weights
 
 
-def fit_notes(
-    pairs: Iterator[tuple[Graph, torch.Tensor]], stage: Stage, start: Weights | None
-) -> dict[str, np.ndarray]:
-    """Fit the note network by binary cross-entropy, with Muon for its matrices and Adam for the rest."""
-    scorer, steps = NoteScorer(next(pairs)[0]), stage.steps
-    if start is not None:
-        scorer.load_state_dict({name: torch.from_numpy(start[name]) for name in scorer.state_dict()})
-    matrices = [value for value in scorer.parameters() if value.ndim == 2 and len(value) > 1]
-    others = [value for value in scorer.parameters() if value.ndim == 1 or len(value) == 1]
-    optimisers = [
-        torch.optim.Muon(matrices, lr=stage.rate, weight_decay=0.05, momentum=0.9),
-        torch.optim.Adam(others, lr=_ADAM_RATE_SHARE * stage.rate),
-    ]
-    schedules = [
-        torch.optim.lr_scheduler.LambdaLR(
-            optimiser, lambda step: min((step + 1) / _WARM_UP_STEPS, 1 - step / steps)
-        )
-        for optimiser in optimisers
-    ]
+def fit_notes(pairs: Iterator[tuple[FirstGraph, Target]], stage: Stage, start: Weights) -> dict[str, Singles]:
+    """Fit the note network."""
+    weights = {name: value.copy() for name, value in start.items() if not name.startswith("parts.")}
+    optimiser = Optimiser(weights, rate=stage.rate, steps=stage.steps)
     losses = []
-    for step in range(1, steps + 1):
-        scorer.zero_grad()
+    for step in range(1, stage.steps + 1):
+        totals = {name: np.zeros_like(value) for name, value in weights.items()}
         for _ in range(_BATCH_PIECES):
-            graph, melody = next(pairs)
-            size = melody.sum() + _LOSS_SMOOTHING_NOTES
-            guess_loss, loss = (
-                binary_cross_entropy_with_logits(log_odds, melody, reduction="sum") / size
-                for log_odds in scorer(graph)
-            )
-            (loss + guess_loss / 3).backward()  # The first guess has an auxiliary loss.
-            losses.append(loss.item())
-        torch.nn.utils.clip_grad_norm_(scorer.parameters(), _MAX_GRADIENT_NORM)
-        for optimiser, schedule in zip(optimisers, schedules, strict=True):
-            optimiser.step()
-            schedule.step()
+            loss, gradients = loss_and_gradients(weights, *next(pairs))
+            norm = sum(float(np.vdot(gradient, gradient)) for gradient in gradients.values()) ** 0.5
+            for name, gradient in gradients.items():
+                totals[name] += gradient / max(1, norm / _MAX_GRADIENT_NORM)
+            losses.append(loss)
+        optimiser.step(totals)
         if step % _STEPS_PER_REPORT == 0:
             recent = losses[-_STEPS_PER_REPORT * _BATCH_PIECES :]
-            print(f"step {step} of {steps}: loss {np.mean(recent):.3f}", file=sys.stderr)
-    return {name: value.numpy() for name, value in scorer.state_dict().items()}
+            print(f"step {step} of {stage.steps}: loss {np.mean(recent):.3f}", file=sys.stderr)
+    return weights
 
 
-def training_pair(example: Example, ranker: Weights, random: Generator) -> tuple[Graph, torch.Tensor]:
-    """The network's input for an example, or an excerpt if it is one long part, and the target."""
-    rows = example.piece.pitched_rows
-    one_part = len(example.piece.parts) == 1
-    if one_part or random.random() < _BAND_EXCERPT_CHANCE:
-        # Excerpts of a few bars teach the model not to count on a whole piece.
-        is_long = one_part and random.random() < _LONG_EXCERPT_CHANCE
-        size = _LONG_EXCERPT_NOTES if is_long else _SHORT_EXCERPT_NOTES
-        middle = random.choice(np.flatnonzero(example.melody))
-        start = max(min(middle - size // 2, len(rows) - size), 0)
-        rows = rows[start : start + size]
-    notes = NoteTable.of(example.piece, rows)
-    context = context_of(notes)
-    part_scores = np.zeros(1)
-    if len(notes.parts) > 1:
-        part_scores = rank_parts(ranker, part_features(example.piece, notes, context))
-        part_scores += random.normal(0, _PART_SCORE_NOISE, len(part_scores))
-    graph = candidate_graph(notes, context, part_scores)
-    return graph, torch.from_numpy(example.melody[graph.notes.rows]).float()
+def training_pair(example: Example, ranker: Weights, random: Generator) -> tuple[FirstGraph, Target]:
+    """The network's input for an example, and the target."""
+    piece = example.piece
+    ranked = ranked_notes(piece, piece.pitched_rows, ranker)
+    if len(ranked.part_scores) > 1:
+        ranked.part_scores[:] += random.normal(0, _PART_SCORE_NOISE, len(ranked.part_scores))
+    graph = candidate_graph(
+        piece, ranked, keyboard=example.keyboard and random.random() < _TOLD_KEYBOARD_CHANCE
+    )
+    rows = graph.notes.rows
+    exact = example.melody[rows]
+    doubling = exact
+    if example.source in ORCHESTRAS and not example.keyboard:
+        points = piece.onset_ticks * 12 + piece.pitch % 12
+        doubling = np.isin(points[rows], points[example.melody])
+        exact = exact | doubling & (np.bincount(graph.notes.moment, exact) == 0)[graph.notes.moment]
+    return graph, Target(exact, doubling, example.label[rows] != Example.UNKNOWN)

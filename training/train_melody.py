@@ -1,29 +1,52 @@
 """Train the melody model: `python -m training.train_melody DATA RUNS`.
 
-Needs PyTorch 2.9 or later beside Ritornello. It writes these files in the folder RUNS, and skips those that
-are there already:
+Needs SciPy beside Ritornello. It writes these files in the folder RUNS, and skips those that are
+there already:
 
 - base.npz, trained on the large sets without fold 0 and without any work that a small set also has;
 - fold0.npz to fold3.npz, the base tuned on every set but for that fold, for `benchmarks.melody_accuracy`;
-- weights.npz, the base tuned on everything, which is the file to copy into src/ritornello/melody;
-- beside each of these five, a file ending in -tuned.npz from before its last stage.
+- weights.npz, the base tuned on everything. With `--install` it replaces the shipped weights.
 """
 
 import argparse
+import os
+import shutil
 import sys
+from importlib.resources import files
 from pathlib import Path
 
+os.environ["OPENBLAS_NUM_THREADS"] = (
+    "1"  # Sums in a fixed order, so that a seed gives the same weights again.
+)
+
 import numpy as np
-import torch
 
 from ritornello.melody.model.network import Weights, read_weights
 from training.examples import FOLDS, LARGE_SETS, Example, assign_folds, load_examples, name_works
 from training.fitting import Stage, fit
 
-BASE = Stage(steps=2600, rate=0.012, mix={"pop909-mixed": 55, "pop909-tracks": 5, "lieder": 40})
-_MIXED = "pop909-mixed", "pop909-tracks", "lakh-cmu", "mozart", "classical-solo-mixed", "lieder"
-TUNING = Stage(steps=900, rate=0.008, mix=dict(zip(_MIXED, (26, 3, 16, 14, 28, 13), strict=True)))
-FINISH = Stage(steps=750, rate=0.005, mix=dict(zip(_MIXED, (16, 2, 10, 18, 32, 22), strict=True)), last=True)
+BASE = Stage(
+    steps=3000,
+    rate=0.012,
+    mix={"pop909-mixed": 50, "pop909-tracks": 3, "lieder": 32, "lieder for keyboard": 15},
+)
+TUNING = Stage(
+    steps=2400,
+    rate=0.008,
+    mix={
+        "pop909-mixed": 24,
+        "pop909-tracks": 2,
+        "lakh-cmu": 7,
+        "mozart": 12,
+        "classical-solo-mixed": 14,
+        "lieder": 11,
+        "hauptstimme": 14,
+        "s3": 2,
+        "lieder for keyboard": 11,
+        "pop909-mixed for keyboard": 1,
+        "hauptstimme for keyboard": 2,
+    },
+)
 
 
 def train(path: Path, examples: list[Example], stage: Stage, seed: int, start: Weights | None) -> Weights:
@@ -40,9 +63,8 @@ def main() -> None:
     parser.add_argument("data", type=Path, help="the folder that holds melody/ and scores/lieder/")
     parser.add_argument("runs", type=Path, help="the folder to write weights in")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--install", action="store_true", help="copy weights.npz into the package")
     arguments = parser.parse_args()
-    torch.set_num_threads(1)  # Sums in a fixed order, so that a seed gives the same weights again.
-    torch.set_flush_denormal(True)
     runs, seed = arguments.runs, arguments.seed
     runs.mkdir(parents=True, exist_ok=True)
 
@@ -53,9 +75,15 @@ def main() -> None:
     base = train(runs / "base.npz", untested, BASE, seed, None)
     for held_out in (*range(FOLDS), None):
         name = "weights" if held_out is None else f"fold{held_out}"
-        kept = [example for example, _, fold in places if fold != held_out]
-        tuned = train(runs / f"{name}-tuned.npz", kept, TUNING, seed + 1, base)
-        train(runs / f"{name}.npz", kept, FINISH, seed + 2, tuned)
+        train(
+            runs / f"{name}.npz",
+            [example for example, _, fold in places if fold != held_out],
+            TUNING,
+            seed + 1,
+            base,
+        )
+    if arguments.install:
+        shutil.copyfile(runs / "weights.npz", str(files("ritornello.melody") / "weights.npz"))
 
 
 if __name__ == "__main__":

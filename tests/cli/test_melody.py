@@ -2,7 +2,7 @@ import pytest
 
 from ritornello.formats.read import read
 from tests.making import piece_of, tune, write_csv
-from tests.melody.examples import ODE, band, points
+from tests.melody.examples import BASS, ODE, band, points
 
 
 @pytest.fixture
@@ -20,6 +20,17 @@ def test_the_table_says_where_the_tune_is(run, song):
     out = run("melody", song).out
     assert "Melody: 62 notes by auto, confidence" in out
     assert "E5 E5 F5 G5 G5" in out
+
+
+def test_stretches_have_a_confidence_and_name_the_doubling_parts(run, tmp_path):
+    doubled = write_csv(tmp_path / "doubled.csv", tune(ODE, ODE.replace("4", "3").replace("5", "4"), BASS))
+    (found,) = run("melody", doubled, "--json").json
+    (stretch,) = found["stretches"]
+    assert (stretch["part"], stretch["doubled_by"], stretch["confidence"]) == (0, [1], found["confidence"])
+    assert len(found["probabilities"]) == len(found["notes"]) == stretch["stop"]
+    assert "Doubled by" in run("melody", doubled).out
+    twice = write_csv(tmp_path / "twice.csv", tune(f"{ODE} r:8 {ODE}"))
+    assert "Confidence" in run("melody", twice).out
 
 
 def test_explain_scores_every_part(run, song):

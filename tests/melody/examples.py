@@ -4,6 +4,8 @@ from dataclasses import replace
 
 from hypothesis import strategies as st
 
+from ritornello.melody.model.candidates import candidate_graph, ranked_notes
+from ritornello.melody.model.network import shipped_weights
 from ritornello.melody.model.note_table import NoteTable
 from ritornello.music.piece import Part, build_piece
 from tests.making import piece_of, tune
@@ -23,7 +25,7 @@ notes = st.lists(
     st.tuples(
         st.integers(0, 16).map(lambda step: step / 4),
         st.sampled_from([0, 0.25, 0.5, 1, 3]),
-        st.sampled_from([48, 60, 61, 64, 72]),
+        st.sampled_from([48, 60, 61, 64, 72, 120]),
         st.integers(0, 2),
     ),
     max_size=24,
@@ -42,6 +44,10 @@ def changed(piece, **changes):
     """A piece with some of its columns replaced."""
     names = "onset_ticks", "duration_ticks", "pitch", "part", "velocity", "has_lyric", "ticks_per_quarter"
     return build_piece(**{name: getattr(piece, name) for name in (*names, "notated")} | changes)
+
+
+def graph_of(piece):
+    return candidate_graph(piece, ranked_notes(piece, piece.pitched_rows, shipped_weights()), keyboard=False)
 
 
 def points(line):

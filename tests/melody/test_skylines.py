@@ -1,8 +1,11 @@
 from hypothesis import given
 
 from ritornello.melody.extract import extract_melody
+from ritornello.melody.key_switches import musical_rows
 from tests.making import piece_of
 from tests.melody.examples import pieces
+
+pieces_without_switches = pieces.filter(lambda piece: len(musical_rows(piece)) == len(piece))
 
 
 def triples(line):
@@ -30,12 +33,12 @@ def naive_revised_skyline(piece):
     return sorted(triples(left))
 
 
-@given(pieces)
+@given(pieces_without_switches)
 def test_skyline_agrees_with_the_naive_one(piece):
     assert triples(extract_melody(piece, "skyline")) == naive_skyline(piece)
 
 
-@given(pieces)
+@given(pieces_without_switches)
 def test_revised_skyline_agrees_with_the_naive_one(piece):
     assert triples(extract_melody(piece, "revised-skyline")) == naive_revised_skyline(piece)
 

@@ -1,85 +1,92 @@
 """The `auto` method: lyrics and names where there are any, and the learned model for the rest."""
 
-from collections.abc import Iterator
 from math import ceil
 from typing import NamedTuple
 
 import numpy as np
 
 from ritornello.arrays import Floats, Ints
+from ritornello.melody.keyboard import notation_log_odds, playable_by_two_hands, written_for_keyboard
 from ritornello.melody.lyrics_and_names import marked_rows, name_log_odds
-from ritornello.melody.model.context import Context, context_of
-from ritornello.melody.model.decoding import best_expected_f1, decode
-from ritornello.melody.model.network import (
-    Weights,
-    candidate_graph,
-    rank_parts,
-    score_notes,
-    shipped_weights,
-    sigmoid,
-    softmax,
-)
-from ritornello.melody.model.note_table import NoteTable
-from ritornello.melody.model.part_features import part_features
-from ritornello.melody.skylines import last_of_runs
+from ritornello.melody.model.candidates import candidate_graph, ranked_notes
+from ritornello.melody.model.decoding import decode
+from ritornello.melody.model.network import Weights, probabilities, score_notes, shipped_weights, softmax
+from ritornello.melody.model.note_table import BEAT, NoteTable
 from ritornello.melody.top_line import top_line
 from ritornello.music.piece import Piece
 
-CHUNK_NOTES = 20_000
-"""A longer piece is scored in equal chunks of at most this many notes, which bounds the memory."""
+CHUNK_NOTES = 10_000
+"""A longer piece is scored in equal chunks of at most about this many notes, which bounds the memory."""
 
 _NEARLY_ONE_LINE = 0.95
 """The model is not asked if the top line has this share of the notes."""
 
 _SYLLABLE_LOG_ODDS = 2.0
-_TOP_LINE_LOG_ODDS = 4.0
-"""In a single part, the top line gains these log-odds times the model's doubt about the whole piece."""
+_NAME_WEIGHT = 3.0
+TOP_LINE_LOG_ODDS = 0.0
+KEYBOARD_LOG_ODDS = 0.0
 
 
 class Prediction(NamedTuple):
-    """The melody's rows, and the F1 score that the model expects of them."""
+    """The melody's rows, each one's probability, and the expected number of melody notes missed near each."""
 
     rows: Ints
-    confidence: float
+    probability: Floats
+    missed: Floats
 
 
-def predict_melody(piece: Piece, weights: Weights | None = None) -> Prediction:
-    """The melody of a piece with at least one pitched note, by the shipped weights or others."""
-    rows = marked_rows(piece)
+def predict_melody(piece: Piece, rows: Ints, weights: Weights | None = None) -> Prediction:
+    """The melody among at least one row, by the shipped weights or others."""
+    rows = marked_rows(piece, rows)
     if obvious := _nearly_one_line(piece, rows):
         return obvious
-    weights = weights or shipped_weights()
-    chosen = []
-    expected_correct = expected_length = 0.0
-    for notes, context, part_scores in _ranked_chunks(piece, rows, weights):
-        graph = candidate_graph(notes, context, part_scores)
-        candidates = graph.notes.rows
-        log_odds = score_notes(weights, graph) + _SYLLABLE_LOG_ODDS * piece.has_lyric[candidates]
-        probability = sigmoid(log_odds)
-        if len(notes.parts) == 1:
-            on_top = np.isin(candidates, top_line(piece, np.sort(candidates)).rows)
-            log_odds += _TOP_LINE_LOG_ODDS * (1 - best_expected_f1(probability)) * on_top
-        line = decode(graph.notes, sigmoid(log_odds))
-        chosen.append(candidates[line])
-        expected_correct += probability[line].sum()
-        expected_length += probability.sum()
-    rows = np.concatenate(chosen)
-    rows = rows[last_of_runs(piece.onset_ticks[rows])]  # Two chunks may share a chord.
-    return Prediction(rows, float(2 * expected_correct / (len(rows) + expected_length)))
+    keyboard = written_for_keyboard(piece, rows)
+    chunks = [
+        _predict(piece, chunk, weights or shipped_weights(), keyboard) for chunk in _chunks(piece, rows)
+    ]
+    return Prediction(*map(np.concatenate, zip(*chunks, strict=True)))
 
 
-def part_probabilities(piece: Piece) -> Floats:
+def part_probabilities(piece: Piece, rows: Ints) -> Floats:
     """Each part's probability of being the main melodic one, before its notes are scored one by one."""
     probability = np.zeros(len(piece.parts))
-    if piece.pitched_rows.size:
-        rows = marked_rows(piece)
-        for notes, _, part_scores in _ranked_chunks(piece, rows, shipped_weights()):
-            probability[notes.parts] += softmax(part_scores) * len(notes) / len(rows)
+    if rows.size:
+        rows = marked_rows(piece, rows)
+        for chunk in _chunks(piece, rows):
+            notes, _, part_scores = ranked_notes(piece, chunk, shipped_weights())
+            probability[notes.parts] += softmax(part_scores) * len(chunk) / len(rows)
     return probability
 
 
+def _predict(piece: Piece, rows: Ints, weights: Weights, two_staves: bool) -> Prediction:
+    ranked = ranked_notes(piece, rows, weights, one_part=two_staves)
+    keyboard = two_staves or (len(ranked.notes.parts) == 1 and playable_by_two_hands(ranked.context))
+    graph = candidate_graph(piece, ranked, keyboard=keyboard)
+    notes = graph.notes
+    log_odds = score_notes(weights, graph) + _SYLLABLE_LOG_ODDS * piece.has_lyric[notes.rows]
+    if len(notes.parts) > 1:
+        log_odds += _name_penalties(piece, notes, int(ranked.notes.parts[ranked.part_scores.argmax()]))
+    if two_staves:
+        log_odds += notation_log_odds(piece, notes.rows)
+    if keyboard:
+        log_odds += KEYBOARD_LOG_ODDS + TOP_LINE_LOG_ODDS * (ranked.context.above == 0)
+    line, probability, missed = decode(notes, probabilities(log_odds, notes.moment))
+    return Prediction(notes.rows[line], probability, missed)
+
+
+def _name_penalties(piece: Piece, notes: NoteTable, leader: int) -> Floats:
+    """What a worse name than the leading part's costs each note, while that part plays or is about to."""
+    *own, leading = name_log_odds(piece, np.append(notes.parts, leader))
+    penalties: Floats = _NAME_WEIGHT * np.minimum(np.array(own) - leading, 0)[notes.part]
+    if penalties.any():
+        leads = notes.parts[notes.part] == leader
+        held_until = np.concatenate([[0], np.maximum.accumulate(notes.end[leads])])
+        penalties *= held_until[np.searchsorted(notes.onset[leads], notes.onset + BEAT)] > notes.onset
+    return penalties
+
+
 def _nearly_one_line(piece: Piece, rows: Ints) -> Prediction | None:
-    """The top line, if it leaves out hardly anything but unisons."""
+    """The top line, if it leaves out hardly anything but unisons. What it leaves out counts as missed."""
     new_onset = np.diff(piece.onset_ticks[rows]) != 0
     new_pitch = np.diff(piece.pitch[rows]) != 0
     distinct_notes = 1 + int(np.count_nonzero(new_onset | new_pitch))
@@ -88,16 +95,13 @@ def _nearly_one_line(piece: Piece, rows: Ints) -> Prediction | None:
     line = top_line(piece, rows)
     if len(line) < _NEARLY_ONE_LINE * distinct_notes:
         return None
-    return Prediction(line.rows, 2 * len(line) / (len(line) + distinct_notes))
+    return Prediction(line.rows, np.ones(len(line)), np.full(len(line), distinct_notes / len(line) - 1))
 
 
-def _ranked_chunks(piece: Piece, rows: Ints, weights: Weights) -> Iterator[tuple[NoteTable, Context, Floats]]:
-    """Each chunk's notes, their context, and the scores of their parts."""
-    for chunk in np.array_split(rows, ceil(len(rows) / CHUNK_NOTES)):
-        notes = NoteTable.of(piece, chunk)
-        context = context_of(notes)
-        part_scores = np.zeros(1)
-        if len(notes.parts) > 1:
-            part_scores = rank_parts(weights, part_features(piece, notes, context))
-            part_scores += name_log_odds(piece, notes.parts)
-        yield notes, context, part_scores
+def _chunks(piece: Piece, rows: Ints) -> list[Ints]:
+    """Runs of rows, which never divide the notes of one onset."""
+    if len(rows) <= CHUNK_NOTES:
+        return [rows]
+    onsets, count = piece.onset_ticks[rows], ceil(len(rows) / CHUNK_NOTES)
+    starts = np.unique(np.searchsorted(onsets, onsets[np.arange(count) * len(rows) // count]))
+    return np.split(rows, starts[1:])

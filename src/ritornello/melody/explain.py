@@ -1,6 +1,6 @@
 """Why a melody lies where it does: each part's scores by every method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from ritornello.formats.arguments import Music
 from ritornello.melody.auto import part_probabilities
 from ritornello.melody.channel_selection import measure_channels
 from ritornello.melody.extract import Melody, extract_melody
+from ritornello.melody.key_switches import musical_rows
 from ritornello.melody.methods import MelodyMethod
 from ritornello.music.results import Json
 
@@ -46,7 +47,7 @@ def explain_melody(piece: Music, method: MelodyMethod = "auto") -> ExplainedMelo
     channels = measure_channels(piece)
     note_counts = np.bincount(piece.part)
     shares = np.bincount(piece.part[melody.rows], minlength=len(piece.parts)) / max(len(melody), 1)
-    probabilities = part_probabilities(piece)
+    probabilities = part_probabilities(piece, musical_rows(piece))
     combined = channels.combined
     scores = tuple(
         PartScores(
@@ -65,7 +66,7 @@ def explain_melody(piece: Music, method: MelodyMethod = "auto") -> ExplainedMelo
         for at, part in enumerate(channels.part.tolist())
     )
     return ExplainedMelody(
-        piece, melody.rows, melody.duration_ticks, method=method, confidence=melody.confidence, scores=scores
+        **{field.name: getattr(melody, field.name) for field in fields(Melody)}, scores=scores
     )
 
 

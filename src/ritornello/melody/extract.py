@@ -2,20 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from ritornello.arrays import Floats, Ints
 from ritornello.formats.arguments import Music, as_piece
 from ritornello.melody.channel_selection import measure_channels
+from ritornello.melody.key_switches import musical_rows
 from ritornello.melody.methods import METHODS, MelodyMethod
 from ritornello.melody.skylines import cut_short, revised_skyline, skyline
+from ritornello.melody.stretches import Stretch, expected_f1, find_stretches
 from ritornello.melody.top_line import is_one_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Pattern
 from ritornello.validation import one_of
 
-__all__ = ["METHODS", "Melody", "extract_melody"]
+__all__ = ["METHODS", "Melody", "Stretch", "extract_melody"]
 
 CLEAR_CONFIDENCE = 0.6
 """The least confidence with which a melody counts as clear."""
@@ -31,10 +35,21 @@ class Melody(Line):
         How it was found.
     confidence : float or None
         From 0 to 1, the model's own estimate of its F1 score. Only `auto` gives one.
+    probability : ndarray of float64, or None
+        For each note, the chance that it, or a double of it in another octave, is the tune. Only from `auto`.
+    missed : ndarray of float64, or None
+        For each note, the expected number of the tune's notes left out near it. Only from `auto`.
     """
 
     method: str = "auto"
     confidence: float | None = None
+    probability: Floats | None = None
+    missed: Floats | None = None
+
+    @cached_property
+    def stretches(self) -> tuple[Stretch, ...]:
+        """The melody cut at rests and changes of part, with each stretch's parts and confidence."""
+        return tuple(find_stretches(self, self.probability, self.missed))
 
     @property
     def clear(self) -> bool:
@@ -52,24 +67,26 @@ class Melody(Line):
     def to_dict(self) -> Json:
         confidence = None if self.confidence is None else round(self.confidence, 3)
         about = {"method": self.method, "confidence": confidence, "clear": self.clear}
-        return self.piece.identity() | about | super().to_dict()
+        probabilities = None if self.probability is None else self.probability.round(3).tolist()
+        details = {"probabilities": probabilities, "stretches": [each.to_dict() for each in self.stretches]}
+        return self.piece.identity() | about | super().to_dict() | details
 
 
 def extract_melody(piece: Music, method: MelodyMethod = "auto") -> Melody:
-    """Find the tune of a piece. Drums never count.
+    """Find the tune of a piece. Drums and a sampler's key switches never count.
 
     Parameters
     ----------
     piece : path, Piece, Line or Passage
     method : str
-        "auto", a learned model that suits bands, piano music and songs alike and returns a piece that is
-        already one line untouched; or one of "skyline", "revised-skyline", "top-channel", "entropy-channel",
-        "velocity-channel", "combined", "top-rank" and "partial-skyline".
+        "auto", a learned model that suits bands, orchestras, piano music and songs alike and returns a
+        piece that is already one line untouched; or one of "skyline", "revised-skyline", "top-channel",
+        "entropy-channel", "velocity-channel", "combined", "top-rank" and "partial-skyline".
 
     Returns
     -------
     melody : Melody
-        A `Line`, with the `method`, its `confidence`, and whether the melody is `clear`.
+        A `Line`, with the `method`, its `confidence`, whether the melody is `clear`, and its `stretches`.
 
     Raises
     ------
@@ -85,23 +102,25 @@ def extract_melody(piece: Music, method: MelodyMethod = "auto") -> Melody:
     """
     one_of(method, "method", METHODS)
     piece = as_piece(piece)
-    rows = piece.pitched_rows
+    rows = musical_rows(piece)
     if method == "auto":
-        return _automatic(piece)
+        return _automatic(piece, rows)
     if method == "revised-skyline":
         rows = revised_skyline(piece, rows)
         return Melody(piece, rows, piece.duration_ticks[rows], method)
     if method != "skyline":
-        rows = rows[np.isin(piece.part[rows], measure_channels(piece).chosen_by(method))]
+        music = piece if len(rows) == len(piece.pitched_rows) else piece.take(rows)
+        rows = rows[np.isin(piece.part[rows], measure_channels(music).chosen_by(method))]
     rows = skyline(piece, rows)
     return Melody(piece, rows, cut_short(piece, rows), method)
 
 
-def _automatic(piece: Piece) -> Melody:
-    rows = piece.pitched_rows
+def _automatic(piece: Piece, rows: Ints) -> Melody:
     if is_one_line(piece, rows):
-        return Melody(piece, rows, piece.duration_ticks[rows], confidence=1.0 if len(rows) else 0.0)
+        confidence, durations = 1.0 if len(rows) else 0.0, piece.duration_ticks[rows]
+        return Melody(piece, rows, durations, "auto", confidence, np.ones(len(rows)), np.zeros(len(rows)))
     from ritornello.melody.auto import predict_melody
 
-    rows, confidence = predict_melody(piece)
-    return Melody(piece, rows, cut_short(piece, rows), confidence=confidence)
+    rows, probability, missed = predict_melody(piece, rows)
+    confidence = expected_f1(probability, missed)
+    return Melody(piece, rows, cut_short(piece, rows), "auto", confidence, probability, missed)

@@ -29,9 +29,8 @@ _MIN_SYLLABLE_SHARE = 1 / 4
 """Of the syllables of the part that has most."""
 
 
-def marked_rows(piece: Piece) -> Ints:
-    """The rows of the parts that lyrics, and then names, mark as the tune; failing that, all pitched rows."""
-    rows = piece.pitched_rows
+def marked_rows(piece: Piece, rows: Ints) -> Ints:
+    """Of some rows, those of the parts that lyrics, and then names, mark as the tune; failing that, all."""
     notes = np.bincount(piece.part[rows], minlength=len(piece.parts))
     syllables = np.bincount(piece.part[rows], piece.has_lyric[rows], len(piece.parts))
     enough = np.clip(notes / 2, _MIN_SYLLABLES_IF_SHORT, _MIN_SYLLABLES)

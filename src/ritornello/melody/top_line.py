@@ -5,6 +5,7 @@ import numpy as np
 from ritornello.arrays import Ints
 from ritornello.errors import InputError
 from ritornello.formats.arguments import Tune, open_music
+from ritornello.melody.key_switches import without_key_switches
 from ritornello.melody.skylines import cut_short, last_of_runs, latest_end_above
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
@@ -57,8 +58,9 @@ def top_line(piece: Piece, rows: Ints) -> Line:
 
 
 def part_line(piece: Piece, part: int) -> Line:
-    """The top line of a part; a monophonic part note for note. Onsets strictly ascend."""
-    return top_line(piece, np.flatnonzero(piece.part == part))
+    """The top line of a part, less key switches; a monophonic part note for note. Onsets strictly ascend."""
+    rows = np.flatnonzero(piece.part == part)
+    return top_line(piece, rows if piece.parts[part].drums else without_key_switches(piece, rows))
 
 
 def as_line(music: Tune, part: str | int | None = None) -> Line:

@@ -1,8 +1,7 @@
 """`ritornello melody`: which notes are the tune."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import partial
-from itertools import islice
 from typing import TYPE_CHECKING, Annotated
 
 from ritornello.cli.excerpt import Excerpt
@@ -27,13 +26,6 @@ from ritornello.validation import one_of
 if TYPE_CHECKING:
     from ritornello.melody.explain import PartScores
     from ritornello.melody.extract import Melody
-
-# Where the table cuts the tune into stretches. Rests are in quarter notes.
-_LONG_REST = 4
-_BREATH = 0.5
-_BARS_BEFORE_A_BREATH = 8
-_MAX_STRETCH_BARS = 32
-_MIN_NOTES_IN_A_PART = 4
 
 _SCORE_HEADINGS = "Part >Notes >Melody >Model >Pitch >Entropy >Velocity >Combined >Distance >Cluster"
 
@@ -85,11 +77,8 @@ def _show(melody: "Melody", *, limit: int | None) -> None:
     print_piece_heading(melody.piece)
     say(_summary(melody))
     if len(melody) and limit is not None:
-        stretches = _stretches(melody)
         say()
-        print_table(["From", ">To bar", "Part", ">Notes", "Begins"], islice(stretches, limit or None))
-        if more := sum(1 for _ in stretches):
-            say(f"… and {more:,} more; --limit 0 lists all.")
+        _show_stretches(melody, limit or None)
     if scores := getattr(melody, "scores", ()):
         say()
         print_table(_SCORE_HEADINGS.split(), map(_score_row, scores))
@@ -104,29 +93,26 @@ def _summary(melody: "Melody") -> str:
     return f"Melody: {found}." if melody.clear else f"No clear melody. The best guess has {found}."
 
 
-def _stretches(melody: "Melody") -> Iterator[tuple[object, ...]]:
-    """The table's rows: the tune cut at long rests, where it settles in another part, and now and then."""
+def _show_stretches(melody: "Melody", limit: int | None) -> None:
+    """A row for each stretch. The columns of confidence and doubling appear if they have anything to say."""
     from ritornello.music.results import Passage
 
-    piece = melody.piece
-    parts, bars = piece.part[melody.rows].tolist(), piece.bars.index_at(melody.onset_ticks).tolist()
-    onsets, ends = melody.onset.tolist(), (melody.onset + melody.duration).tolist()
-
-    def ends_stretch(start: int, stop: int) -> bool:
-        bars_so_far = bars[stop] - bars[start]
-        enough_rest = _LONG_REST if bars_so_far < _BARS_BEFORE_A_BREATH else _BREATH
-        if onsets[stop] - ends[stop - 1] >= enough_rest or bars_so_far >= _MAX_STRETCH_BARS:
-            return True
-        coming_parts = parts[stop : stop + _MIN_NOTES_IN_A_PART]
-        return stop - start >= _MIN_NOTES_IN_A_PART and parts[start] not in coming_parts
-
-    start = 0
-    for stop in range(1, len(melody) + 1):
-        if stop == len(melody) or ends_stretch(start, stop):
-            passage = Passage(piece, melody.rows[start:stop])
-            part_name = piece.part_name(passage.part)
-            yield place(passage), passage.last_bar, part_name, len(passage), opening(passage)
-            start = stop
+    piece, shown = melody.piece, melody.stretches[:limit]
+    passages = [Passage(piece, melody.rows[stretch.start : stretch.stop]) for stretch in shown]
+    columns: dict[str, Sequence[object]] = {
+        "From": [place(passage) for passage in passages],
+        ">To bar": [passage.last_bar for passage in passages],
+        "Part": [piece.part_name(stretch.part) for stretch in shown],
+        ">Notes": [len(passage) for passage in passages],
+    }
+    if melody.confidence is not None and len(melody.stretches) > 1:
+        columns[">Confidence"] = [f"{stretch.confidence:.2f}" for stretch in shown]
+    columns["Begins"] = [opening(passage) for passage in passages]
+    if any(stretch.doubled_by for stretch in shown):
+        columns["Doubled by"] = [", ".join(map(piece.part_name, stretch.doubled_by)) for stretch in shown]
+    print_table(list(columns), zip(*columns.values(), strict=True))
+    if more := len(melody.stretches) - len(shown):
+        say(f"… and {more:,} more; --limit 0 lists all.")
 
 
 def _score_row(part: "PartScores") -> tuple[object, ...]:

@@ -32,12 +32,19 @@ def as_matrix(columns: Columns) -> Singles:
 
 def log_time(quarters: Floats) -> Singles:
     """Lengths of time on a bounded logarithmic scale."""
-    return np.log(np.clip(quarters, SHORTEST_TIME, LONGEST_TIME).astype(np.float32))
+    return np.log(np.minimum(np.maximum(quarters, SHORTEST_TIME), LONGEST_TIME), dtype=np.float32)
 
 
 def signed_log(values: NDArray[Any]) -> Singles:
     """`sign(x) * log(1 + |x|) / 2`, which keeps small differences apart and large ones in bounds."""
     singles = values.astype(np.float32)
-    scaled: Singles = np.copysign(np.log1p(np.abs(singles)), singles)
+    scaled: Singles = np.copysign(np.log(np.abs(singles) + 1), singles)
+    scaled /= 2
+    return scaled
+
+
+def log_count(values: NDArray[Any]) -> Singles:
+    """`signed_log` of values that are not negative."""
+    scaled: Singles = np.log(values.astype(np.float32) + 1)
     scaled /= 2
     return scaled

@@ -1,69 +1,81 @@
-"""From each note's probability to one line, by the Viterbi algorithm with a state for each part."""
+"""From each note's probability to one line: first its pitch classes, then by Viterbi who plays them."""
+
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from ritornello.arrays import Floats, Ints
-from ritornello.melody.model.note_table import ONSET_TOLERANCE, NoteTable
-from ritornello.melody.skylines import last_of_runs
+from ritornello.melody.model.note_table import NoteTable, bounds_of
+from ritornello.melody.model.second_pass import best_of_moments, probability_with_doubles
 
-PART_CHANGE_COST = 0.6
+PART_CHANGE_COST = 1.5
 """In notes. It keeps a line from hopping between parts that double it."""
 
 _MAX_THRESHOLD = 0.45
-_NO_NOTE = -1
+_MIN_SHARE_OF_DOUBLING = 0.02
+"""A note with less of the probability of its pitch class does not stand for it."""
 
 
-def decode(notes: NoteTable, probability: Floats) -> Ints:
-    """The notes of the best line, in order of time.
+class Decoded(NamedTuple):
+    """The notes of a line in order of time, each one's probability, and the melody notes missed near each."""
 
-    A note gains its probability less a threshold. Half the best expected F1 score is the threshold that
-    maximises that score, so the less sure the model is, the more doubtful notes it takes.
+    notes: Ints
+    probability: Floats
+    missed: Floats
+
+
+def decode(notes: NoteTable, probability: Floats) -> Decoded:
+    """The best line, which has at least one note. Notes in unison or octaves pool their probabilities.
+
+    Half the best expected F1 score is the threshold that maximises that score, so the less sure the model
+    is, the more doubtful notes it takes.
     """
-    threshold = min(best_expected_f1(probability) / 2, _MAX_THRESHOLD)
-    likely = notes.by_time[probability[notes.by_time] > threshold]
-    path = best_path(notes.onset[likely], notes.part[likely], probability[likely] - threshold)
-    return likely[path]
+    pooled = probability_with_doubles(notes, probability)
+    best = best_of_moments(notes, pooled + probability / 2**10)
+    expected = np.bincount(notes.moment, probability)
+    threshold = min(best_expected_f1(pooled[best], expected.sum()) / 2, _MAX_THRESHOLD)
+    taken = pooled[best] >= min(threshold, pooled[best].max())
+    line = best[taken]
+    if len(notes.parts) > 1:
+        doubles = taken[notes.moment] & (notes.doubling == notes.doubling[best][notes.moment])
+        doubles &= probability >= np.minimum(_MIN_SHARE_OF_DOUBLING * pooled, probability[best][notes.moment])
+        options = notes.by_time[doubles[notes.by_time]]
+        if len(options) > len(line):
+            step = (np.cumsum(taken) - 1)[notes.moment[options]]
+            line = options[best_path(step, notes.part[options], probability[options])]
+    onsets = notes.onset[line]
+    nearest = np.searchsorted((onsets[1:] + onsets[:-1]) / 2, notes.moment_onset)
+    missed = np.bincount(nearest, expected, len(line)) - pooled[line]
+    return Decoded(line, pooled[line], np.maximum(missed, 0))
 
 
-def best_expected_f1(probability: Floats) -> float:
+def best_expected_f1(probability: Floats, expected_notes: float) -> float:
     """The F1 score to expect from the best number of the likeliest notes."""
     descending = np.sort(probability)[::-1]
     taken = np.arange(1, len(descending) + 1)
-    return float(np.max(2 * np.cumsum(descending) / (taken + descending.sum())))
+    return float(np.max(2 * np.cumsum(descending) / (taken + expected_notes)))
 
 
-def best_path(onsets: Floats, parts: Ints, gains: Floats) -> Ints:
-    """The positions of the notes, no two together, with the most gain once changes of part are paid for."""
-    steps = np.diff(onsets)
-    one_part = (parts == parts[:1]).all()
-    if one_part and ((steps == 0) | (steps > ONSET_TOLERANCE)).all():
-        return np.lexsort((gains, onsets))[last_of_runs(onsets)]  # No choice bears on another.
+def best_path(step: Ints, parts: Ints, gains: Floats) -> Ints:
+    """The position of one note for each step, with the most gain once changes of part are paid for."""
+    part_of, gain_of = parts.tolist(), gains.tolist()
+    previous = [-1] * len(part_of)
+    # The total and the last note of the best path so far, and of the best that ends in each part.
+    best = 0.0, -1
+    in_part: dict[int, tuple[float, int]] = {}
+    for start, stop in pairwise(bounds_of(step).tolist()):
+        changing = best[0] - PART_CHANGE_COST, best[1]
+        reached: dict[int, tuple[float, int]] = {}
+        for note in range(start, stop):
+            part = part_of[note]
+            total, previous[note] = max(in_part.get(part, changing), changing)
+            path = total + gain_of[note], note
+            if part not in reached or path > reached[part]:
+                reached[part] = path
+        in_part, best = reached, max(reached.values())
 
-    earlier_counts = np.searchsorted(onsets, onsets - ONSET_TOLERANCE).tolist()
-    part_of = parts.tolist()
-    totals: list[float] = []
-    previous: list[int] = []
-    # The total and the last note of the best paths through the first `settled` notes.
-    best_in_part = dict.fromkeys(part_of, (0.0, _NO_NOTE))
-    best = PART_CHANGE_COST, _NO_NOTE  # The first part is free.
-    settled = 0
-    for part, gain, earlier in zip(part_of, gains.tolist(), earlier_counts, strict=True):
-        for note in range(settled, earlier):
-            reached = totals[note], note
-            if reached > best_in_part[part_of[note]]:
-                best_in_part[part_of[note]] = reached
-                if reached > best:
-                    best = reached
-        settled = earlier
-        total, last = best_in_part[part]
-        if best[0] - PART_CHANGE_COST > total:
-            total, last = best[0] - PART_CHANGE_COST, best[1]
-        totals.append(total + gain)
-        previous.append(last)
-
-    path = []
-    last = int(np.argmax(totals)) if totals else _NO_NOTE
-    while last != _NO_NOTE:
-        path.append(last)
-        last = previous[last]
-    return np.array(path[::-1], np.int64)
+    backwards = [best[1]]
+    while previous[backwards[-1]] >= 0:
+        backwards.append(previous[backwards[-1]])
+    return np.array(backwards[::-1], np.int64)

@@ -1,39 +1,32 @@
 """Inference in plain NumPy: a multilayer perceptron ranks the parts, and a graph neural network scores notes.
 
-The note network passes messages, with RMS normalisation and residual connections. Its linear maps are stored
-under these names:
+The note network makes two passes, `first` and `second`; the second sees only the notes that the first has
+not ruled out. The linear maps of a pass are stored under these names:
 
-- `read`, `embed`: from a note's features to its state;
-- `layers.N.send`: from the state to the messages;
-- `layers.N.hear`, `layers.N.update`: from the state and the messages received to a change of state;
-- `guess`: from the state to a first guess at the log-odds;
-- `review`, `revise`: from the features of the second pass, which that guess gives, to a change of state;
-- `score`: from the last state to the log-odds.
+- `read`, `embed`: from a note's features to its state, or a change of it; `read_part` adds its part's;
+- `layers.N.send.K`: from the state to the messages for links (0) and for each pool;
+- `layers.N.hear.K`, `layers.N.own`, `layers.N.update`: from those and the state to a change of state;
+- `score`: from the last state to the log-odds against the melody's having no note at that moment.
 
-Arrays have a row for each feature and a column for each note, so that NumPy's inner loops are long.
+States have a row for each note, and matrices a row for each input.
 """
 
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from importlib.resources import files
 
 import numpy as np
 
-from ritornello.arrays import Flags, Floats
+from ritornello.arrays import Floats, Ints
 from ritornello.melody.model.columns import Columns, Singles, as_matrix
-from ritornello.melody.model.context import Context
-from ritornello.melody.model.graph import Graph, Neighbourhoods, build_graph
-from ritornello.melody.model.note_table import NoteTable
-from ritornello.melody.model.second_pass import second_pass_features
-from ritornello.melody.model.voice_links import Links
+from ritornello.melody.model.graph import FirstGraph, Graph, Pool, second_graph
 
 Weights = Mapping[str, Singles]
+Inputs = dict[str, Singles]
 
-MAX_CANDIDATE_PARTS = 6
-"""The notes of only this many parts, the likeliest, are scored."""
-
-RMS_EPSILON = 1e-5
-_MAX_LOG_ODDS = 30
+MAX_LOG_ODDS = 30
+_HOPELESS = 0.01
+"""A note that is less likely than this after the first pass is left out of the second."""
 
 
 @cache
@@ -50,21 +43,8 @@ def read_weights(stored: Mapping[str, "np.ndarray"]) -> Weights:
 
 def rank_parts(weights: Weights, features: Columns) -> Floats:
     """A score for each part, given its `part_features`; higher is likelier to hold the tune."""
-    hidden = _relu(_linear(weights, "parts.hidden", np.asfortranarray(as_matrix(features))))
-    return np.asarray(_linear(weights, "parts.score", hidden)[0], np.float64)
-
-
-def candidate_graph(notes: NoteTable, context: Context, part_scores: Floats) -> Graph:
-    """The network's input for the notes of the best-scoring parts."""
-    ranks = np.argsort(np.argsort(-part_scores, kind="stable"))
-    chosen: Flags = ranks < MAX_CANDIDATE_PARTS
-    behind = part_scores[chosen] - part_scores.max()
-    ranking = {
-        "ranking of its part: probability": softmax(part_scores)[chosen],
-        "ranking of its part: score behind the best": np.maximum(behind / 4, -3),
-        "ranking of its part: odds against the best": np.exp(behind),
-    }
-    return build_graph(notes.of_parts(chosen), context.take(chosen[notes.part]), ranking)
+    apply = partial(_linear, weights, None, "parts")
+    return apply("score", _relu(apply("hidden", as_matrix(features).T)))[:, 0].astype(np.float64)
 
 
 def softmax(scores: Floats) -> Floats:
@@ -73,48 +53,62 @@ def softmax(scores: Floats) -> Floats:
     return odds / float(odds.sum())
 
 
-def sigmoid(log_odds: Floats | Singles) -> Floats:
-    """Log-odds as probabilities."""
-    bounded = log_odds.clip(-_MAX_LOG_ODDS, _MAX_LOG_ODDS).astype(np.float64)
-    probability: Floats = 1 / (1 + np.exp(-bounded))
-    return probability
+def probabilities(log_odds: Floats, moment: Ints) -> Floats:
+    """Each note's chance of being the melody, which has at most one note at each moment."""
+    odds: Floats = np.exp(np.minimum(log_odds, MAX_LOG_ODDS))
+    return odds / (1 + np.bincount(moment, odds))[moment]
 
 
-def score_notes(weights: Weights, graph: Graph) -> Floats:
-    """The log-odds that each note is in the melody."""
-    state = _linear(weights, "embed", _relu(_linear(weights, "read", graph.features)))
-    width, count = state.shape
-    # The layers share their buffers. A first row of ones lets one product add the bias too.
-    inputs = np.ones((1 + weights["layers.0.hear.weight"].shape[1], count), np.float32)
-    normalised, received = inputs[1 : 1 + width], inputs[1 + width :]
-    hidden = np.ones((1 + width, count), np.float32)
-    product = np.empty_like(state)
+def hopeful_notes(probability: Floats) -> Ints:
+    """The notes that go on to the second pass: at least one."""
+    return np.flatnonzero(probability >= min(_HOPELESS, probability.max()))
 
-    def apply(name: str, values: Singles, *, out: Singles) -> Singles:
-        """A linear map of as many of the first rows of a buffer as it takes."""
-        matrix = np.column_stack([weights[f"{name}.bias"], weights[f"{name}.weight"]])
-        result: Singles = np.matmul(matrix, values[: matrix.shape[1]], out=out[: len(matrix)])
-        return result
 
-    for number, (links, neighbourhoods) in enumerate(graph.layers):
-        if links is None:
-            _rms_normalise(state, out=normalised)
-            guess = sigmoid(apply("guess", inputs, out=product)[0])
-            features, links = second_pass_features(graph.notes, guess)
-            state += _linear(weights, "revise", _relu(_linear(weights, "review", as_matrix(features))))
-        _rms_normalise(state, out=normalised)
-        messages = _relu(apply(f"layers.{number}.send", inputs, out=product))
-        _aggregate(messages, links, neighbourhoods, out=received)
-        _relu(apply(f"layers.{number}.hear", inputs, out=hidden[1:]))
-        state += apply(f"layers.{number}.update", hidden, out=product)
-    _rms_normalise(state, out=normalised)
-    log_odds: Floats = apply("score", inputs, out=product)[0].astype(np.float64)
+def score_notes(weights: Weights, graph: FirstGraph) -> Floats:
+    """Each note's log-odds, for `probabilities`."""
+    state, log_odds = first_pass(weights, graph)
+    probability = probabilities(log_odds, graph.notes.moment)
+    kept = hopeful_notes(probability)
+    log_odds[kept] = second_pass(weights, second_graph(graph, kept, probability), state.take(kept, axis=0))
     return log_odds
 
 
-def _linear(weights: Weights, name: str, values: Singles) -> Singles:
-    result: Singles = weights[f"{name}.weight"] @ values
-    result += weights[f"{name}.bias"][:, None]
+def first_pass(weights: Weights, graph: FirstGraph, inputs: Inputs | None = None) -> tuple[Singles, Floats]:
+    """Each note's state and log-odds. `inputs` is filled with the input of each linear map, for training."""
+    apply = partial(_linear, weights, inputs, "first")
+    hidden = apply("read", graph.features.T)
+    hidden += apply("read_part", graph.part_features.T).take(graph.notes.part, axis=0)
+    return _pass_messages(apply, graph, apply("embed", _relu(hidden)))
+
+
+def second_pass(weights: Weights, graph: Graph, state: Singles, inputs: Inputs | None = None) -> Floats:
+    """The final log-odds of some notes, given their states after the first pass."""
+    apply = partial(_linear, weights, inputs, "second")
+    return _pass_messages(apply, graph, state + apply("embed", _relu(apply("read", graph.features.T))))[1]
+
+
+def _pass_messages(
+    apply: Callable[[str, Singles], Singles], graph: Graph, state: Singles
+) -> tuple[Singles, Floats]:
+    for number, (links, pools) in enumerate(graph.layers):
+        layer = f"layers.{number}"
+        to_links, *to_pools = (_relu(apply(f"{layer}.send.{k}", state)) for k in range(1 + len(pools)))
+        hidden = apply(f"{layer}.own", state)
+        received = [to_links.take(np.column_stack(links), axis=0), *map(_pooled, to_pools, pools)]
+        for k, messages in enumerate(received):
+            hidden += apply(f"{layer}.hear.{k}", messages.reshape(len(state), -1))
+        before, state = state, apply(f"{layer}.update", _relu(hidden))
+        state += before
+    return state, apply("score", state)[:, 0].astype(np.float64)
+
+
+def _linear(weights: Weights, inputs: Inputs | None, network: str, name: str, values: Singles) -> Singles:
+    name = f"{network}.{name}"
+    if inputs is not None:
+        inputs[name] = values
+    result: Singles = values @ weights[f"{name}.weight"]
+    if (bias := weights.get(f"{name}.bias")) is not None:
+        result += bias
     return result
 
 
@@ -123,24 +117,14 @@ def _relu(values: Singles) -> Singles:
     return values.clip(0, np.inf, out=values)  # Faster than np.maximum with a scalar.
 
 
-def _rms_normalise(values: Singles, *, out: Singles) -> None:
-    mean_square = np.einsum("ij,ij->j", values, values) / len(values)
-    np.multiply(values, 1 / np.sqrt(mean_square + RMS_EPSILON), out=out)
-
-
-def _aggregate(
-    messages: Singles, links: Links, neighbourhoods: tuple[Neighbourhoods, ...], *, out: Singles
-) -> None:
-    """Give each note the messages of its links, and by prefix sums the mean message of each neighbourhood."""
-    count = messages.shape[1]
-    to_links, *to_neighbourhoods = messages.reshape(1 + len(neighbourhoods), -1, count)
-    slots = iter(out.reshape(-1, *to_links.shape))
-    for link in links:
-        to_links.take(link, axis=1, out=next(slots), mode="wrap")  # The default mode would copy `out`.
-    sums = np.zeros((len(to_links), count + 1), np.float32)
-    for (order, ranges), sent in zip(neighbourhoods, to_neighbourhoods, strict=True):
-        np.cumsum(sent if order is None else sent.take(order, axis=1), axis=1, out=sums[:, 1:])
-        for start, stop in ranges:
-            mean = sums.take(stop, axis=1, out=next(slots), mode="wrap")
-            mean -= sums.take(start, axis=1, mode="wrap")
-            mean *= 1 / np.maximum(stop - start, 1).astype(np.float32)
+def _pooled(messages: Singles, pool: Pool) -> Singles:
+    """For each note and each of its ranges, the mean message, by prefix sums."""
+    ordered = messages if pool.order is None else messages.take(pool.order, axis=0)
+    sums = np.empty((len(messages) + 1, messages.shape[1]), np.float32)
+    sums[0] = 0
+    # As complex numbers, two columns are summed in the time of one.
+    np.cumsum(ordered.view(np.complex64), axis=0, out=sums[1:].view(np.complex64))
+    means = sums.take(pool.stop, axis=0)
+    means -= sums.take(pool.start, axis=0)
+    means *= 1 / np.maximum(pool.stop - pool.start, 1).astype(np.float32)[:, :, None]
+    return means.take(pool.group, axis=0)

@@ -9,8 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ritornello.arrays import Flags, Floats, Ints
+from ritornello.arrays import Floats, Ints
 from ritornello.melody.model.columns import Singles, log_time
+from ritornello.melody.skylines import last_of_runs
 from ritornello.music.piece import Piece
 
 ONSET_TOLERANCE = 0.055
@@ -26,7 +27,7 @@ _VELOCITY_NOISE = 4
 """Added to the standard deviation, so that slight differences of velocity stay slight."""
 
 _QUARTERS_BETWEEN_PARTS = 1000
-_PITCH_OFFSET = 128  # Makes a pitch that counts from the median positive.
+_MAX_TICKS, _VELOCITIES = 2**20, 128
 _KEYS_PER_PART = 512
 
 
@@ -40,7 +41,7 @@ class NoteTable:
         The notes' rows in the piece.
     part : ndarray of int64
         Numbered from 0 without gaps; `parts` gives each one's index in the piece.
-    loudness : ndarray of float64
+    loudness : ndarray of float32
         Velocity in standard deviations from the mean, and so 0 throughout when it is flat.
     """
 
@@ -48,47 +49,61 @@ class NoteTable:
     onset: Floats
     duration: Floats
     pitch: Ints
-    loudness: Floats
+    loudness: Singles
     part: Ints
     parts: Ints
 
     @classmethod
-    def of(cls, piece: Piece, rows: Ints) -> "NoteTable":
-        """A table of at least one note."""
+    def of(cls, piece: Piece, rows: Ints, *, one_part: bool = False) -> "NoteTable":
+        """A table of at least one note. Of a unison within a part, it keeps the longest note."""
         ticks = piece.onset_ticks[rows] - piece.onset_ticks[rows[0]]
-        pitch = piece.pitch[rows].astype(np.int64) - int(np.median(piece.pitch[rows]))
+        pitch = piece.pitch[rows].astype(np.int64)
+        pitch -= np.partition(pitch, len(pitch) // 2)[len(pitch) // 2]
         lengths, velocity = piece.duration_ticks[rows], piece.velocity[rows].astype(np.int64)
-        parts, part = np.unique(piece.part[rows].astype(np.int64), return_inverse=True)
-        programs = np.array([piece.parts[index].program or 0 for index in parts])
-        totals = [np.bincount(part, column) for column in (velocity, lengths, ticks, pitch)]
-        ranked = np.lexsort([programs, *totals])
-        part = np.argsort(ranked)[part]
-        order = np.lexsort((velocity, lengths, pitch, ticks, part))
+        given = piece.part[rows].astype(np.int64)
+        if one_part:
+            given[:] = given.min()
+        parts = np.flatnonzero(np.bincount(given))
+        if len(parts) > 1:
+            programs = np.array([piece.parts[index].program or 0 for index in parts])
+            totals = [np.bincount(given, column)[parts] for column in (velocity, lengths, ticks, pitch)]
+            parts = parts[np.lexsort([programs, *totals])]
+        rank = np.zeros(len(piece.parts), np.int64)
+        rank[parts] = np.arange(len(parts))
+        part = rank[given]
+
+        new_point = last_of_runs(ticks) | last_of_runs(pitch)
+        point = part * len(rows) + np.cumsum(new_point) - new_point
+        order = np.argsort(
+            (point * _MAX_TICKS + np.minimum(lengths, _MAX_TICKS - 1)) * _VELOCITIES + velocity
+        )
+        order = order[last_of_runs(point[order])]
         velocity = velocity[order]
         return cls(
             rows=rows[order],
             onset=ticks[order] / piece.ticks_per_quarter,
             duration=lengths[order] / piece.ticks_per_quarter,
             pitch=pitch[order],
-            loudness=(velocity - velocity.mean()) / (velocity.std() + _VELOCITY_NOISE),
+            loudness=((velocity - velocity.mean()) / (velocity.std() + _VELOCITY_NOISE)).astype(np.float32),
             part=part[order],
-            parts=parts[ranked],
+            parts=parts,
         )
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def of_parts(self, parts: Flags) -> "NoteTable":
-        """The notes of some parts, on the same scales of time, pitch and loudness."""
-        kept = parts[self.part]
+    def take(self, kept: Ints) -> "NoteTable":
+        """Some of the notes, in order, on the same scales of time, pitch and loudness."""
+        part = self.part[kept]
+        present = np.bincount(part, minlength=len(self.parts)) > 0
         return NoteTable(
             rows=self.rows[kept],
             onset=self.onset[kept],
             duration=self.duration[kept],
             pitch=self.pitch[kept],
             loudness=self.loudness[kept],
-            part=(np.cumsum(parts) - 1)[self.part[kept]],
-            parts=self.parts[parts],
+            part=(np.cumsum(present) - 1)[part],
+            parts=self.parts[present],
         )
 
     @cached_property
@@ -113,30 +128,22 @@ class NoteTable:
     @cached_property
     def chord(self) -> Ints:
         """A number for each note, ascending from 0, shared by the notes that a part strikes together."""
-        return np.cumsum(np.diff(self.clock, prepend=self.clock[0]) > ONSET_TOLERANCE)
+        return _group_onsets(self.clock)
 
     @cached_property
     def chord_bounds(self) -> Ints:
         """Where each chord begins, and where the last ends."""
-        return np.searchsorted(self.chord, np.arange(self.chord[-1] + 2))
+        return bounds_of(self.chord)
 
     @cached_property
     def chord_tops(self) -> Ints:
         """The highest note of each chord."""
-        keys = (self.pitch + _PITCH_OFFSET) * len(self) + np.arange(len(self))
-        return np.maximum.reduceat(keys, self.chord_bounds[:-1]) % len(self)
+        return self.by_chord[self.chord_bounds[1:] - 1]
 
     @cached_property
     def by_chord(self) -> Ints:
         """The notes chord by chord, each from the bottom up."""
-        return np.lexsort((self.pitch, self.chord))
-
-    @cached_property
-    def chord_rank(self) -> Ints:
-        """Each note's position in `by_chord`."""
-        rank = np.empty(len(self), np.int64)
-        rank[self.by_chord] = np.arange(len(self))
-        return rank
+        return np.argsort(self.chord * _KEYS_PER_PART + self.pitch, kind="stable")
 
     @cached_property
     def part_and_pitch(self) -> Ints:
@@ -148,7 +155,44 @@ class NoteTable:
         """The notes in order of onset."""
         return np.argsort(self.onset, kind="stable")
 
+    @cached_property
+    def moment(self) -> Ints:
+        """A number for each note, from 0 in order of time, shared by the notes that begin together."""
+        if len(self.parts) == 1:
+            return self.chord
+        moment = np.empty(len(self), np.int64)
+        moment[self.by_time] = _group_onsets(self.onset[self.by_time])
+        return moment
 
-def count_near(ascending: Floats, values: Floats, within: float = ONSET_TOLERANCE) -> Ints:
-    """How many of some ascending numbers lie near each value."""
-    return np.searchsorted(ascending, values + within) - np.searchsorted(ascending, values - within)
+    @cached_property
+    def moment_bounds(self) -> Ints:
+        """Where each moment begins in `by_time`, and where the last ends."""
+        return bounds_of(self.moment)
+
+    @cached_property
+    def moment_onset(self) -> Floats:
+        """When each moment begins."""
+        return self.onset[self.by_time[self.moment_bounds[:-1]]]
+
+    @cached_property
+    def doubling(self) -> Ints:
+        """A key shared by the notes of a moment that are in unison or octaves."""
+        return self.moment * 12 + self.pitch % 12
+
+
+def bounds_of(groups: Ints) -> Ints:
+    """Where each group would begin, and the last end, if the notes were sorted by group."""
+    return np.concatenate([[0], np.cumsum(np.bincount(groups))])
+
+
+def _group_onsets(ascending: Floats) -> Ints:
+    """Number the runs of close onsets. A run that lasts over twice the tolerance is cut up."""
+    steps = ascending[1:] - ascending[:-1]
+    new = np.concatenate([[True], steps > ONSET_TOLERANCE])
+    run: Ints = np.cumsum(new) - 1
+    slot = ((ascending - ascending[new][run]) / (2 * ONSET_TOLERANCE)).astype(np.int64)
+    if not slot.any():
+        return run
+    new[1:] |= slot[1:] != slot[:-1]
+    cut: Ints = np.cumsum(new) - 1
+    return cut

@@ -6,9 +6,10 @@ The numbers in a column's formula are its definition: semitones, quarter notes, 
 import numpy as np
 
 from ritornello.arrays import Floats, Ints
-from ritornello.melody.model.columns import Columns
+from ritornello.melody.model.columns import Columns, log_count
 from ritornello.melody.model.context import Context
 from ritornello.melody.model.note_table import NoteTable
+from ritornello.melody.skylines import last_of_runs
 from ritornello.music.piece import Piece
 
 _INSTRUMENT_FAMILIES = {
@@ -17,9 +18,17 @@ _INSTRUMENT_FAMILIES = {
     "voice": (52, 53, 54, 85),
     "solo wind, violin or synthesiser lead": (*range(21, 24), 40, *range(56, 61), *range(64, 85), 86, 87),
     "guitar": range(24, 32),
-    "percussion or sound effect": range(112, 128),
+    "percussion or sound effect": (47, *range(112, 128)),
+    "violin": (40,),
+    "viola or cello": (41, 42),
+    "double bass, bassoon, trombone or tuba": (43, 57, 58, 70),
+    "flute": (72, 73),
+    "oboe or clarinet": (68, 69, 71),
+    "horn or trumpet": (56, 60),
 }
 """Groups of General MIDI programs, counted from 0."""
+
+_ORCHESTRA = frozenset((*range(40, 49), 52, *range(56, 61), *range(68, 74)))
 
 _SHORTEST_NOTE, _LONGEST_NOTE, _LONG_REST = 0.06, 4, 8
 """In quarter notes."""
@@ -34,9 +43,10 @@ def part_features(piece: Piece, notes: NoteTable, context: Context) -> Columns:
     tops = notes.chord_tops
     part, pitch, duration = notes.part[tops], notes.pitch[tops], notes.duration[tops]
     counts = np.bincount(part)
+    starts = np.cumsum(counts) - counts
 
     def mean(values: "np.ndarray") -> Floats:
-        return np.bincount(part, values) / counts
+        return np.add.reduceat(values, starts, dtype=np.float64) / counts
 
     def deviation(values: "np.ndarray") -> Floats:
         return np.sqrt(mean((values - mean(values)[part]) ** 2))
@@ -46,8 +56,9 @@ def part_features(piece: Piece, notes: NoteTable, context: Context) -> Columns:
         keys = part
         for column in columns:
             keys = keys * _KEY_BASE + column
-        _, group, sizes = np.unique(keys, return_inverse=True, return_counts=True)
-        return mean(np.log(counts[part] / sizes[group]))
+        ends = np.flatnonzero(last_of_runs(np.sort(keys)))  # Sorting keeps the parts in place.
+        sizes = np.diff(ends, prepend=-1)
+        return np.log(counts) - np.bincount(part[ends], sizes * np.log(sizes)) / counts
 
     gap = np.minimum(np.diff(notes.clock[tops], append=np.inf), _LONG_REST)
     rest = gap - duration
@@ -60,7 +71,7 @@ def part_features(piece: Piece, notes: NoteTable, context: Context) -> Columns:
     context = context.take(tops)
     height, loudness = mean(pitch), mean(notes.loudness[tops])
     sizes = np.diff(notes.chord_bounds)
-    programs = [piece.parts[index].program for index in notes.parts]
+    share_doubled = np.full(len(counts), np.mean(context.unison))
     return {
         "density": np.log(counts / span + 0.02),
         "log activity": np.log(active / span + 0.02),
@@ -101,14 +112,29 @@ def part_features(piece: Piece, notes: NoteTable, context: Context) -> Columns:
         "loudness": loudness,
         "loudness under the loudest": loudness - loudness.max(),
         "on top": mean(context.above == 0),
-        "depth under the top": mean(np.log1p(np.maximum(context.to_top, 0))),
+        "depth under the top": mean(2 * log_count(context.to_top)),
         "in the bass": mean(context.to_bottom <= 0),
         "moving alone": mean(context.struck <= sizes),
         "doubled an octave below": mean(context.octave_below),
         "doubled in unison": mean(context.unison),
         "doubled an octave above": mean(context.octave_above),
+        "unisons in the piece": share_doubled,
+        "piece has dynamics": np.full(len(counts), notes.loudness.any()),
+        **instrument_columns(piece, notes),
+    }
+
+
+def instrument_columns(piece: Piece, notes: NoteTable) -> Columns:
+    """What each part's General MIDI program says of it, as flags."""
+    programs = [piece.parts[index].program for index in notes.parts]
+    heights = np.add.reduceat(notes.pitch, notes.part_bounds[:-1]) / np.diff(notes.part_bounds)
+    highest = {programs[part]: heights[part] for part in np.argsort(heights).tolist()}
+    orchestral = sum(program in _ORCHESTRA for program in programs)
+    return {
         **{
             f"instrument: {name}": np.array([program in family for program in programs])
             for name, family in _INSTRUMENT_FAMILIES.items()
         },
+        "highest of its instrument": heights == [highest[program] for program in programs],
+        "in an orchestra": np.full(len(programs), orchestral > 0.75 * len(programs)),
     }

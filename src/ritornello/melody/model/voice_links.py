@@ -4,19 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ritornello.arrays import Ints
+from ritornello.arrays import Floats, Ints
 from ritornello.melody.model.note_table import NoteTable
-from ritornello.melody.model.piano_roll import PianoRoll
 
-_INTERVALS = np.array([0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5, -7, 7, -8, 8, -9, 9, -12, 12])
-"""The intervals by which a voice may move, the unison first."""
+REACH = 12
+"""A voice goes on to one of this many notes on either side of a chord."""
 
-_COST_PER_SEMITONE = 1 / 8
-_COST_PER_LOUDNESS = 1 / 4
-_MAX_COST = 8
+COST_PER_SEMITONE = 1 / 8
+COST_PER_LOUDNESS = 1 / 4
+MAX_COST = 8
 """A link costs the square root of the gap in quarter notes, plus these two."""
 
-_FIGURE_INTERVALS = 32
+_PLACES = 16  # A power of two that is at least `REACH`.
+_FIGURE_INTERVALS = 64
 _FIGURE_TIMES = 16
 """How many intervals, and how many times in sixteenth notes, a figure's key tells apart."""
 
@@ -28,43 +28,60 @@ class Links(NamedTuple):
     after: Ints
 
 
-def link_notes(notes: NoteTable, roll: PianoRoll) -> tuple[Links, Links]:
-    """Each note's neighbours in its voice, and the nearest notes of its part that have its pitch."""
-    earlier = roll.latest(notes.chord - 1, _INTERVALS)
-    later = roll.earliest(notes.chord + 1, _INTERVALS)
-    same_pitch = Links(_within_part(notes, earlier[:, 0]), _within_part(notes, later[:, 0]))
-    return _cheapest_links(notes, earlier, later), same_pitch
+def voice_links(notes: NoteTable) -> Links:
+    """Each note's neighbours in its voice: near it in pitch and loudness, and meeting it end to end."""
+    places = np.arange(REACH)[:, None]
+    earlier = notes.chord_bounds[notes.chord] - 1 - places
+    later = notes.chord_bounds[notes.chord + 1] + places
+    return Links(
+        _cheapest(notes, earlier, notes.onset, notes.end), _cheapest(notes, later, notes.end, notes.onset)
+    )
 
 
-def figure_keys(notes: NoteTable, voice: Links) -> Ints:
-    """A key shared by the notes in the middle of one three-note figure, wherever it recurs in a part."""
-    keys = notes.part_and_pitch
+def pitch_links(notes: NoteTable) -> Links:
+    """The nearest notes of each note's part that have its pitch."""
+    own = np.arange(len(notes))
+    order = np.argsort(notes.pitch.astype(np.int8), kind="stable")
+    same = np.flatnonzero(np.diff(notes.part_and_pitch[order]) == 0)
+    links = Links(own.copy(), own)
+    links.before[order[same + 1]] = order[same]
+    links.after[order[same]] = order[same + 1]
+    return links
+
+
+def motif_keys(notes: NoteTable, voice: Links) -> Ints:
+    """A key shared by the middle notes of one three-note figure, in any part and at any pitch."""
+    keys = np.zeros(len(notes), np.int64)
     for other in voice:
         sixteenths = np.rint(4 * np.abs(notes.onset[other] - notes.onset))
-        keys = keys * _FIGURE_INTERVALS + notes.pitch[other] - notes.pitch
-        keys = keys * _FIGURE_TIMES + sixteenths.clip(max=_FIGURE_TIMES - 1).astype(np.int64)
+        keys = keys * _FIGURE_INTERVALS + (notes.pitch[other] - notes.pitch) % _FIGURE_INTERVALS
+        keys = keys * _FIGURE_TIMES + np.minimum(sixteenths, _FIGURE_TIMES - 1).astype(np.int64)
     return keys
 
 
-def _cheapest_links(notes: NoteTable, earlier: Ints, later: Ints) -> Links:
-    """Of the candidates before and after each note, those near in pitch that meet it end to end."""
-    own = np.arange(len(notes))
-    # The last place is for the candidates that do not exist.
-    onsets = np.append(notes.clock, np.inf)
-    ends = np.append(notes.clock + notes.duration, np.inf)
-    loudness = np.append(notes.loudness, 0).astype(np.float32)
-    gaps_before = onsets[:-1, None] - ends[earlier]
-    gaps_after = onsets[later] - ends[:-1, None]
-    links = []
-    for candidates, gaps in ((earlier, gaps_before), (later, gaps_after)):
-        costs = np.sqrt(np.abs(gaps, dtype=np.float32))
-        costs += _COST_PER_SEMITONE * np.abs(_INTERVALS, dtype=np.float32)
-        costs += _COST_PER_LOUDNESS * np.abs(loudness[candidates] - loudness[:-1, None])
-        best = costs.argmin(axis=1)
-        links.append(np.where(costs[own, best] < _MAX_COST, candidates[own, best], own))
-    return Links(*links)
+def figure_keys(notes: NoteTable, motifs: Ints) -> Ints:
+    """A key shared by the middle notes of one three-note figure, in one part and at one pitch."""
+    return notes.part_and_pitch * (_FIGURE_INTERVALS * _FIGURE_TIMES) ** 2 + motifs
 
 
-def _within_part(notes: NoteTable, other: Ints) -> Ints:
-    """Each note's neighbour if it has one in its own part, or else the note itself."""
-    return np.where(np.append(notes.part, -1)[other] == notes.part, other, np.arange(len(other)))
+def _cheapest(notes: NoteTable, candidates: Ints, own_time: Floats, their_time: Floats) -> Ints:
+    """For each note, the best in its column of `candidates`, which may run off either end of the table."""
+
+    def distance(own: "np.ndarray", theirs: "np.ndarray") -> "np.ndarray":
+        padded = np.concatenate([theirs, np.full(REACH, np.inf)], dtype=np.float32)
+        found = padded.take(candidates)
+        found -= own.astype(np.float32)
+        return np.abs(found, out=found)
+
+    costs = np.sqrt(distance(own_time, their_time))
+    height = COST_PER_SEMITONE * notes.part_and_pitch
+    costs += distance(height, height)
+    if notes.loudness.any():
+        loudness = COST_PER_LOUDNESS * notes.loudness
+        costs += distance(loudness, loudness)
+    # Positive floats sort as their bits do. With its place in a cost's last bits, `min` is a quick `argmin`.
+    bits = costs.view(np.int32)
+    bits &= -_PLACES
+    bits |= np.arange(REACH, dtype=np.int32)[:, None]
+    best, own = bits.min(axis=0), np.arange(len(notes))
+    return np.where(best.view(np.float32) < MAX_COST, candidates[best % _PLACES, own], own)

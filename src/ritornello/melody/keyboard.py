@@ -1,0 +1,67 @@
+"""Music for one player at a keyboard: how to tell it, and what its notation says of the tune."""
+
+import re
+
+import numpy as np
+
+from ritornello.arrays import Floats, Ints
+from ritornello.melody.model.context import Context
+from ritornello.music.piece import Part, Piece
+
+_KEYBOARD_PROGRAMS = frozenset((*range(9), *range(16, 21)))
+_KEYBOARD_NAME = re.compile(r"pian|[ck]lavi|cembal|harpsi|organ|orgel|hand|\b[lr]\.?h\b|^$", re.IGNORECASE)
+
+MIN_CHORD_SHARE = 0.02
+"""Two parts that are not named alike are two hands only if each has this share of its notes in chords."""
+
+MAX_THIRD_HAND_SHARE = 0.006
+"""With more of its notes beyond the reach of two hands, a single track holds more than one player."""
+
+LOWER_STAFF_LOG_ODDS = 0.0
+INNER_VOICE_LOG_ODDS = 0.0
+SLUR_LOG_ODDS = 0.0
+
+
+def written_for_keyboard(piece: Piece, rows: Ints) -> bool:
+    """Whether some notes are on the two staves of one instrument, as one part or as a part for each hand."""
+    parts = np.flatnonzero(np.bincount(piece.part[rows])).tolist()
+    if len(parts) > 2:
+        return False
+    if piece.staff[rows].any():
+        return len(parts) == 1
+    if len(parts) == 1 or not all(_may_be_keyboard(piece.parts[part]) for part in parts):
+        return False
+    first, second = (piece.parts[part] for part in parts)
+    if piece.notated and first.name == second.name != "":
+        return True
+    onsets = (piece.onset_ticks[rows[piece.part[rows] == part]] for part in parts)
+    return all(_chord_share(piece, each) >= MIN_CHORD_SHARE for each in onsets)
+
+
+def playable_by_two_hands(context: Context) -> bool:
+    """Whether hardly any note is out of reach of both the hand at the top and the hand at the bottom."""
+    return bool(context.beyond_two_hands.mean() <= MAX_THIRD_HAND_SHARE)
+
+
+def notation_log_odds(piece: Piece, rows: Ints) -> Floats:
+    """What the staves, voices and slurs of a keyboard score add to the log-odds of some of its notes."""
+    hand = piece.part[rows] + piece.staff[rows]
+    pitch = piece.pitch[rows]
+    counts = np.bincount(hand)
+    upper = np.argmax(np.bincount(hand, pitch) / np.maximum(counts, 1))
+    odds: Floats = LOWER_STAFF_LOG_ODDS * (hand != upper)
+    odds += INNER_VOICE_LOG_ODDS * ((hand == upper) & (piece.voice[rows] > 0))
+    slurs = piece.slurs
+    odds += SLUR_LOG_ODDS * (slurs.continues | slurs.ends)[rows]
+    return odds
+
+
+def _may_be_keyboard(part: Part) -> bool:
+    if part.program is None:
+        return bool(_KEYBOARD_NAME.search(part.name))
+    return part.program in _KEYBOARD_PROGRAMS
+
+
+def _chord_share(piece: Piece, onset_ticks: Ints) -> float:
+    together = np.diff(onset_ticks) <= (0 if piece.notated else piece.ticks_per_quarter / 20)
+    return int(together.sum()) / len(onset_ticks)

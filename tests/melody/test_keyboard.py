@@ -1,0 +1,44 @@
+from dataclasses import replace
+
+import pytest
+
+from ritornello.melody.extract import extract_melody
+from ritornello.melody.keyboard import written_for_keyboard
+from ritornello.music.piece import Part
+from tests.making import tune
+from tests.melody.examples import ALBERTI, ODE, changed, f1
+
+FIGURATION = (
+    "G5:1/4 F#5 G5 F#5 G5 D5 F5 Eb5 | C5:1/2 r:1/4 Eb4 G4 C5 D5:1/2 r:1/4 G4 B4 D5 Eb5:1/2 r:1/2 " * 4
+)
+LEFT_HAND = "r:2 | C3:1/4 G3 C4 r:3/4 G2:1/4 G3 B3 r:3/4 C3:1/4 G3 C4 r " * 4
+
+
+def is_keyboard(piece):
+    return written_for_keyboard(piece, piece.pitched_rows)
+
+
+@pytest.mark.parametrize(
+    ("parts", "expected"),
+    [
+        ((Part("Piano", program=0),) * 2, True),
+        ((Part("Violin", program=40),) * 2, False),
+        ((Part("Flute"), Part("Piano")), False),
+        ((Part(), Part()), False),
+    ],
+)
+def test_two_parts_may_be_two_hands(parts, expected):
+    assert is_keyboard(replace(tune(ODE, ALBERTI), parts=parts)) == expected
+
+
+def test_two_staves_are_a_keyboard_unless_someone_else_plays():
+    piece = tune(ODE, ALBERTI)
+    assert is_keyboard(changed(piece, part=None, staff=piece.part))
+    assert not is_keyboard(changed(piece, staff=piece.part))
+
+
+@pytest.mark.parametrize("staves", [True, False])
+def test_unaccompanied_figuration_is_the_tune(staves):
+    piece = tune(FIGURATION, LEFT_HAND)
+    solo = changed(piece, part=None, staff=piece.part * staves, notated=staves)
+    assert f1(extract_melody(solo), tune(FIGURATION)) > 0.85
