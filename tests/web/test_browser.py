@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 import ritornello as rt
 from benchmarks.synthesis import sing, write_wav
 from ritornello.web.server import address_of, listen, make_server
-from tests.export.found import HOSTILE, fate
+from tests.export.found import HOSTILE, fate, sonatina
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 PATIENCE = 120_000  # Milliseconds. A first request compiles.
@@ -91,6 +91,35 @@ def test_the_report_plays_by_mouse_and_keyboard(visit, tmp_path):
     page.keyboard.press("Enter")
     assert page.evaluate("tones") == [65, 65, 65, 62]
     expect(page.locator("[aria-pressed=true]")).to_have_count(0)  # It ends by itself.
+
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_a_click_or_a_key_plays_a_group_a_section_or_a_phrase(visit, tmp_path):
+    rt.save(sonatina(), tmp_path / "report.html")
+    page = visit((tmp_path / "report.html").as_uri())
+
+    def heard_after(action, *arguments):
+        page.keyboard.press("Escape")
+        page.evaluate("tones.length = 0")
+        action(*arguments)
+        return page.evaluate("tones")[:3]
+
+    second = page.get_by_role("button", name="Section B, second theme")
+    assert heard_after(second.click) == [62, 67, 71]
+    expect(page.locator(".rt-form [aria-pressed=true] b")).to_have_text("B")
+    assert heard_after(page.keyboard.press, "a") == [60, 64, 67]
+    expect(page.locator(":focus b")).to_have_text("A′")
+    page.keyboard.press("Home")
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("End")
+    page.keyboard.press("ArrowLeft")
+    expect(page.locator(":focus")).to_have_attribute("title", "Phrase of B, bar 3")
+    assert heard_after(page.keyboard.press, "Enter") == [62, 67, 71]
+    page.keyboard.press("ArrowUp")
+    page.keyboard.press("ArrowUp")
+    expect(page.locator(":focus")).to_have_text("Exposition")
 
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360

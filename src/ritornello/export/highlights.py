@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import cycle, islice
 
-from ritornello.export.labels import patterns_with_ids
+from ritornello.export.labels import patterns_with_owners
 from ritornello.export.notation.xml_writer import Marks
 from ritornello.music.results import Passage, Result
+from ritornello.themes.results import Theme
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#AA4499", "#B58900", "#332288", "#882255", "#3FA0D0")
 """After the colour-blind palettes of Okabe and Ito and of Paul Tol, darkened where thin stems need it."""
@@ -29,6 +30,8 @@ class Highlight:
         A section is marked where it begins, since it holds every note.
     piece_id : int or None
         For a hit of a search, its piece's number in the library.
+    theme : Theme or None
+        The theme that it stands for, if any.
     """
 
     label: str
@@ -38,6 +41,7 @@ class Highlight:
     colour: str
     is_section: bool
     piece_id: int | None
+    theme: Theme | None
 
     @property
     def is_hit(self) -> bool:
@@ -49,7 +53,8 @@ def highlights_of(result: Result, limit: int | None = None) -> list[Highlight]:
     """The first patterns of a result."""
     colours = cycle(COLOURS)
     highlights = []
-    for rank, (pattern, piece_id) in enumerate(islice(patterns_with_ids(result), limit), 1):
+    for rank, (pattern, owner) in enumerate(islice(patterns_with_owners(result), limit), 1):
+        piece_id = getattr(owner, "piece_id", None)
         if pattern.is_section:
             colour, mark = SECTION_COLOUR, pattern.label.split()[-1]
         elif piece_id is not None:
@@ -64,6 +69,7 @@ def highlights_of(result: Result, limit: int | None = None) -> list[Highlight]:
             colour=colour,
             is_section=pattern.is_section,
             piece_id=piece_id,
+            theme=owner if isinstance(owner, Theme) else None,
         )
         highlights.append(highlight)
     return highlights
@@ -75,15 +81,17 @@ def _short_mark(label: str, rank: int) -> str:
     return numbered[1] + numbered[2] if numbered else str(rank)
 
 
-def marks_of(highlights: Iterable[Highlight]) -> Marks:
+def marks_of(highlights: Iterable[Highlight], *, has_form: bool = False) -> Marks:
     """Colours for a score of one piece. A note has the colour of the first pattern that holds it.
 
     An occurrence is named above its first note, so that colour is never the only sign, unless better
-    patterns hide most of it.
+    patterns hide most of it. In a score that has its form's letters, a repeated section adds none.
     """
     colours: dict[int, str] = {}
     words: dict[int, list[tuple[str, str]]] = {}
     for highlight in highlights:
+        if highlight.is_section and has_form:
+            continue
         for passage in highlight.passages:
             rows = passage.rows.tolist()
             if highlight.is_section:

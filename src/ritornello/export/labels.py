@@ -4,28 +4,30 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ritornello.form.results import Form
 from ritornello.music.results import Pattern, Records, Result, Selection
+from ritornello.themes.results import RankedThemes
 
 
-def patterns_with_ids(result: Result) -> Iterator[tuple[Pattern, int | None]]:
-    """Each pattern, with the `piece_id` in its library if it is a hit of a search.
+def patterns_with_owners(result: Result) -> Iterator[tuple[Pattern, Result]]:
+    """Each pattern, with the hit, theme or section that it stands for, or else with the result itself.
 
     A record such as a pair has no number by itself, so those of a selection are numbered here.
     """
     is_selection = isinstance(result, Selection)
-    is_search = hasattr(result, "query")
-    members = result if isinstance(result, Records) and (is_selection or is_search) else [result]
+    is_split = is_selection or hasattr(result, "query") or isinstance(result, RankedThemes | Form)
+    members = result if isinstance(result, Records) and is_split else [result]
     counts: Counter[str] = Counter()
     for member in members:
-        piece_id = getattr(member, "piece_id", None)
+        is_hit = hasattr(member, "piece_id")
         for pattern in member.patterns():
-            if is_selection and piece_id is None and " " not in pattern.label:
+            if is_selection and not is_hit and " " not in pattern.label:
                 counts[pattern.label] += 1
-                yield replace(pattern, label=f"{pattern.label} {counts[pattern.label]}"), None
+                yield replace(pattern, label=f"{pattern.label} {counts[pattern.label]}"), member
             else:
-                yield pattern, piece_id
+                yield pattern, member
 
 
 def labelled_patterns(result: Result) -> Iterator[Pattern]:
     """The same patterns alone."""
-    return (pattern for pattern, _ in patterns_with_ids(result))
+    return (pattern for pattern, _ in patterns_with_owners(result))

@@ -1,4 +1,4 @@
-"""MusicXML: a piece with its patterns' notes coloured, a line by itself, or passages one after another."""
+"""MusicXML: a piece with its patterns and sections marked, a line or a section alone, or passages in turn."""
 
 import io
 import zipfile
@@ -9,6 +9,8 @@ from ritornello.export.notation.arranging import arrange
 from ritornello.export.notation.model import Score, ScorePart, Staff
 from ritornello.export.notation.xml_header import Header
 from ritornello.export.notation.xml_writer import Marks, write_musicxml
+from ritornello.export.sections import sections_in, with_rehearsal_marks
+from ritornello.form.results import Section
 from ritornello.music.line import Line, line_of_pitches
 from ritornello.music.results import Result
 
@@ -32,8 +34,13 @@ def to_musicxml(result: Result) -> bytes:
         score = arrange(piece, result.rows, as_line=True, duration_ticks=result.duration_ticks)
         marks = Marks()
     else:
-        score = arrange(piece, piece.pitched_rows)
-        marks = marks_of(highlights_of(result, MAX_COLOURED_PATTERNS))
+        sections = sections_in(result)
+        if isinstance(result, Section) and len(result.rows):
+            score = arrange(piece, result.rows, excerpt=True)
+        else:
+            score = arrange(piece, piece.pitched_rows)
+        score = with_rehearsal_marks(score, sections)
+        marks = marks_of(highlights_of(result, MAX_COLOURED_PATTERNS), has_form=bool(sections))
     return write_musicxml(
         score, marks, Header.of(piece, None if result is piece else result.heading)
     ).encode()

@@ -1,18 +1,20 @@
 """The few words that go with the notation."""
 
+import re
 from collections.abc import Sized
 from pathlib import PurePath
 
 from ritornello.export.highlights import Highlight
 from ritornello.library.search.similar_hits import SimilarHit, SimilarHits
 from ritornello.melody.extract import Melody
+from ritornello.music.key import Key
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage, Records, Result, Selection
 from ritornello.text.plural import counted
 from ritornello.text.sanitise import shortened
-from ritornello.themes.results import Themes
 
 _FRACTIONS = {"": "", "25": "¼", "33": "⅓", "5": "½", "67": "⅔", "75": "¾"}
+_KEY = re.compile(r"\b[A-G][b#]+(?= m[ai][jn]or)")
 _MAX_METRES = 3
 _MAX_TITLE_LENGTH = 32
 _MAIN_PART_SHARE = 0.75
@@ -26,8 +28,6 @@ def facts(result: Result) -> list[str]:
     piece = result.source
     said = [piece.composer, *_key_and_metre(piece), counted(piece.bars.count, "bar")]
     said += [counted(len(piece.parts), "part"), counted(len(piece), "note")]
-    if isinstance(result, Themes) and result.form:
-        said.append(f"Form: {result.form}")
     if isinstance(result, Melody):
         said.append(f"Method: {result.method}")
         if not result.clear:
@@ -51,7 +51,7 @@ def _facts_without_a_piece(result: Result) -> list[str]:
 
 def _key_and_metre(piece: Piece) -> list[str]:
     bars = piece.bars
-    key = with_signs(str(piece.key)) if piece.pitched_rows.size else ""
+    key = key_name(piece.key) if piece.pitched_rows.size else ""
     if not bars.known:
         return [key, "Metre unknown, barred as 4/4"]
     metres = list(dict.fromkeys(map("{}/{}".format, bars.numerator.tolist(), bars.denominator.tolist())))
@@ -62,6 +62,37 @@ def _key_and_metre(piece: Piece) -> list[str]:
 def with_signs(name: str) -> str:
     """A key's or a note's name with real sharps and flats."""
     return name.replace("b", "♭").replace("#", "♯")
+
+
+def key_name(key: Key | None) -> str:
+    """Such as "E♭ major", or nothing."""
+    return with_signs(str(key)) if key else ""
+
+
+def bar_range(first: int, last: int) -> str:
+    return f"bar {first}" if first == last else f"bars {first}–{last}"
+
+
+def reason(highlight: Highlight) -> str:
+    """Why a pattern is shown, with real sharps and flats in the keys that it names."""
+    if highlight.theme is None:
+        return highlight.description
+    return _KEY.sub(lambda key: with_signs(key[0]), highlight.theme.reason)
+
+
+def role(highlight: Highlight) -> str:
+    """A theme's role, unless its label says as much."""
+    theme = highlight.theme
+    return theme.role if theme and theme.role and theme.role != theme.kind else ""
+
+
+def theme_place(highlight: Highlight) -> str:
+    """The bars, key and part of a theme's model."""
+    if (theme := highlight.theme) is None:
+        return ""
+    return _joined(
+        bar_range(theme.model.bar, theme.model.last_bar), key_name(theme.key), part_of(theme.model)
+    )
 
 
 def bars_of(passage: Passage) -> str:
@@ -117,12 +148,14 @@ def place(passage: Passage, *, titled: bool) -> str:
     return f"{passage.piece.heading} · {within}" if titled else within[0].upper() + within[1:]
 
 
-def caption(result: Result, highlight: Highlight) -> str:
-    """What goes under a pattern's model. A hit is named after its piece, so it gives its file instead."""
-    model = highlight.passages[0]
+def caption(result: Result, highlight: Highlight, *, whole: bool) -> str:
+    """What goes under a pattern's model: what its heading has not said of where it is."""
+    model, cut = highlight.passages[0], "" if whole else "its opening is shown"
+    if highlight.theme:
+        return _joined("" if result.source else model.piece.heading, _variation(highlight), cut)
     if highlight.is_hit:
-        return _joined(PurePath(model.piece.file).name, bars_of(model))
-    return _joined(place(model, titled=result.source is None), _variation(highlight))
+        return _joined(PurePath(model.piece.file).name, bars_of(model), cut)
+    return _joined(place(model, titled=result.source is None), _variation(highlight), cut)
 
 
 def figure_caption(result: Result, highlight: Highlight, *, whole: bool) -> str:
@@ -131,7 +164,9 @@ def figure_caption(result: Result, highlight: Highlight, *, whole: bool) -> str:
     needs_title = result.source is None and not highlight.is_hit
     return _joined(
         shortened(model.piece.heading, _MAX_TITLE_LENGTH) if needs_title else "",
+        role(highlight),
         bars_of(model),
+        key_name(highlight.theme.key) if highlight.theme else "",
         part_of(model),
         "" if whole else "opening",
         f"{count:,} occurrences" if count > 1 and not highlight.is_hit else "",

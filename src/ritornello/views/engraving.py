@@ -143,6 +143,8 @@ def _restyle(page: _Element) -> None:
         text.set("stroke", "none")
     for dynamic in page.xpath(".//g[@class='dynam']//text"):
         dynamic.set("font-style", "italic")
+    for box in page.xpath(".//g[@class='reh']//rect"):
+        box.set("stroke-width", "12")
     for number in page.xpath(".//g[contains(@class, 'mNum')]"):
         number.attrib.update({"font-style": "italic", "fill": "#5F6672"})
     for group in page.xpath(".//g[@class='beam' or @class='chord'][not(.//g[@class='note'][not(@color)])]"):

@@ -11,6 +11,8 @@ from ritornello.export.notation.arranging import arrange
 from ritornello.export.notation.model import Score, ScorePart
 from ritornello.export.notation.staves import is_keyboard
 from ritornello.export.notation.xml_writer import Marks
+from ritornello.export.sections import with_rehearsal_marks
+from ritornello.form.results import Section
 from ritornello.melody.top_line import top_line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
@@ -112,8 +114,10 @@ def _for_the_page(score: Score) -> Score:
     return score._replace(parts=parts)
 
 
-def engrave_piece(piece: Piece, highlights: Sequence[Highlight], max_notes: int) -> tuple[Engraving, str]:
-    """The score with its patterns coloured, and a caption that says what it leaves out."""
+def engrave_piece(
+    piece: Piece, highlights: Sequence[Highlight], max_notes: int, sections: Sequence[Section] = ()
+) -> tuple[Engraving, str]:
+    """The score with its patterns and sections marked, and a caption that says what it leaves out."""
     rows = piece.pitched_rows
     sounding = len(np.unique(piece.part[rows]))
     max_parts = _MAX_SCORE_PARTS if piece.notated else _MAX_PLAYED_PARTS
@@ -135,4 +139,5 @@ def engrave_piece(piece: Piece, highlights: Sequence[Highlight], max_notes: int)
         remarks.append(
             f"The first {max_bars:,} of {len(piece.bars):,} bars are shown; MusicXML export has them all."
         )
-    return engrave(score, marks_of(highlights), width=PAGE_WIDTH), " ".join(remarks)
+    marks = marks_of(highlights, has_form=bool(sections))
+    return engrave(with_rehearsal_marks(score, sections), marks, width=PAGE_WIDTH), " ".join(remarks)

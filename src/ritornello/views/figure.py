@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ritornello.export.highlights import Highlight, highlights_of
+from ritornello.export.sections import form_in
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
@@ -10,6 +11,7 @@ from ritornello.text.sanitise import shortened
 from ritornello.views import captions
 from ritornello.views.engraving import Engraving
 from ritornello.views.excerpts import engrave_piece, parts_of
+from ritornello.views.form_chart import FormChart, split_returns
 from ritornello.views.result_html import FULL, TEMPLATES, engrave_model
 from ritornello.views.timeline import Timeline
 
@@ -27,17 +29,22 @@ class _Panel(NamedTuple):
 
 
 def to_svg(result: Result) -> bytes:
-    """A piece gives its score, a line its notes, and any other result its first patterns."""
+    """A piece gives its score, a line its notes, and any other result its form and first patterns."""
     highlights = highlights_of(result, MAX_PATTERNS + 1)
     more, highlights = len(highlights) > MAX_PATTERNS, highlights[:MAX_PATTERNS]
     remark = captions.left_out(result, len(highlights), more=more)
+    form = form_in(result)
+    if result is form:
+        highlights, remark = [], ""
+    elif form:
+        highlights, _ = split_returns(highlights)
     panels = [_panel(result, highlight, parts_of(highlights)) for highlight in highlights]
     if isinstance(result, Piece) and result.pitched_rows.size:
         score, remark = engrave_piece(result, [], _SCORE_NOTES)
         panels = [_Panel(None, "", score)]
     piece = result.source
     ruler, lanes = [], []
-    if piece is not None and highlights and not isinstance(result, Line):
+    if piece is not None and (highlights or form) and not isinstance(result, Line):
         timeline = Timeline(piece)
         ruler = timeline.ruler()
         lanes = [(highlight, timeline.lane(highlight.passages)) for highlight in highlights]
@@ -46,6 +53,7 @@ def to_svg(result: Result) -> bytes:
         title=shortened(result.heading, _MAX_TITLE_LENGTH),
         width=_WIDTH,
         scale=round(min(_MAX_SCALE, (_WIDTH - _MARGIN) / widest), 5),
+        chart=FormChart(form) if form else None,
         ruler=ruler,
         lanes=lanes,
         panels=panels,

@@ -10,8 +10,8 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from ritornello.arrays import Ints
 from ritornello.export.highlights import Highlight, highlights_of
+from ritornello.export.sections import form_in, sections_in
 from ritornello.melody.top_line import top_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
@@ -20,14 +20,14 @@ from ritornello.text.sanitise import printable
 from ritornello.views import captions
 from ritornello.views.engraving import Engraving
 from ritornello.views.excerpts import engrave_passage, engrave_piece, is_line, parts_of
+from ritornello.views.form_chart import FormChart, split_returns
+from ritornello.views.playback import MAX_ROLL_NOTES, Playback
 from ritornello.views.timeline import ROLL_WIDTH, Timeline
 
-MAX_ROLL_NOTES = 30_000
 _MAX_BLOCKS = 200
 _MAX_NAMES = 24
 _QUERY_NOTES = 10
 _THEME_SYSTEMS = 2
-_MAX_LISTED_ROWS = 5_000
 
 
 @dataclass(frozen=True)
@@ -102,16 +102,21 @@ def render(result: Result, limits: ViewLimits, *, searchable: bool = False) -> M
     highlights = highlights_of(result, limits.patterns + 1)
     more, highlights = len(highlights) > limits.patterns, highlights[: limits.patterns]
     piece = result.source if result.source is not None and result.source.pitched_rows.size else None
+    left_out = captions.left_out(result, len(highlights), more=more)
+    form = form_in(result) if piece is not None else None
+    highlights, returns = split_returns(highlights) if form else (highlights, [])
     cards = _cards(result, highlights, limits)
     engravings = [each for card in cards for each in (card.model, *card.listed.values()) if each]
-    playback = _Playback(piece)
+    playback = Playback(piece)
     context: Json = {"score": None, "timeline": None}
     if piece is not None:
         timeline = Timeline(piece)
         context |= {
             "timeline": timeline,
             "lanes": [
-                (highlight, timeline.lane(highlight.passages[:_MAX_BLOCKS])) for highlight in highlights
+                (highlight, timeline.lane(highlight.passages[:_MAX_BLOCKS]))
+                for highlight in highlights
+                if result is not form
             ],
             "roll": timeline.roll(piece.pitched_rows[:MAX_ROLL_NOTES], highlights),
             "has_repeats": any(len(highlight.passages) > 1 for highlight in highlights),
@@ -119,7 +124,7 @@ def render(result: Result, limits: ViewLimits, *, searchable: bool = False) -> M
             "roll_notes": MAX_ROLL_NOTES if piece.pitched_rows.size > MAX_ROLL_NOTES else None,
         }
         if limits.score_notes:
-            score, remark = engrave_piece(piece, highlights, limits.score_notes)
+            score, remark = engrave_piece(piece, highlights, limits.score_notes, sections_in(result))
             context |= {"score": score, "score_remark": remark}
             engravings.append(score)
     page = TEMPLATES.get_template("view.html").render(
@@ -128,7 +133,10 @@ def render(result: Result, limits: ViewLimits, *, searchable: bool = False) -> M
         is_piece=isinstance(result, Piece),
         cards=cards,
         glyphs={name: glyph for each in engravings for name, glyph in each.glyphs.items()},
-        left_out=captions.left_out(result, len(highlights), more=more),
+        chart=FormChart(form) if form else None,
+        returns=returns,
+        limits=limits,
+        left_out=left_out,
         playback=playback,
         names=_names,
         query=_query if searchable else None,
@@ -201,36 +209,3 @@ def _query(passage: Passage) -> str:
     """The opening of a passage's top line, as a search takes it."""
     rows = passage.rows if is_line(passage) else top_line(passage.piece, passage.rows).rows
     return " ".join(passage.piece.names_at(rows[:_QUERY_NOTES]))
-
-
-class _Playback:
-    """What view.js needs to play: the passages that a template mentions, and their pieces' notes."""
-
-    def __init__(self, source: Piece | None) -> None:
-        self._source = source
-        self._numbers: dict[Passage, int] = {}
-
-    def number(self, passage: Passage) -> int:
-        return self._numbers.setdefault(passage, len(self._numbers))
-
-    def data(self) -> Json:
-        """Notes are `[row, start, length, pitch, velocity, x, width]`, in milliseconds and roll units."""
-        wanted: dict[Piece, list[Ints]] = {}
-        if self._source is not None:
-            wanted[self._source] = [self._source.pitched_rows[:MAX_ROLL_NOTES]]
-        passages = []
-        for passage in self._numbers:
-            rows = passage.rows[:_MAX_LISTED_ROWS]
-            wanted.setdefault(passage.piece, []).append(rows)
-            piece = list(wanted).index(passage.piece)
-            passages.append({"piece": piece, "rows": rows.tolist(), "differing": passage.differing.tolist()})
-        pieces = [_notes(piece, np.unique(np.concatenate(rows))) for piece, rows in wanted.items()]
-        return {"pieces": pieces, "passages": passages}
-
-
-def _notes(piece: Piece, rows: Ints) -> list[list[int]]:
-    starts = 1000 * piece.seconds(piece.onset_ticks[rows])
-    lengths = 1000 * piece.seconds(piece.onset_ticks[rows] + piece.duration_ticks[rows]) - starts
-    columns = rows, starts, lengths, piece.pitch[rows], piece.velocity[rows], *Timeline(piece).strokes(rows)
-    notes: list[list[int]] = np.column_stack(columns).round().astype(np.int64).tolist()
-    return notes

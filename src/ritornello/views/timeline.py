@@ -51,6 +51,11 @@ class Timeline:
     def _percent(self, ticks: int) -> float:
         return round(100 * (ticks - self._start) / self._length, 3)
 
+    def extent(self, start_ticks: int, end_ticks: int) -> tuple[float, float]:
+        """Where a stretch of time begins, and how wide it is, in percent."""
+        left = self._percent(start_ticks)
+        return left, round(self._percent(end_ticks) - left, 3)
+
     def ruler(self) -> list[tuple[int, float]]:
         """Some bars' numbers and places, at a step that musicians count in."""
         bars = self._piece.bars
@@ -72,8 +77,7 @@ class Timeline:
             # An occurrence that begins on another's last note, as in a sequence, stays in its tier.
             last = int(self._piece.onset_ticks[passage.rows[-1]])
             ends[tier] = last if int(passage.rows[-1]) in firsts else (last + passage.end_ticks) // 2
-            left = self._percent(start)
-            blocks.append(Block(passage, left, round(self._percent(passage.end_ticks) - left, 3), tier))
+            blocks.append(Block(passage, *self.extent(start, passage.end_ticks), tier))
         return blocks
 
     def strokes(self, rows: Ints) -> tuple[Ints, Ints]:

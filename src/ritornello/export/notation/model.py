@@ -53,7 +53,15 @@ class EndingStop(NamedTuple):
     closed: bool
 
 
-BarMark = Sign | Words | Tempo | EndingStop
+class SectionMark(NamedTuple):
+    """Where a section of the form begins."""
+
+    tick: int
+    label: str
+    role: str
+
+
+BarMark = Sign | Words | Tempo | EndingStop | SectionMark
 """A marking that all parts share. Here and in a staff's marks, a `tick` is on the notation's clock."""
 
 

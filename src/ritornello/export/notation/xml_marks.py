@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from xml.sax.saxutils import escape, quoteattr
 
-from ritornello.export.notation.model import BarMark, EndingStop, EventMarks, Lyric, Measure
+from ritornello.export.notation.model import BarMark, EndingStop, EventMarks, Lyric, Measure, SectionMark
 from ritornello.music.markings import Dynamic, Sign, SignKind, Words
 from ritornello.music.piece import Tempo
 from ritornello.text.sanitise import printable
@@ -70,12 +70,16 @@ def right_bar_line(measure: Measure, *, with_endings: bool, fermata: bool, plain
     return f'<barline location="right">{content}</barline>\n' if content else ""
 
 
-def bar_direction(mark: BarMark) -> str:
+def bar_direction(mark: BarMark, *, drawn: bool) -> str:
     """A mark that stands over the top staff; nothing for one that is part of a bar line."""
     if isinstance(mark, Tempo):
         return f'<sound tempo="{mark.quarters_per_minute:f}"/>\n'
     if isinstance(mark, Words):
         return direction(_words(mark))
+    if isinstance(mark, SectionMark):
+        # A file gets no role, since a program that reads it may take "coda" for a jump.
+        text = f"{mark.label} · {mark.role}" if drawn and mark.role else mark.label
+        return direction(f'<rehearsal halign="left">{xml_text(text)}</rehearsal>')
     if isinstance(mark, EndingStop):
         return ""
     if mark.kind in ("segno", "coda"):

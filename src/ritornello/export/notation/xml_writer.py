@@ -117,7 +117,7 @@ class _Writer:
             if attributes := "".join(self._attributes(score_part, index)):
                 yield f"<attributes>{attributes}</attributes>\n"
             shared = filter(self._shows, measure.marks) if on_top else ()
-            directions = [(mark.tick, xml_marks.bar_direction(mark)) for mark in shared]
+            directions = [(mark.tick, xml_marks.bar_direction(mark, drawn=self._drawn)) for mark in shared]
             layers, pauses = [], set()
             for number, staff in enumerate(score_part.staves, 1):
                 own = staff.marks.get(index, ())

@@ -3,14 +3,19 @@
 
 const LOOKAHEAD = 1.5; // Seconds. A hidden tab's timers fire only once a second.
 const MOST_TONES_AT_ONCE = 400;
+const BLOCK = ".rt-overview [role=toolbar] [data-play]";
 const loaded = new WeakMap();
 let audio, timbre, playing;
 
-function dataOf(view) {
+/** A view's notes by piece, and its passages. One without `rows` is all the rows `from` one `to` another. */
+export function dataOf(view) {
   if (!loaded.has(view)) {
     const data = JSON.parse(view.querySelector(":scope > script").textContent);
     const byRow = data.pieces.map((notes) => new Map(notes.map((note) => [note[0], note])));
-    for (const passage of data.passages) passage.notes = passage.rows.map((row) => byRow[passage.piece].get(row));
+    for (const passage of data.passages) {
+      const { piece, rows, from, to } = passage;
+      passage.notes = rows?.map((row) => byRow[piece].get(row)) ?? data.pieces[piece].filter(([row]) => from <= row && row < to);
+    }
     loaded.set(view, data);
   }
   return loaded.get(view);
@@ -146,29 +151,49 @@ function onClick(target, { clientX }) {
 
 function onPoint(target) {
   const view = target.closest?.("[data-view]");
-  if (view && playing?.view !== view) point(view, target.closest(".rt-lane [data-play]"));
+  if (view && playing?.view !== view) point(view, target.closest(`${BLOCK}, .rt-form [data-play]`));
 }
 
-/** A lane is one tab stop, and the arrow keys move along it. */
+/** The block under another's middle, or nearest to it, in the row above (-1) or below (1). */
+function blockBeside(block, step) {
+  const rows = [...block.closest(".rt-overview").querySelectorAll("[role=toolbar]")];
+  const middle = block.offsetLeft + block.offsetWidth / 2;
+  const distance = (other) => Math.max(other.offsetLeft - middle, middle - other.offsetLeft - other.offsetWidth);
+  return [...(rows[rows.indexOf(block.parentNode) + step]?.children ?? [])].sort((a, b) => distance(a) - distance(b))[0];
+}
+
+/** The next section with some letter, going round from a block. */
+function sectionLettered(block, letter) {
+  const sections = [...block.closest(".rt-overview").querySelectorAll(".rt-sections [data-play]")];
+  const after = sections.indexOf(block) + (block.ariaPressed === "true" ? 1 : 0);
+  const inTurn = [...sections.slice(Math.max(after, 0)), ...sections];
+  return inTurn.find((section) => section.firstElementChild.textContent[0] === letter.toUpperCase());
+}
+
+/** A row of the timeline is one tab stop. The arrow keys move about, and a letter plays its section. */
 function onKey(target, event) {
   if (event.key === "Escape") return stop();
-  const block = target.closest?.(".rt-lane [data-play]");
-  const moves = block && {
+  const block = target.closest?.(BLOCK);
+  if (!block || event.ctrlKey || event.metaKey || event.altKey) return;
+  const isLetter = /^[a-z]$/i.test(event.key);
+  const moves = {
+    ArrowUp: blockBeside(block, -1),
+    ArrowDown: blockBeside(block, 1),
     ArrowLeft: block.previousElementSibling,
     ArrowRight: block.nextElementSibling,
     Home: block.parentNode.firstElementChild,
     End: block.parentNode.lastElementChild,
   };
-  const next = moves?.[event.key];
+  const next = isLetter ? sectionLettered(block, event.key) : moves[event.key];
   if (!next) return;
   event.preventDefault();
-  block.tabIndex = -1;
-  next.tabIndex = 0;
+  for (const other of next.parentNode.children) other.tabIndex = other === next ? 0 : -1;
   next.focus();
+  if (isLetter) next.click();
 }
 
 function openForPrinting() {
-  const closed = document.querySelectorAll(".rt-card details:not([open])");
+  const closed = document.querySelectorAll(":is(.rt-card details, .rt-returns):not([open])");
   for (const list of closed) list.open = true;
   addEventListener("afterprint", () => closed.forEach((list) => (list.open = false)), { once: true });
 }
