@@ -7,6 +7,7 @@ where an occurrence is a list of `[onset, pitch]`.
 import json
 import warnings
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +46,40 @@ class Labelled:
     def _numbers(self, points: Iterable[tuple[float, int]]) -> Ints:
         keys = ((round(onset + 1e-4, 2), pitch) for onset, pitch in points)
         return np.array([self._points.setdefault(key, len(self._points)) for key in keys])
+
+    def patterns_to_find(self) -> list[list[set[int]]]:
+        """The points of each pattern's occurrences, earliest first, its inversions and augmentations too."""
+        places = list(self._points)
+        patterns: dict[str, list[set[int]]] = {}
+        for label, column in zip(np.repeat(self.labels, self._counts), self._holds.T, strict=True):
+            name = label.removesuffix("inv").removesuffix("aug")
+            patterns.setdefault(name, []).append(set(np.flatnonzero(column).tolist()))
+        ordered = [
+            sorted(each, key=lambda points: min(places[at] for at in points)) for each in patterns.values()
+        ]
+        return [each for each in ordered if len(each) > 1 and len({places[at][0] for at in each[0]}) > 2]
+
+    def top_line(self, points: set[int]) -> rt.Piece:
+        """The highest of some points at each onset, as a piece apart."""
+        rows = np.flatnonzero(np.isin(self._point_of_row, list(points)))
+        return self.piece.take(rows[np.diff(self.piece.onset_ticks[rows], append=np.inf) > 0])
+
+    def occurrence_score(self, pattern: list[set[int]], found: Sequence[Ints]) -> float:
+        """The F1 of the occurrences after the first. Passages are one if their notes have an F1 of 0.5."""
+
+        def overlap(one: set[int], other: set[int]) -> float:
+            return 2 * len(one & other) / (len(one) + len(other))
+
+        given, *wanted = pattern
+        left = [set(self._point_of_row[rows].tolist()) for rows in found]
+        left = [points for points in left if overlap(given, points) < 0.5]
+        size, hits = len(left) + len(wanted), 0
+        for points in wanted:
+            best = max(left, key=partial(overlap, points), default=set())
+            if overlap(points, best) >= 0.5:
+                left.remove(best)
+                hits += 1
+        return 2 * hits / size
 
     def agreement(self, found: Patterns) -> Floats:
         """The second-layer F1 of each labelled pattern (a row) with each found one (a column)."""

@@ -37,6 +37,8 @@ if TYPE_CHECKING:
     from ritornello.repeats.pairs import Pair, Pairs, maximal_pairs
     from ritornello.repeats.prototypes import Prototype, PrototypeFinder, Prototypes, find_prototypes
     from ritornello.themes.find import find_themes
+    from ritornello.themes.find_motif import find_motif
+    from ritornello.themes.queries.results import FoundMotif, FoundMotifs
     from ritornello.themes.results import Theme, Themes
     from ritornello.themes.shared import SharedThemes, find_shared_themes
 
@@ -67,6 +69,8 @@ _HOMES = {
     "repeats.pairs": "Pair Pairs maximal_pairs",
     "repeats.prototypes": "Prototype PrototypeFinder Prototypes find_prototypes",
     "themes.find": "find_themes",
+    "themes.find_motif": "find_motif",
+    "themes.queries.results": "FoundMotif FoundMotifs",
     "themes.results": "Theme Themes",
     "themes.shared": "SharedThemes find_shared_themes",
 }
@@ -80,6 +84,8 @@ __all__ = [
     "CommonPrototypes",
     "FileReport",
     "Form",
+    "FoundMotif",
+    "FoundMotifs",
     "Hit",
     "Hits",
     "InputError",
@@ -121,6 +127,7 @@ __all__ = [
     "example",
     "extract_melody",
     "find_common_prototypes",
+    "find_motif",
     "find_prototypes",
     "find_shared_themes",
     "find_themes",

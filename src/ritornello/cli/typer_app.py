@@ -13,6 +13,7 @@ from ritornello.cli.parameters import Option, declared
 COMMANDS = (
     "demo",
     "themes",
+    "find",
     "melody",
     "notes",
     "pairs",

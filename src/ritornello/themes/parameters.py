@@ -85,3 +85,28 @@ THEME = PatternParameters(
 
 SUBJECT_ENTRY_COST, SUBJECT_LENGTH_COST = 10.0, 0.7
 """What stand in for the theme's own when a voice opens alone and is answered."""
+
+
+class QueryParameters(NamedTuple):
+    """How far an occurrence may depart from a given motif. A departure is 1 less a similarity."""
+
+    contour_credit: float
+    departure: float
+    """What is allowed for a motif of 20 bits."""
+    departure_per_doubling: float
+    """What is added to that each time that its bits double."""
+    most_departure: float
+    inversion_cost: float
+    """What an inversion uses up of the departure: there are more ways to match by luck."""
+    speed_cost: float
+    """The same for augmentation and diminution."""
+
+
+QUERY = QueryParameters(
+    contour_credit=0.5,
+    departure=0.2,
+    departure_per_doubling=0.1,
+    most_departure=0.25,
+    inversion_cost=0.1,
+    speed_cost=0.2,
+)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ritornello.arrays import Ints
+from ritornello.arrays import Flags, Ints
 from ritornello.form.repeated_sections import Statement
 from ritornello.music.piece import Piece
 from ritornello.music.results import Passage
@@ -44,6 +44,13 @@ def label_entry(
         if name == "change of mode":
             agrees = semitones == _commonest(semitones)
     return name, float(similarity), np.setdiff1d(span, theirs[agrees])
+
+
+def label_run(steps: Ints, semitones: Ints, *, inverted: bool) -> tuple[str, Flags]:
+    """The transformation of notes that lie so far from a model's, one for one; and which of them differ."""
+    name = "inverted" if inverted else _note_for_note(steps, semitones, answers=False)
+    agrees = semitones == _commonest(semitones)
+    return name, ~(agrees if name == "change of mode" else agrees | (steps == _commonest(steps)))
 
 
 def _note_for_note(steps: Ints, semitones: Ints, *, answers: bool) -> str:

@@ -141,6 +141,17 @@ class Matcher:
         first = returns.first[: _follow_all(self.notes, self._places, low, high, *transform, credit, returns)]
         return returns.only(np.lexsort((first, self.notes.onset[first])))
 
+    def scan(self, start: int, length: int, credit: float, transform: Transform, least: float) -> Matches:
+        """The returns of exactly `length` notes that are at least `least` similar, in a single column.
+
+        Every note is tried as a beginning, so even a return with no three-note figure intact is found.
+        """
+        count = len(self.notes.onset)
+        origin, last = np.empty(count, np.int64), np.empty((count, 1), np.int32)
+        found = Matches(start, np.arange(count), origin, last, np.zeros((count, 1), np.float32))
+        _scan(self.notes, length, *transform, credit, found)
+        return found.only(np.flatnonzero(found.similarity[:, 0] >= least))
+
     def pair_notes(self, model: Entry, entry: Entry, credit: float) -> tuple[Ints, Floats]:
         """For each note of a model, its partner in an entry (or -1) and the credit earned."""
         length = model.last + 1 - model.first
@@ -204,6 +215,30 @@ def _pair(
 def _pair_one(notes: Notes, start: int, entry: Entry, credit: float, partner: Ints, earned: Floats) -> None:
     direction, halves = entry.transform
     _pair(notes, start, entry.first, entry.origin, direction, halves, credit, partner, earned)
+
+
+@kernel
+def _scan(
+    notes: Notes, length: int, direction: int, halves: int, contour_credit: float, returns: Matches
+) -> None:
+    """Fill the row of every note, timing the return from that note or else from the next."""
+    onset = notes.onset
+    start, _, origins, last, similarity = returns
+    partner, credit = np.empty(length, np.int64), np.empty(length, np.float64)
+    first_wait = (onset[start + 1] - onset[start]) * halves
+    for begin in range(len(onset) - 1):
+        for by_second in range(2):
+            origin = 2 * onset[begin + 1] - first_wait if by_second else 2 * onset[begin]
+            if by_second and not 0 < abs(2 * onset[begin] - origin) <= 2 * first_wait:
+                continue
+            if (
+                _pair(notes, start, begin, origin, direction, halves, contour_credit, partner, credit)
+                == length
+            ):
+                end = partner.max()
+                found = 2 * credit.sum() / (length + 1 + end - begin)
+                if found > similarity[begin, 0]:
+                    origins[begin], last[begin, 0], similarity[begin, 0] = origin, end, found
 
 
 @kernel
