@@ -69,7 +69,7 @@ def test_several_results_share_a_file_or_are_numbered(tmp_path):
 )
 def test_every_format_takes_a_result_with_nothing_found(tmp_path, piece, suffix):
     rt.save(Found(piece, ()), tmp_path / f"a{suffix}")
-    assert (tmp_path / f"a{suffix}").stat().st_size or suffix.endswith(".txt")
+    assert (tmp_path / f"a{suffix}").stat().st_size or suffix.endswith((".txt", ".krn", ".kern", ".pae"))
 
 
 def test_pairs_of_symbols_go_only_to_json(tmp_path):

@@ -26,12 +26,21 @@ class Format(NamedTuple):
 _REPORT = Format("views.report:to_report", "text/html", holds_several=True)
 _JSON = Format("output:to_json_lines", "application/json", holds_several=True)
 _MIDI = Format("export.midi:to_midi", "audio/midi")
+_KERN = Format("export.quotations.kern:to_kern", "text/plain", holds_several=True)
+_EXCERPT = Format("views.excerpt_figure:to_excerpt_svg", "image/svg+xml")
 _MUSICXML = Format("export.musicxml:to_musicxml", "application/vnd.recordare.musicxml+xml")
 
 FORMATS = {
     ".html": _REPORT,
     ".htm": _REPORT,
     ".svg": Format("views.figure:to_svg", "image/svg+xml"),
+    ".excerpt.svg": _EXCERPT,
+    ".abc": Format("export.quotations.abc:to_abc", "text/vnd.abc", holds_several=True),
+    ".krn": _KERN,
+    ".kern": _KERN,
+    ".pae": Format(
+        "export.quotations.plaine_and_easie:to_plaine_and_easie", "text/plain", holds_several=True
+    ),
     ".mid": _MIDI,
     ".midi": _MIDI,
     ".musicxml": _MUSICXML,
@@ -60,7 +69,9 @@ def save(result: Result | Sequence[Result], path: str | os.PathLike[str]) -> Non
     path : path
         Its extension chooses the format: ``.html`` (a report to see and hear), ``.svg`` (a figure),
         ``.mid``, ``.musicxml``, ``.mxl``, ``.csv``, ``.txt`` (MIREX patterns), ``.jku.txt`` (the same,
-        timed from the first downbeat), ``.jams``, ``.dez`` (Dezrann) or ``.json``.
+        timed from the first downbeat), ``.jams``, ``.dez`` (Dezrann) or ``.json``. To quote each theme or
+        hit by itself: ``.abc``, ``.krn``, ``.pae`` (Plaine & Easie) or ``.excerpt.svg``. The ``.svg`` of one
+        record is also its excerpt alone.
 
     Raises
     ------
@@ -114,6 +125,10 @@ def save_all(results: Sequence[Result], path: Path, *, inputs: Iterable[Path] = 
     """
     check_target(path)
     suffix = _suffix_of(path)
+    if FORMATS[suffix] is _EXCERPT:
+        from ritornello.export.labels import split_by_pattern
+
+        results = [each for result in results for each in split_by_pattern(result)] or results[:1]
     if FORMATS[suffix].holds_several or len(results) == 1:
         files = {path: results}
     else:
@@ -139,7 +154,7 @@ def _suffix_of(path: Path) -> str:
 
 def encode(results: Sequence[Result], suffix: str) -> bytes:
     """The content of a file with this extension."""
-    format_ = FORMATS[suffix]
+    format_ = _EXCERPT if suffix == ".svg" and isinstance(results[0], Record) else FORMATS[suffix]
     if format_ is not _JSON and any(map(_is_of_symbols, results)):
         raise InputError("bare symbols have no notes to write: use .json")
     module, _, function = format_.writer.partition(":")

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ritornello.form.results import Form
-from ritornello.music.results import Pattern, Records, Result, Selection
+from ritornello.music.line import Line
+from ritornello.music.piece import Piece
+from ritornello.music.results import Pattern, Record, Records, Result, Selection
 from ritornello.themes.results import RankedThemes
 
 
@@ -26,6 +28,15 @@ def patterns_with_owners(result: Result) -> Iterator[tuple[Pattern, Result]]:
                 yield replace(pattern, label=f"{pattern.label} {counts[pattern.label]}"), member
             else:
                 yield pattern, member
+
+
+def split_by_pattern(result: Result) -> Iterator[Result]:
+    """A result for each pattern: its own record, or else its first passage. A piece or a line stays whole."""
+    if isinstance(result, Piece | Line | Record):
+        yield result
+        return
+    for pattern, owner in patterns_with_owners(result):
+        yield owner if isinstance(owner, Record) else pattern.passages[0]
 
 
 def labelled_patterns(result: Result) -> Iterator[Pattern]:

@@ -68,7 +68,7 @@ def engrave_passage(
     if max_notes < len(rows):
         max_bars = min(max_bars, int(bars[max_notes] - bars[0]) + 1)
     shown = rows[bars <= bars[0] + max_bars][: 4 * max_notes]  # One bar may hold any number of notes.
-    score = _for_the_page(arrange(piece, shown, as_line=line, excerpt=True, max_bars=max_bars))
+    score = for_the_page(arrange(piece, shown, as_line=line, excerpt=True, max_bars=max_bars))
     engraving = engrave(score, Marks(colours), width=EXCERPT_WIDTH, ringed=ringed, max_systems=systems)
     all_arranged = bars[-1] - bars[0] < max_bars and len(shown) == len(rows)
     return engraving._replace(whole=engraving.whole and all_arranged)
@@ -103,7 +103,7 @@ def _main_parts(piece: Piece, rows: Ints, preferred_parts: Sequence[int], limit:
     return [part for part in ranked if counts[part]][:limit]
 
 
-def _for_the_page(score: Score) -> Score:
+def for_the_page(score: Score) -> Score:
     """Names are shortened, and a keyboard that came as a part for each hand gets its brace."""
     parts: list[ScorePart] = []
     for name, group in groupby(score.parts, lambda player: player.name):
@@ -131,7 +131,7 @@ def engrave_piece(
     max_bars = max(min(int(np.searchsorted(costs, max_notes)), max_notes // _MIN_NOTES_PER_BAR), 1)
     cut = max_bars < len(piece.bars)
     shown = rows[bars <= max_bars][: 2 * max_notes]
-    score = _for_the_page(arrange(piece, shown, max_bars=max_bars if cut else max_bars + 1))
+    score = for_the_page(arrange(piece, shown, max_bars=max_bars if cut else max_bars + 1))
     remarks = [] if piece.notated else ["Written out from the file’s times."]
     if len(parts) < sounding:
         remarks.append(f"{len(parts)} of {sounding} parts are shown.")

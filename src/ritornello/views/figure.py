@@ -12,7 +12,7 @@ from ritornello.views import captions
 from ritornello.views.engraving import Engraving
 from ritornello.views.excerpts import engrave_piece, parts_of
 from ritornello.views.form_chart import FormChart, split_returns
-from ritornello.views.result_html import FULL, TEMPLATES, engrave_model
+from ritornello.views.result_html import FULL, TEMPLATES, as_svg_file, engrave_model
 from ritornello.views.timeline import Timeline
 
 MAX_PATTERNS = 8
@@ -61,7 +61,7 @@ def to_svg(result: Result) -> bytes:
         remark=remark,
         shortened=shortened,
     )
-    return figure.replace("<use href=", "<use xlink:href=").encode()  # Drawing programs still want XLink.
+    return as_svg_file(figure)
 
 
 def _panel(result: Result, highlight: Highlight, preferred_parts: list[int]) -> _Panel:

@@ -149,6 +149,11 @@ def render_notation(engraving: Engraving, label: str) -> Markup:
     return Markup(TEMPLATES.get_template("notation.html").render(engraving=engraving, label=label))
 
 
+def as_svg_file(figure: str) -> bytes:
+    """Drawing programs still want XLink."""
+    return figure.replace("<use href=", "<use xlink:href=").encode()
+
+
 def engrave_model(
     result: Result, highlight: Highlight, preferred_parts: list[int], line_systems: int
 ) -> Engraving:

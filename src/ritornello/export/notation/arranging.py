@@ -47,6 +47,7 @@ def arrange(
     duration_ticks: Ints | None = None,
     excerpt: bool = False,
     max_bars: int | None = None,
+    with_markings: bool = True,
 ) -> Score:
     """Write out some notes, with their markings, on the staves of their parts.
 
@@ -61,16 +62,21 @@ def arrange(
         out words, dynamics and later verses.
     max_bars : int, optional
         Stop after so many bars.
+    with_markings : bool
+        If false, write only notes, rests and plain bar lines.
     """
     notes = written_notes(piece, rows, duration_ticks)
     measures, complete = _measures(piece, notes, excerpt=excerpt and bool(notes), most=max_bars)
-    measures = with_marks(piece, measures, excerpt=excerpt)
+    if with_markings:
+        measures = with_marks(piece, measures, excerpt=excerpt)
     groups: dict[int, list[WrittenNote]] = {}
     main = int(np.bincount(piece.part[rows], minlength=1).argmax())
     for note in notes:
         groups.setdefault(main if as_line else note.part, []).append(note)
     parts = [
-        _score_part(piece, part, groups[part], measures, as_line=as_line, excerpt=excerpt)
+        _score_part(
+            piece, part, groups[part], measures, as_line=as_line, excerpt=excerpt, with_markings=with_markings
+        )
         for part in sorted(groups)
     ]
     silent = ScorePart("", None, [_staff([], measures, staves.UPPER_HAND)])
@@ -114,6 +120,7 @@ def _score_part(
     *,
     as_line: bool,
     excerpt: bool,
+    with_markings: bool,
 ) -> ScorePart:
     rows = np.array([note.row for note in notes])
     played = is_played(piece, part)
@@ -128,7 +135,7 @@ def _score_part(
             tidy(own, sorted(beats))
         voices = [one_voice(own)] if as_line else split_voices(own, notated=piece.notated, played=played)
         written[number] = _staff(voices, measures, clef_costs)
-    if piece.markings != NO_MARKINGS:
+    if with_markings and piece.markings != NO_MARKINGS:
         PartMarker(piece, part, written, measures, whole=not (as_line or excerpt)).add_markings(
             excerpt=excerpt
         )
@@ -178,7 +185,7 @@ def _bar(by_voice: dict[int, list[Chord]], measure: Measure) -> list[Voice]:
     if not by_voice:
         numerator, denominator = measure.metre
         is_whole = (measure.end - measure.start) * denominator >= 4 * QUARTER * numerator
-        return [] if is_whole else [Voice(0, _events([], measure, metre))]
+        return [] if is_whole else [Voice(0, rests_for(measure))]
     voices = [Voice(number, _events(chords, measure, metre)) for number, chords in by_voice.items()]
     if len(voices) > 1:
         by_height = sorted(
@@ -189,6 +196,11 @@ def _bar(by_voice: dict[int, list[Chord]], measure: Measure) -> list[Voice]:
             voice.stem = "up" if 2 * rank < len(voices) - 1 else "down"
             voice.leading = voice is fullest
     return voices
+
+
+def rests_for(measure: Measure) -> list[Event]:
+    """The rests that fill a bar."""
+    return _events([], measure, Metre(measure))
 
 
 def _events(chords: list[Chord], measure: Measure, metre: Metre) -> list[Event]:

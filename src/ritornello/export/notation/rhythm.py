@@ -38,6 +38,11 @@ def _symbol_table() -> dict[int, tuple[int, int]]:
 _SYMBOLS = _symbol_table()
 
 
+def symbol_for(length: int) -> tuple[int, int] | None:
+    """The flags and dots of the one symbol that shows a length, if there is one."""
+    return _SYMBOLS.get(length)
+
+
 def _dots(length: int) -> int | None:
     """The dots of the symbol for a length, or None if no one symbol shows it."""
     return _SYMBOLS[length][1] if length in _SYMBOLS else None
