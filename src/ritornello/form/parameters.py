@@ -1,4 +1,7 @@
-"""The numbers that were tuned against analysts' sections. `benchmarks.tune_themes` cross-validates them."""
+"""The numbers that were tuned against analysts' sections.
+
+`benchmarks.tune_themes` cross-validates those of repeated sections, and `benchmarks.form` fits the weights.
+"""
 
 from typing import NamedTuple
 
@@ -29,6 +32,7 @@ SECTION = SectionParameters(
     boundary_reward=0.1,
 )
 
+# Log-odds for each cue of `boundaries.py`, and then of `grammars/exposition.py`.
 BOUNDARY_WEIGHTS = {
     "bias": -8.54,
     "breath": 0.65,

@@ -13,6 +13,7 @@ from ritornello.music.piece import Piece
 from ritornello.runtime.jit import kernel
 from ritornello.texture.harmony import Harmony
 from ritornello.texture.metre import Metre, hash_figures
+from ritornello.texture.singing import sung_notes
 
 _WEIGHTS = {
     "long note": 0.45,
@@ -136,7 +137,7 @@ def _word_ends(piece: Piece, rows: Ints) -> tuple[Flags, Flags]:
     """For each gap: whether the first verse has punctuation there, and whether it falls inside a word."""
     part = np.bincount(piece.part[rows]).argmax()
     lyrics = [each for each in piece.markings.lyrics if each.verse == 1 and each.part == part]
-    if not lyrics:
+    if not lyrics or not sung_notes(piece).any():
         return np.zeros(len(rows) - 1, np.bool_), np.zeros(len(rows) - 1, np.bool_)
     latest = np.searchsorted([each.tick for each in lyrics], piece.onset_ticks[rows[:-1]], "right")
     is_sung = (piece.part[rows[:-1]] == part) & (piece.part[rows[1:]] == part)

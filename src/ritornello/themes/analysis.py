@@ -22,13 +22,14 @@ from ritornello.themes.motifs.boundaries import prepare_search, solo_end
 from ritornello.themes.motifs.candidates import Entry
 from ritornello.themes.motifs.search import LineSearch
 from ritornello.themes.named.accompaniment import Figure, find_accompaniment, find_ground_bass
-from ritornello.themes.named.ranking import choose_themes
+from ritornello.themes.named.motif import find_motif_of
+from ritornello.themes.named.ranking import NamedTheme, choose_themes
 from ritornello.themes.named.reasons import key_at, reason_for, roles_of
 from ritornello.themes.named.tune import Tune
 from ritornello.themes.repeated_sections import section_themes
 from ritornello.themes.results import Kind, Theme
 
-_MOST_THEMES, _MOST_IN_FUGUE, _MOST_SECTIONS = 5, 3, 5
+_MOST_THEMES, _MOST_IN_FUGUE, _MOST_SECTIONS = 5, 3, 6
 _LEAST_CHANCE, _LEAST_CHANCE_OF_ALL = 0.04, 0.015
 """The chance from which a later theme is in the short list, and in the list of all themes."""
 _SECTIONAL = 0.2
@@ -38,10 +39,9 @@ _MINOR = 0.3
 _MOSTLY_INSIDE = 0.5
 _HALF_SCORE = {"theme": 0.02, "motif": 0.08}
 """The share of a piece's bits that a pattern must gain to score 0.5."""
-_PERVASIVE_TIMES, _PERVASIVE_SHARE, _PERVASIVE_BITS = 12, 0.2, 7.0
-"""A motif pervades a piece if it is heard so often, in this share of its bars, and is no mere scale."""
 _SOLO_QUARTERS = 1.0
 _FEWEST_ENTRIES = 4
+_FOURTH_OR_FIFTH = 5, 7
 
 
 class Analysis:
@@ -62,21 +62,21 @@ class Analysis:
             return section_themes(self.texture, self._families, self.form)
         if kind == "motif":
             return numbered(self._patterns("motif"))
-        if self._is_imitative:
+        if self.is_imitative:
             return numbered(self._fugal_themes)
-        named = self._named_themes(2 * _MOST_THEMES, _LEAST_CHANCE_OF_ALL)
+        named = self._described(choose_themes(self.tune, 2 * _MOST_THEMES, _LEAST_CHANCE_OF_ALL))
         named += self._figures(named)
         others = [theme for theme in self._patterns("theme") if _share_inside(theme, named) < _MOSTLY_INSIDE]
         return numbered(_in_this_order(named + others))
 
     def overview(self) -> list[Theme]:
         """The themes that a musician would name, then any figure that pervades, then repeated sections."""
-        if self._is_imitative:
+        if self.is_imitative:
             lines = _major(self._fugal_themes[:_MOST_IN_FUGUE])
         else:
-            lines = self._named_themes(_MOST_THEMES, _LEAST_CHANCE)
-            if lines and (motif := self._pervasive_motif(lines[0])):
-                lines.insert(1, motif)
+            chosen = choose_themes(self.tune, _MOST_THEMES, _LEAST_CHANCE)
+            lines = self._described(chosen)
+            lines[1:1] = self._pervasive_motif(chosen[0]) if chosen else []
             lines += self._figures(lines)
         sections = self.at_scale("section")
         if sum(section.score for section in sections) < _SECTIONAL:
@@ -98,6 +98,8 @@ class Analysis:
         found = list(self._patterns("theme"))
         if not found or found[0].role != "subject":
             return []
+        if all(entry.transformation == "exact" for entry in found[0].occurrences[:3]):
+            return []  # An ostinato is not answered. It only goes on when the tune enters.
         return [found[0], *(replace(each, role=_role_beside(each, found[0])) for each in found[1:])]
 
     def _imitation(self) -> Imitation | None:
@@ -106,19 +108,19 @@ class Analysis:
         entries, times = self._fugal_themes[0].occurrences, self._piece.quantised
         ends = times.onset_ticks + times.duration_ticks
         spans = [(int(times.onset_ticks[each.rows[0]]), int(ends[each.rows[-1]])) for each in entries]
-        return Imitation(spans, any("answer" in each.transformation for each in entries[1:3]))
+        subject, answer = (int(self._piece.pitch[each.rows[0]]) for each in entries[:2])
+        return Imitation(spans, (answer - subject) % 12 in _FOURTH_OR_FIFTH)
 
     @property
-    def _is_imitative(self) -> bool:
+    def is_imitative(self) -> bool:
         """Whether the piece is built on a subject, rather than only opening with a point of imitation."""
         is_free = self.form.name in (None, "fugue", "ternary", "through-composed")
         return (
             is_free and bool(self._fugal_themes) and len(self._fugal_themes[0].occurrences) >= _FEWEST_ENTRIES
         )
 
-    def _named_themes(self, most: int, least_chance: float) -> list[Theme]:
+    def _described(self, chosen: list[NamedTheme]) -> list[Theme]:
         tune = self.tune
-        chosen = choose_themes(tune, most, least_chance)
         return [
             Theme(
                 kind="theme",
@@ -136,6 +138,8 @@ class Analysis:
 
     def _figures(self, themes: list[Theme]) -> list[Theme]:
         """The ground bass or the accompaniment's figure, if there is one."""
+        if self.form.name == "verse and chorus":
+            return []
         if self._ground:
             return [self._figure("theme", "ground bass", "goes round in the bass", self._ground)]
         figure = find_accompaniment(self.tune, [each for theme in themes for each in theme.occurrences])
@@ -147,26 +151,18 @@ class Analysis:
         key = key_at(self.texture, passages[0])
         return Theme(kind, "", figure.covered / 2, reason, passages, passages[0], role, key)
 
-    def _pervasive_motif(self, theme: Theme) -> Theme | None:
-        """A figure from a theme's opening that is heard all over the piece, far more than the theme is."""
-        bars = len(self.texture.metre)
-        if bars < 2 * _PERVASIVE_TIMES:
-            return None
-        starts = np.flatnonzero(self.texture.rows == theme.model.rows[0])
-        motif = (
-            next(self._patterns("motif", self._search._replace(starts=starts)), None) if len(starts) else None
-        )
-        if motif is None or len(motif.model) > 0.6 * len(theme.model) or (motif.bits or 0) < _PERVASIVE_BITS:
-            return None
-        count = len({each.bar for each in motif.occurrences})
-        if count < max(_PERVASIVE_TIMES, _PERVASIVE_SHARE * bars, 3 * len(theme.occurrences)):
-            return None
-        reason = f"the main theme's first {len(motif.model)} notes, heard {len(motif.occurrences)} times"
-        return replace(motif, reason=reason, score=theme.score)
+    def _pervasive_motif(self, main: NamedTheme) -> list[Theme]:
+        if not (passages := find_motif_of(self.tune, main)):
+            return []
+        model, in_order = passages[0], tuple(sorted(passages, key=lambda passage: passage.onset))
+        reason = f"the main theme's first {len(model)} notes, heard {len(passages)} times"
+        return [
+            Theme("motif", "", main.chance, reason, in_order, model, "motif", key_at(self.texture, model))
+        ]
 
-    def _patterns(self, kind: Kind, search: LineSearch | None = None) -> Iterator[Theme]:
+    def _patterns(self, kind: Kind) -> Iterator[Theme]:
         """Patterns by how much of the piece their repeats explain."""
-        texture, search = self.texture, search or self._search
+        texture, search = self.texture, self._search
         scale = parameters.THEME if kind == "theme" else parameters.MOTIF
         half = _HALF_SCORE[kind] * texture.bits.mean() * len(texture.sounding)
         score = 1.0

@@ -11,7 +11,6 @@ from ritornello.themes.results import Theme, Themes
 from ritornello.themes.shared import SharedThemes
 
 _MOST_ROWS = 8
-_MOST_REPEATS = 5
 _MOST_PLACES = 24
 
 
@@ -27,22 +26,7 @@ def show_themes(themes: Themes) -> None:
         say()
         show_form(themes.sections)
     if sections and len(sections) < len(themes):
-        say()
-        print_heading("Passages that return")
-        print_table(["", "Bars", "Again from bar"], map(_repeat_row, sections))
-
-
-def _repeat_row(theme: Theme) -> tuple[str, str, str]:
-    model, *others = theme.occurrences
-    again = [
-        f"{each.bar}" + ("" if each.transformation == "exact" else f" ({each.transformation})")
-        for each in others
-    ]
-    return (
-        theme.label,
-        _bars(model),
-        ", ".join(again[:_MOST_REPEATS]) + (", …" if again[_MOST_REPEATS:] else ""),
-    )
+        say("--kind section shows the long passages that return.")
 
 
 def _bars(passage: Passage) -> str:

@@ -6,8 +6,8 @@ from itertools import pairwise
 import numpy as np
 
 from ritornello.form.bar_table import BarTable
+from ritornello.form.grammars.exposition import find_outline
 from ritornello.form.grammars.refrain import Block, shared_share
-from ritornello.form.grammars.sonata import find_outline
 from ritornello.form.plan import Cut, Plan, in_order
 from ritornello.form.returns import extent
 
@@ -21,7 +21,7 @@ def parse_minuet(table: BarTable) -> Plan | None:
     """A minuet or scherzo with its trio, and its return if that is written out."""
     piece, written, size = table.texture.piece, table.written, len(table)
     is_titled = bool(_DANCE.search(" ".join([piece.title, piece.movement, written.headings.get(0, "")])))
-    is_triple = int(np.median(piece.bars.numerator)) == 3
+    is_triple = np.median(np.diff(table.texture.harmony.first_beat)) == 3
     headed = [
         bar for bar, text in written.headings.items() if _TRIO.search(text) and 0.1 * size < bar < 0.9 * size
     ]

@@ -22,6 +22,7 @@ _PER_BAR_PAST_USUAL = 0.04
 _SHORTEST_CODA = 4
 _SAME_MATERIAL = 0.45
 """The share of an episode that must come from another for it to take that one's letter."""
+_LEAST_GAIN_A_BAR = 0.2
 _SHORTEST_SECOND_IDEA = 7
 
 
@@ -268,7 +269,8 @@ def shared_share(table: BarTable, first: Block, second: Block) -> float:
     for each in table.returns:
         low = max(first.start - each.source, second.start - each.start, 0)
         high = min(first.end - each.source, second.end - each.start, each.length)
-        if high - low >= min(3, first.length, second.length):
+        is_clear = each.gain >= _LEAST_GAIN_A_BAR * (1.5 if each.steps else 1) * each.length
+        if is_clear and high - low >= min(3, first.length, second.length):
             covered[0, each.source + low : each.source + high] = True
             covered[1, each.start + low : each.start + high] = True
     length = min(first.length, second.length)

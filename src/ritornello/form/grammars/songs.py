@@ -8,6 +8,7 @@ from ritornello.form.bar_table import BarTable
 from ritornello.form.grammars.free import parse_freely
 from ritornello.form.grammars.refrain import parse_refrain
 from ritornello.form.plan import Cut, Plan, in_order
+from ritornello.texture.singing import sung_notes
 
 _HEAD = 4
 _HEAD_RETURNS = 0.5
@@ -32,19 +33,21 @@ def parse_song(table: BarTable) -> Plan | None:
     if first >= _SHORTEST_FRAME:
         cuts.append(Cut(0, "piano", "introduction"))
     if len(table) - last >= _SHORTEST_FRAME:
-        recalls = (
-            first >= _SHORTEST_FRAME
-            and max(table.match(0, bar, 2) for bar in range(last - 1, len(table))) > 0.5
-        )
+        recalls = _recalls_introduction(table, first, last, len(table))
         cuts.append(Cut(last, "piano" if recalls else "postlude", "postlude"))
     return plan._replace(cuts=in_order(cuts, len(table)))
+
+
+def _recalls_introduction(table: BarTable, first_sung: int, start: int, end: int) -> bool:
+    matches = (table.match(table.first, bar, 2) for bar in range(start - 1, end))
+    return first_sung >= _SHORTEST_FRAME and max(matches) > _HEAD_RETURNS
 
 
 def _entry(table: BarTable, bar: int) -> int:
     """The first whole bar of a voice that enters in this one."""
     piece, lines = table.texture.piece, table.texture.metre.lines
     own = table.bars[bar]
-    onsets = piece.quantised.onset_ticks[piece.has_lyric]
+    onsets = piece.quantised.onset_ticks[sung_notes(piece)]
     entry = onsets[np.searchsorted(onsets, lines[own])]
     return bar + int(entry - lines[own] >= 0.45 * (lines[own + 1] - lines[own]))
 
@@ -81,7 +84,13 @@ def _strophic(table: BarTable, first: int, last: int) -> Plan | None:
             start + int(np.flatnonzero(table.sung[start : max(stop - 1, start + 1)]).max(initial=0)) + 1
         )
         if stop - silent_from >= max(_LONG_INTERLUDE * (silent_from - start), 3):
-            cuts.append(Cut(silent_from, "piano", "interlude"))
+            cuts.append(
+                Cut(
+                    silent_from,
+                    "piano" if _recalls_introduction(table, first, silent_from, stop) else "interlude",
+                    "interlude",
+                )
+            )
     return Plan(
         [cuts[0]._replace(bar=0), *cuts[1:]], "strophic", min(0.45 + float(np.mean(shares)) / 2, 0.95)
     )

@@ -13,6 +13,7 @@ from ritornello.form.plan import Cut, Plan, in_order
 from ritornello.form.written import played_spans
 
 _MOST_BARS, _MOST_PLAYED = 130, 400
+_LONGEST_UNREPEATED = 48
 _ONE_LINE = 0.8
 """The share of a tune's notes that are its melody; the rest are double stops."""
 _LENGTH_COSTS = {8: 0.0, 16: 0.5, 4: 0.9, 12: 0.7, 6: 1.1, 10: 1.3}
@@ -40,6 +41,8 @@ def parse_tune(table: BarTable) -> Plan | None:
         return None
     similarity = table.similarities.literal[np.ix_(order, order)].astype(np.float64)
     strains = _cut_into_strains(similarity)
+    if len(order) > _LONGEST_UNREPEATED and all(each.times == 1 for each in strains):
+        return None
     strains = _song_phrases(similarity, strains) or strains
     models: list[_Strain] = []
     cuts, reached = [], -1

@@ -13,8 +13,10 @@ _VARIATION = re.compile(r"\bvar(\b|i?a[tz]i|\d)|\bdouble\b", re.IGNORECASE)
 _THEME_BARS = 8, 48
 _SAME_HARMONY = 0.42
 _LEAST_COVERED = 0.62
-_LITERAL = 0.75
+_LITERAL, _UNCHANGED = 0.75, 0.85
 _FEWEST_VARIATIONS = 3
+_SHORT_THEME = 12
+"""A theme of fewer bars resembles much by chance, so it needs twice as many variations."""
 _SLACK = 3
 
 
@@ -38,12 +40,17 @@ def parse_variations(table: BarTable) -> Plan | None:
         return Plan(_cuts(table, [0, *headed], min(codas, default=len(table))), "variations", 0.98)
     harmony = _harmonic_similarity(table)
     first = table.first
-    lengths = range(_THEME_BARS[0], min(_THEME_BARS[1], len(table) // 3) + 1)
+    shortest = max([_THEME_BARS[0], *(strain.end - first - 1 for strain in table.strains[:1])])
+    lengths = range(shortest, min(_THEME_BARS[1], len(table) // 3) + 1)
     chains = (_chain(table, harmony, first, length) for length in lengths)
     best = max(chains, key=lambda chain: round(chain.gain, 6), default=None)
     if best is None or best.varied < max(_FEWEST_VARIATIONS, (len(best.starts) - 1) / 2):
         return None
-    if best.end < _LEAST_COVERED * len(table):
+    length, literal = best.starts[1] - first, table.similarities.literal
+    if any(table.match(first, start, length, literal) > _UNCHANGED for start in best.starts[2:-1]):
+        return None  # A theme that comes back unchanged in the middle is a refrain.
+    is_slight = length < _SHORT_THEME and best.varied < 2 * _FEWEST_VARIATIONS
+    if is_slight or best.end < _LEAST_COVERED * len(table):
         return None
     return Plan(_cuts(table, best.starts, best.end), "variations", min(0.5 + best.gain / len(table) / 2, 0.9))
 

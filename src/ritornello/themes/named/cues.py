@@ -4,6 +4,7 @@ import numpy as np
 
 from ritornello.arrays import Floats, Ints
 from ritornello.texture.harmony import MINOR
+from ritornello.texture.singing import sung_notes
 from ritornello.themes.named.tune import Tune
 
 HEAD = 10
@@ -24,7 +25,8 @@ def candidate_starts(tune: Tune) -> Ints:
     promise[phrases.starts] += 0.3
     is_first_of_bar = np.diff(phrases.bars.astype(np.int64), prepend=-1) > 0
     is_possible = (phrases.breath >= _LEAST_BREATH) | is_first_of_bar & (promise >= 0.4)
-    is_possible[phrases.starts] = True
+    is_possible[phrases.starts] = is_possible[tune.entry] = True
+    promise[tune.entry] += 2
     is_possible[max(size - _FEWEST_NOTES + 1, 0) :] = False
     promise -= 0.8 * phrases.bars / len(tune.texture.metre)
     possible = np.flatnonzero(is_possible)
@@ -34,6 +36,7 @@ def candidate_starts(tune: Tune) -> Ints:
 def theme_cues(tune: Tune, starts: Ints) -> dict[str, Floats]:
     """Each cue has a value for each start."""
     cues = _place(tune, starts) | _tunefulness(tune, starts) | _returns(tune, starts)
+    cues["bias"] = np.ones(len(starts))
     return {name: np.asarray(values, np.float64) for name, values in cues.items()}
 
 
@@ -42,8 +45,7 @@ def _place(tune: Tune, starts: Ints) -> dict[str, np.ndarray]:
     sections, section = list(analysis.form), tune.section[starts]
     bar, size = tune.downbeat[starts], len(tune.texture.metre)
     since = bar - np.array(analysis.first_bars)[section]
-    letters = [each.label.rstrip("'") for each in sections]
-    is_new = np.array([letter not in letters[:at] for at, letter in enumerate(letters)])[section]
+    is_new = tune.is_new_section[section]
 
     def has_role(*roles: str | None) -> np.ndarray:
         return np.array([each.role in roles for each in sections])[section]
@@ -56,7 +58,7 @@ def _place(tune: Tune, starts: Ints) -> dict[str, np.ndarray]:
     boundary = analysis.boundary[bar].clip(1e-3, 0.9)
     keys = harmony.keys[np.minimum(bar[:, None] + np.arange(4), size - 1)]
     return {
-        "first note": starts == 0,
+        "first note": (starts == 0) | (starts == tune.entry),
         "opens the piece": (section == first_proper) & (since == 0),
         "soon after the opening": (section == first_proper) & (since > 0) & (since <= 4),
         "in an introduction": has_role("introduction"),
@@ -88,6 +90,10 @@ def _tunefulness(tune: Tune, starts: Ints) -> dict[str, np.ndarray]:
     returns_to = piece.pitch[rows][:, 2:] == piece.pitch[rows][:, :-2]
     attacks = np.unique(piece.quantised.onset_ticks[piece.pitched_rows])
     around = np.diff(np.searchsorted(attacks, phrases.onset[head[:, [0, -1]]]))[:, 0]
+    melody = texture.melody
+    sure = np.ones(size)
+    if melody.probability is not None and len(melody):
+        sure = melody.probability[np.searchsorted(melody.rows, phrases.rows)]
     loudness = piece.dynamic[rows].mean(axis=1)
     return {
         "slow notes": np.clip(waits.mean(axis=1) - usual_wait, -2, 2),
@@ -103,8 +109,14 @@ def _tunefulness(tune: Tune, starts: Ints) -> dict[str, np.ndarray]:
         "in one part": (
             piece.part[rows] * 8 + piece.staff[rows] == (piece.part[rows] * 8 + piece.staff[rows])[:, :1]
         ).mean(axis=1),
+        "surely the tune": sure[head].mean(axis=1),
+        "surer than before": np.clip(
+            sure[head].mean(axis=1) - sure[np.maximum(head - HEAD, 0)].mean(axis=1), -0.3, 0.5
+        ),
+        "sparse opening": np.clip(waits[:, :2].min(axis=1) - np.median(waits, axis=1) - 1, 0, 2),
+        "few pitches": (np.diff(np.sort(piece.pitch[rows] % 12), axis=1) != 0).sum(axis=1) < 3,
         "soft": (loudness > 0) & (loudness <= 50),
-        "sung": piece.has_lyric[rows].any(axis=1) - float(piece.has_lyric.any()),
+        "sung": sung_notes(piece)[rows].any(axis=1) - float(sung_notes(piece).any()),
     }
 
 
@@ -120,6 +132,7 @@ def _returns(tune: Tune, starts: Ints) -> dict[str, np.ndarray]:
     )
     values = np.zeros((len(starts), len(names)))
     opens_section = np.isin(tune.downbeat, tune.analysis.first_bars)
+    heard_from = tune.bars[tune.entry] - 0.4  # An introduction may quote the theme before it enters.
     for at, start in enumerate(starts.tolist()):
         matches = tune.matches(start, HEAD)
         similarity = matches.similarity[:, -1]
@@ -128,7 +141,7 @@ def _returns(tune: Tune, starts: Ints) -> dict[str, np.ndarray]:
         is_late = away > 0.2 * size
         is_moved = (notes.step[found] - notes.step[start]) % 7 != 0
         values[at] = (
-            similarity[away < -0.4].max(initial=0) ** 2,
+            similarity[(away < -0.4) & (tune.bars[found] >= heard_from)].max(initial=0) ** 2,
             np.log1p(len(np.unique(tune.downbeat[found[away > 0.4]]))),
             similarity[(away > 1.4) & (away < 16.5)].max(initial=0),
             similarity[is_late].max(initial=0),

@@ -40,12 +40,19 @@ def theme_length(tune: Tune, start: int) -> int:
 
     # A theme stops before it begins again, before a new section, and before any greater pause.
     matches = tune.matches(start)
-    returned = (matches.similarity[:, _FEWEST_NOTES - 1] >= _SAME) & (matches.first != start)
+    returned = (matches.similarity[:, _FEWEST_NOTES - 1] >= _SAME) & (
+        tune.bars[matches.first] > tune.bars[start] + 0.4
+    )
     again = matches.first[returned & (matches.first < size)]
     if returned.any():  # And it lasts no longer than its returns agree with it.
         similarity = matches.similarity[returned]
         drop = similarity[:, _FEWEST_NOTES - 1 : _FEWEST_NOTES] - similarity[:, lengths - 1]
         value -= _DISAGREEMENT_COST * np.clip(drop - _ALTERED_ENDING, 0, 0.35).min(axis=0)
+    downbeat = int(np.searchsorted(phrases.bars, tune.downbeat[start]))
+    if start < downbeat <= size - _FEWEST_NOTES:  # It may begin again without its upbeat.
+        bare = tune.matches(downbeat, _FEWEST_NOTES)
+        firsts = bare.first[(bare.similarity[:, -1] >= _SAME) & (bare.first < size)]
+        again = np.union1d(again, np.setdiff1d(firsts, again + downbeat - start))
     value += _RESTATEMENT_REWARD * (np.isin(following, again) & (span > 1.4))
     value -= tune.section[following - 3] != tune.section[start]
     strongest = np.maximum.accumulate(np.concatenate([[0], breath[following[:-1]]]))

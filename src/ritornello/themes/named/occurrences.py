@@ -8,6 +8,7 @@ import numpy as np
 from ritornello.arrays import Ints
 from ritornello.music.results import Passage
 from ritornello.themes.motifs.candidates import IDENTITY, TRANSFORMS, Entry
+from ritornello.themes.named.one_line import in_one_line
 from ritornello.themes.named.tune import CONTOUR_CREDIT, Tune
 from ritornello.themes.transformations import label_entry
 
@@ -27,17 +28,18 @@ _Found = tuple[int, int, Passage]
 
 def find_occurrences(tune: Tune, start: int, length: int) -> tuple[tuple[Passage, ...], Passage]:
     """The occurrences of some notes of the melody, in order of time; and among them the model."""
-    return _one_at_a_time(
-        tune, start, length, _literal(tune, start, length) + _decorated(tune, start, length)
-    )
+    found = _literal(tune, start, length) + _decorated(tune, start, length)
+    passages, model = one_at_a_time(tune, start, length, found)
+    cleaned = tuple(map(in_one_line, passages))
+    return cleaned, cleaned[passages.index(model)]
 
 
 def literal_occurrences(tune: Tune, start: int, length: int) -> tuple[Passage, ...]:
     """The occurrences of some notes of any voice, leaving out decorated ones."""
-    return _one_at_a_time(tune, start, length, _literal(tune, start, length))[0]
+    return one_at_a_time(tune, start, length, _literal(tune, start, length))[0]
 
 
-def _one_at_a_time(
+def one_at_a_time(
     tune: Tune, start: int, length: int, candidates: list[_Found]
 ) -> tuple[tuple[Passage, ...], Passage]:
     """Keep each candidate, best first, unless it mostly overlaps one that is kept, as a doubling does."""
@@ -59,7 +61,7 @@ def _literal(tune: Tune, start: int, length: int) -> list[_Found]:
     """The matcher's finds, best first."""
     if length < 3:
         return []
-    matcher, piece = tune.matcher, tune.texture.piece
+    matcher = tune.matcher
     onset = matcher.notes.onset
     is_distinctive = tune.bits[start + 1 : start + length].sum() >= _DISTINCTIVE_BITS
     entries: list[tuple[float, Entry]] = []
@@ -74,10 +76,16 @@ def _literal(tune: Tune, start: int, length: int) -> list[_Found]:
     for _, entry in sorted(entries, key=itemgetter(0)):
         if (first := int(onset[entry.first])) not in taken:
             taken.add(first)
-            name, own, differing = label_entry(matcher, model, entry, CONTOUR_CREDIT, answers=False)
-            passage = Passage(piece, tune.rows[entry.first : entry.last + 1], name, own, tune.rows[differing])
-            found.append((first, int(onset[entry.last]), passage))
+            found.append(passage_of(tune, model, entry, CONTOUR_CREDIT))
     return found
+
+
+def passage_of(tune: Tune, model: Entry, entry: Entry, credit: float) -> _Found:
+    """An entry with its transformation and the notes that differ."""
+    name, similarity, differing = label_entry(tune.matcher, model, entry, credit, answers=False)
+    rows, onset = tune.rows[entry.first : entry.last + 1], tune.matcher.notes.onset
+    passage = Passage(tune.texture.piece, rows, name, similarity, tune.rows[differing])
+    return int(onset[entry.first]), int(onset[entry.last]), passage
 
 
 def _decorated(tune: Tune, start: int, length: int) -> list[_Found]:

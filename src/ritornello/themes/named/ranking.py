@@ -14,6 +14,8 @@ from ritornello.themes.named.weights import MAIN_THEME_WEIGHTS, THEME_WEIGHTS
 
 _SAME_IDEA = 0.8
 _UNLIKELY = 0.01
+_EARLY_BARS, _EARLY = 10, 0.15
+"""A main theme comes within so many bars of any introduction, or this share of the piece."""
 _NEIGHBOURS = 1.0
 """Starts within this many bars are rival beginnings of one theme, so their chances add up."""
 
@@ -34,16 +36,14 @@ def choose_themes(tune: Tune, most: int, least_chance: float) -> list[NamedTheme
     if not len(starts):
         return []
     cues = theme_cues(tune, starts)
-    chances, as_main = _chances(cues, THEME_WEIGHTS), _chances(cues, MAIN_THEME_WEIGHTS)
-    return pick(tune, starts, chances, as_main, most, least_chance)
+    chances = 1 / (1 + np.exp(-_weighted(cues, THEME_WEIGHTS)))
+    odds = np.exp(_weighted(cues, MAIN_THEME_WEIGHTS))
+    return pick(tune, starts, chances, odds / odds.sum(), most, least_chance)
 
 
-def _chances(cues: dict[str, Floats], weights: dict[str, float]) -> Floats:
-    log_odds = weights["bias"] + sum(
-        weight * cues[name] for name, weight in weights.items() if name != "bias"
-    )
-    chances: Floats = 1 / (1 + np.exp(-log_odds))
-    return chances
+def _weighted(cues: dict[str, Floats], weights: dict[str, float]) -> Floats:
+    total: Floats = np.sum([weight * cues[name] for name, weight in weights.items()], axis=0)
+    return total
 
 
 def pick(
@@ -59,11 +59,17 @@ def pick(
             starts == starts[-1]
         )
     roles = np.array([section.role or "" for section in tune.analysis.form])[tune.section[starts]]
-    as_main = as_main * np.where(roles == "introduction", _UNLIKELY, 1.0)
+    is_late = phrases.bars[starts] > tune.bars[tune.entry] + max(
+        _EARLY_BARS, _EARLY * len(tune.texture.metre)
+    )
+    as_main = as_main * np.where((roles == "introduction") | is_late, _UNLIKELY, 1.0)
     if tune.analysis.form.name == "verse and chorus":  # A popular song is known by its chorus.
         opens = np.isin(tune.downbeat[starts], tune.analysis.first_bars)
-        chances = np.where(opens & np.isin(roles, ("verse", "chorus")), np.sqrt(chances), chances)
+        chances = np.where(
+            opens & np.isin(roles, ("verse", "chorus", "pre-chorus")), np.sqrt(chances), chances / 2
+        )
         as_main = chances * np.where(opens & (roles == "chorus"), 1.0, _UNLIKELY)
+        is_free &= tune.is_new_section[tune.section[starts]]
     chosen: list[NamedTheme] = []
     while len(chosen) < most and is_free.any():
         own = (chances if chosen else as_main) * is_free

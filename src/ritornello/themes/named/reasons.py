@@ -53,7 +53,8 @@ def reason_for(tune: Tune, theme: NamedTheme) -> str:
     """Such as "opens the piece, and returns at bar 42, in F major"."""
     texture, model = tune.texture, theme.model
     key = key_at(texture, model)
-    said = [_where(tune, theme) + (f", in {key}" if key != texture.harmony.home else "")]
+    is_foreign = key != texture.harmony.home and tune.analysis.form.name != "verse and chorus"
+    said = [_where(tune, theme) + (f", in {key}" if is_foreign else "")]
     later = list(theme.occurrences[theme.occurrences.index(model) + 1 :])
     if later and later[0].bar - model.last_bar <= _RESTATED_WITHIN:
         said.append("is restated at once")
@@ -105,7 +106,7 @@ def _returns(tune: Tune, later: list[Passage], key: Key) -> str:
     bars = listed([str(later[at].bar) for at in shown], more=len(opening) > len(shown))
     text = f"returns at bar{'s' * (len(shown) > 1)} {bars}"
     keys = {key_at(tune.texture, later[at]) for at in shown}
-    if len(keys) == 1 and keys != {key}:
+    if len(keys) == 1 and keys != {key} and form.name != "verse and chorus":
         text += f", in {keys.pop()}"
     if any(each.role == "development" for each in holders) and holders[shown[0]].role != "development":
         text += "; it also feeds the development"

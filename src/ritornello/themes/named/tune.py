@@ -5,10 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ritornello.arrays import Floats, Ints
+from ritornello.arrays import Flags, Floats, Ints
 from ritornello.form.analysis import FormAnalysis
+from ritornello.form.letters import PRIME
 from ritornello.music.results import Passage
 from ritornello.texture.phrases import MOST_NOTES, Phrases
+from ritornello.texture.singing import sung_notes
 from ritornello.texture.voice_table import Notes, Texture, surprisal
 from ritornello.themes.motifs.candidates import Matcher, Matches
 
@@ -75,6 +77,23 @@ class Tune:
     def section(self) -> Ints:
         """For each note, the index of the section that a phrase from it belongs to."""
         return np.maximum(np.searchsorted(self.analysis.first_bars, self.downbeat, "right") - 1, 0)
+
+    @cached_property
+    def is_new_section(self) -> Flags:
+        """For each section, whether it is the first with its letter."""
+        letters = [section.label.rstrip(PRIME) for section in self.analysis.form]
+        return np.array([letter not in letters[:at] for at, letter in enumerate(letters)])
+
+    @cached_property
+    def entry(self) -> int:
+        """The melody's first note after any introduction."""
+        form, piece = self.analysis.form, self.texture.piece
+        if len(form) < 2 or form[0].role != "introduction":
+            return 0
+        is_sung = sung_notes(piece)[self.phrases.rows]
+        if is_sung.any():
+            return int(is_sung.argmax())
+        return min(int(np.searchsorted(piece.onset[self.phrases.rows], form[1].onset)), len(self) - 1)
 
     def matches(self, start: int, length: int = MOST_NOTES, *, everywhere: bool = False) -> Matches:
         return self.matcher.returns(start, length, CONTOUR_CREDIT, everywhere=everywhere)
