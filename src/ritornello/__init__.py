@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ritornello.library.summaries import AddSummary, FileReport, LibraryInfo
     from ritornello.melody.extract import Melody, extract_melody
     from ritornello.music.bars import Bars
+    from ritornello.music.beats.results import Beats
     from ritornello.music.key import Key, KeySignature
     from ritornello.music.line import Line
     from ritornello.music.markings import Markings
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from ritornello.repeats.occurrences import Occurrence
     from ritornello.repeats.pairs import Pair, Pairs, maximal_pairs
     from ritornello.repeats.prototypes import Prototype, PrototypeFinder, Prototypes, find_prototypes
+    from ritornello.texture.beats import track_beats
     from ritornello.themes.find import find_themes
     from ritornello.themes.find_motif import find_motif
     from ritornello.themes.queries.results import FoundMotif, FoundMotifs
@@ -55,6 +57,7 @@ _HOMES = {
     "library.summaries": "AddSummary FileReport LibraryInfo",
     "melody.extract": "Melody extract_melody",
     "music.bars": "Bars",
+    "music.beats.results": "Beats",
     "music.key": "Key KeySignature",
     "music.line": "Line",
     "music.markings": "Markings",
@@ -68,6 +71,7 @@ _HOMES = {
     "repeats.occurrences": "Occurrence",
     "repeats.pairs": "Pair Pairs maximal_pairs",
     "repeats.prototypes": "Prototype PrototypeFinder Prototypes find_prototypes",
+    "texture.beats": "track_beats",
     "themes.find": "find_themes",
     "themes.find_motif": "find_motif",
     "themes.queries.results": "FoundMotif FoundMotifs",
@@ -80,6 +84,7 @@ __all__ = [
     "AddSummary",
     "BarPattern",
     "Bars",
+    "Beats",
     "CommonPrototype",
     "CommonPrototypes",
     "FileReport",
@@ -136,6 +141,7 @@ __all__ = [
     "read_all",
     "repeated_bars",
     "save",
+    "track_beats",
 ]
 
 if not TYPE_CHECKING:  # Type checkers would take any misspelt name for one that this provides.

@@ -6,6 +6,7 @@ from typing import Annotated
 from ritornello.cli.parameters import Argument, Option
 
 _CHOOSING = "Choosing what to analyse"
+_PERFORMANCES = "Music played without a click"
 
 Paths = Annotated[
     list[Path],
@@ -43,5 +44,20 @@ PieceNumber = Annotated[
     int | None,
     Option(
         "--piece", min=1, metavar="N", help="Only the Nth piece of a file, from 1.", rich_help_panel=_CHOOSING
+    ),
+]
+Metre = Annotated[
+    str | None,
+    Option(
+        "--metre", metavar="METRE", help="A performance's metre, such as 3/4.", rich_help_panel=_PERFORMANCES
+    ),
+]
+Track = Annotated[
+    bool | None,
+    Option(
+        "--track/--no-track",
+        help="Always or never track the beat. By default, when the notes miss the file's grid.",
+        show_default=False,
+        rich_help_panel=_PERFORMANCES,
     ),
 ]

@@ -15,6 +15,7 @@ COMMANDS = (
     "themes",
     "find",
     "melody",
+    "beats",
     "notes",
     "pairs",
     "prototypes",

@@ -14,6 +14,8 @@ from ritornello.arrays import Ints
 from ritornello.errors import LimitError
 from ritornello.export.labels import labelled_patterns
 from ritornello.export.midi_channels import Route, assign_channels
+from ritornello.music.beats.results import Beats
+from ritornello.music.beats.retiming import with_tempo_map
 from ritornello.music.key import Key
 from ritornello.music.line import Line
 from ritornello.music.piece import Part, Piece
@@ -61,7 +63,13 @@ class _Clock(NamedTuple):
 
 
 def to_midi(result: Result) -> bytes:
-    """Notes keep their times. Passages from several pieces follow one another, a rest apart."""
+    """Notes keep their times. Passages from several pieces follow one another, a rest apart.
+
+    Only tracked beats change the times, by giving the performance a tempo map.
+    """
+    if isinstance(result, Beats):
+        grid = result.piece.bars.tracked
+        result = result.piece if grid is None else with_tempo_map(result.piece, grid)
     tracks = list(islice(_tracks(result), MAX_TRACKS + 1))
     if len(tracks) > MAX_TRACKS:
         raise LimitError(f"more than {MAX_TRACKS:,} occurrences, each a track: ask for fewer, or use .csv")
@@ -71,7 +79,7 @@ def to_midi(result: Result) -> bytes:
     if piece is None:
         clocks = list(_end_to_end(tracks, resolution))
     else:
-        clock = _Clock(min(int(piece.bars.start_ticks[0]), 0), resolution / piece.ticks_per_quarter)
+        clock = _Clock(min(int(piece.file_bars.start_ticks[0]), 0), resolution / piece.ticks_per_quarter)
         clocks = [clock] * len(tracks)
         conductor = [*_time_signatures(piece, clock), *_key_signatures(piece, clock), *_tempos(piece, clock)]
     file = mido.MidiFile(ticks_per_beat=resolution, charset="utf-8")
@@ -127,7 +135,7 @@ def _end_to_end(tracks: list[_Track], resolution: int) -> Iterator[_Clock]:
 
 def _time_signatures(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
     """MIDI has no pickups, so a bar shorter or longer than its metre gets a metre of its own."""
-    bars, last = piece.bars, None
+    bars, last = piece.file_bars, None
     if not bars.known:
         return
     lengths = np.diff(bars.start_ticks).tolist()

@@ -10,6 +10,53 @@ from ritornello.arrays import Floats, Ints
 from ritornello.errors import LimitError
 
 MAX_BARS = 1_000_000
+_PLACES_IN_A_BEAT = 12
+GRID_QUARTER = 10_080
+"""The ticks in a quarter note of the quantised clock. Every usual division of it is exact."""
+
+
+@dataclass(frozen=True, eq=False)
+class BeatGrid:
+    """Beats that were tracked in a performance. On the quantised clock they are even, from time 0.
+
+    Attributes
+    ----------
+    ticks : ndarray of int64
+        Every beat on the file's clock, strictly ascending, from a downbeat to the end of the last bar.
+    compound : bool
+        Whether a beat is dotted, as in 6/8.
+    denominator : int
+        That of the time signature.
+    confidence : float
+        From 0 to 1, how well the beats agree with the accents of the notes.
+    """
+
+    ticks: Ints
+    compound: bool
+    denominator: int
+    confidence: float
+
+    @property
+    def beat_length(self) -> int:
+        """The ticks in a beat on the quantised clock."""
+        return (12 if self.compound else 4) * GRID_QUARTER // self.denominator
+
+    def position(self, ticks: ArrayLike) -> Floats:
+        """The file's times in beats from the first. Beyond the ends, the nearest beat's tempo goes on."""
+        beat = np.clip(np.searchsorted(self.ticks, ticks, side="right") - 1, 0, len(self.ticks) - 2)
+        start, stop = self.ticks[beat], self.ticks[beat + 1]
+        return np.asarray(beat + (np.asarray(ticks) - start) / (stop - start))
+
+    def to_grid(self, ticks: ArrayLike) -> Ints:
+        """The file's times on the quantised clock, not rounded to any note value."""
+        return np.asarray(np.rint(self.position(ticks) * self.beat_length), np.int64)
+
+    def from_grid(self, ticks: ArrayLike) -> Ints:
+        """The inverse of `to_grid`."""
+        position = np.asarray(ticks) / self.beat_length
+        beat = np.clip(np.floor(position).astype(np.int64), 0, len(self.ticks) - 2)
+        start, stop = self.ticks[beat], self.ticks[beat + 1]
+        return np.asarray(np.rint(start + (position - beat) * (stop - start)), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +77,10 @@ class Bars:
         Where the last bar ends.
     known : bool
         False when the file has no metre and these are bars of 4/4 for display, which imply nothing.
+    tracked : BeatGrid or None
+        The beats, if these bars were found in a performance. Each bar then begins on one of them.
+    too_short : bool
+        True when the notes miss these bars, but are too few for their beat to be tracked.
     """
 
     start_ticks: Ints
@@ -40,6 +91,8 @@ class Bars:
     end_ticks: int
     ticks_per_quarter: int
     known: bool = True
+    tracked: BeatGrid | None = None
+    too_short: bool = False
 
     @classmethod
     def from_metres(
@@ -96,9 +149,19 @@ class Bars:
         columns = ("start_ticks", "number", "numerator", "denominator", "lead_ticks")
         return replace(self, **{name: getattr(self, name)[rows] for name in columns})
 
+    def on_grid(self) -> "Bars":
+        """Tracked bars on the quantised clock, where their beats are even. Other bars are as they were."""
+        if self.tracked is None:
+            return self
+        starts, end = self.tracked.to_grid(self.start_ticks), int(self.tracked.to_grid(self.end_ticks))
+        return replace(self, start_ticks=starts, end_ticks=end, ticks_per_quarter=GRID_QUARTER, tracked=None)
+
     @property
     def beat_ticks(self) -> Floats:
         """The length of a beat in each bar. In 6/8, 9/8, 12/8, 6/4 and the like, the beat is dotted."""
+        if self.tracked is not None:
+            lines = np.append(self.start_ticks, self.end_ticks)
+            return np.diff(lines) / np.diff(self.tracked.position(lines))
         compound = (self.numerator > 3) & (self.numerator % 3 == 0)
         ticks: Floats = np.where(compound, 12.0, 4.0) * self.ticks_per_quarter / self.denominator
         return ticks
@@ -121,5 +184,8 @@ class Bars:
         [[1, 2], [1.0, 2.0]]
         """
         row = self.index_at(ticks, played=played)
+        if self.tracked is not None:
+            beats = self.tracked.position(ticks) - self.tracked.position(self.start_ticks[row])
+            return self.number[row], 1 + np.maximum(np.rint(beats * _PLACES_IN_A_BEAT), 0) / _PLACES_IN_A_BEAT
         inside = np.maximum(np.asarray(ticks) - self.start_ticks[row], 0) + self.lead_ticks[row]
         return self.number[row], 1 + inside / self.beat_ticks[row]

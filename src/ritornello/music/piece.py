@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ritornello.arrays import Flags, Floats, Ints, SmallInts
 from ritornello.errors import InputError
 from ritornello.music.bars import Bars
+from ritornello.music.beats.grid_check import is_grid_real
 from ritornello.music.key import Key, KeySignature
 from ritornello.music.markings import NO_MARKINGS, Markings
 from ritornello.music.pitch import pitch_name
@@ -65,6 +66,18 @@ class Part:
     drums: bool = False
 
 
+class _BarsField:
+    """`Piece.bars`. It is set to the file's bars, but gives tracked ones if the notes miss those."""
+
+    def __set__(self, piece: "Piece", bars: Bars) -> None:
+        vars(piece)["_given_bars"] = bars
+
+    def __get__(self, piece: "Piece | None", owner: type) -> Bars:
+        if piece is None:
+            raise AttributeError("bars")  # Which tells `dataclass` that the field has no default.
+        return piece._bars_in_use
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Piece(Result):
     """A piece of music, with one row for each note, ordered by onset, pitch and part.
@@ -89,12 +102,16 @@ class Piece(Result):
         The staff position where the file spells the note, else 0. `morphetic` fills the gaps.
     has_lyric : ndarray of bool
         Whether a syllable is sung to the note.
+    bars : Bars
+        The file's own bars or, if it was played without a click, those that beat tracking finds.
     markings : Markings
         Repeat signs, words, slurs, fermatas, dynamics, lyrics and grace notes.
     movement, catalogue : str
         The movement's own title and the work's catalogue number, such as "K. 545", where the file has them.
     notated : bool
         Whether times are written values, as in a score, rather than possibly played.
+    may_track : bool
+        False keeps the bars that were given, whether or not the notes follow them.
     warnings : tuple of str
         What was wrong with the file and how it was read all the same.
     """
@@ -110,7 +127,7 @@ class Piece(Result):
     has_lyric: Flags
     ticks_per_quarter: int
     parts: tuple[Part, ...]
-    bars: Bars
+    bars: _BarsField = _BarsField()
     key_signatures: tuple[KeySignature, ...] = ()
     tempos: tuple[Tempo, ...] = ()
     markings: Markings = NO_MARKINGS
@@ -120,6 +137,7 @@ class Piece(Result):
     composer: str = ""
     file: str = ""
     notated: bool = False
+    may_track: bool = True
     warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
@@ -185,6 +203,55 @@ class Piece(Result):
         return find_key(self)
 
     @cached_property
+    def _bars_in_use(self) -> Bars:
+        given: Bars = vars(self)["_given_bars"]
+        if given.tracked is not None or not self.misses_its_grid:
+            return given
+        from ritornello.music.beats.tracking import track_bars
+
+        return track_bars(self) or replace(given, too_short=True)
+
+    @property
+    def misses_its_grid(self) -> bool:
+        """Whether the notes ignore the file's beats and bar lines, so that the beat needs tracking."""
+        given: Bars = vars(self)["_given_bars"]
+        if given.tracked is not None or self.notated or not self.may_track:
+            return given.tracked is not None
+        return not is_grid_real(self.onset_ticks, self.ticks_per_quarter, has_metre=given.known)
+
+    @property
+    def file_bars(self) -> Bars:
+        """The bars of the file's own grid, whether or not the notes follow it."""
+        given: Bars = vars(self)["_given_bars"]
+        if given.tracked is None:
+            return given
+        first, end = int(self.onset_ticks.min(initial=0)), given.end_ticks
+        return Bars.from_metres((), first_tick=first, end_tick=end, ticks_per_quarter=self.ticks_per_quarter)
+
+    @cached_property
+    def on_grid(self) -> "Piece":
+        """A tracked performance in quantised times and even bars, row for row; else the piece itself."""
+        if self.bars.tracked is None:
+            return self
+        from ritornello.music.beats.retiming import quantised_piece
+
+        return quantised_piece(self, self.bars.tracked)
+
+    def to_grid(self, ticks: ArrayLike) -> Ints:
+        """The file's times on the clock of `quantised`. If tracked, an onset goes where its note does."""
+        onsets, _, quarter = self.quantised
+        if self.bars.tracked is None:
+            return np.asarray(np.rint(np.asarray(ticks) * (quarter / self.ticks_per_quarter)), np.int64)
+        return _translated(ticks, self.onset_ticks, onsets, self.bars.tracked.to_grid(ticks))
+
+    def from_grid(self, ticks: ArrayLike) -> Ints:
+        """The inverse of `to_grid`. In a tracked piece, a chord's time is that of its first note."""
+        onsets, _, quarter = self.quantised
+        if self.bars.tracked is None:
+            return np.asarray(np.rint(np.asarray(ticks) * (self.ticks_per_quarter / quarter)), np.int64)
+        return _translated(ticks, onsets, self.onset_ticks, self.bars.tracked.from_grid(ticks))
+
+    @cached_property
     def quantised(self) -> "Quantised":
         """The notes' times with uneven playing evened out: for matching and engraving, never for output."""
         from ritornello.music.quantisation import quantise
@@ -208,6 +275,8 @@ class Piece(Result):
 
     def locate(self, ticks: ArrayLike) -> tuple[Ints, Floats]:
         """The printed bar number and the beat of each time, allowing for downbeats played a little early."""
+        if self.bars.tracked is not None:
+            return self.on_grid.bars.locate(self.to_grid(ticks))
         return self.bars.locate(ticks, played=not self.notated)
 
     def seconds(self, ticks: ArrayLike) -> Floats:
@@ -227,7 +296,10 @@ class Piece(Result):
         columns |= {name: changes.pop(name).copy() for name in _NOTE_COLUMNS if name in changes}
         for column in columns.values():
             column.setflags(write=False)
-        return Piece(**{each.name: getattr(self, each.name) for each in fields(Piece)} | columns | changes)
+        # A few of the notes must not decide afresh whether the grid is real.
+        kept = {each.name: getattr(self, each.name) for each in fields(Piece)}
+        kept["may_track"] = False
+        return Piece(**kept | columns | changes)
 
     def unfolded(self) -> "Piece":
         r"""The piece in playing order from time 0, with repeats and jumps written out.
@@ -249,7 +321,7 @@ class Piece(Result):
         """
         from ritornello.music.unfolding import unfold
 
-        return unfold(self)
+        return self if self.bars.tracked is not None else unfold(self)
 
     def select(
         self, bars: tuple[int, int | None] | int | str | None = None, part: str | int | None = None
@@ -317,6 +389,14 @@ class Piece(Result):
             "notes": [note._asdict() for note in self],
             "markings": self.markings.to_dict(self.ticks_per_quarter),
         }
+
+
+def _translated(times: ArrayLike, known: Ints, answers: Ints, otherwise: Ints) -> Ints:
+    """For each time that is among the ascending `known`, the first of its `answers`."""
+    if not len(known):
+        return otherwise
+    at = np.minimum(np.searchsorted(known, times), len(known) - 1)
+    return np.where(known[at] == times, answers[at], otherwise)
 
 
 def full_title(title: str, movement: str, catalogue: str) -> str:

@@ -2,7 +2,7 @@
 
 Times that are written values stay as they are. For the rest, we find how far the playing sits from the
 file's own grid, and then give each quarter of each part the simplest subdivision that explains its notes,
-allowing for how steady that part is. The beat is not tracked: the playing must follow the file's tempo.
+allowing for how steady that part is. Where the beat was tracked, the same is done beat by beat.
 """
 
 from collections.abc import Mapping
@@ -12,10 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ritornello.arrays import Flags, Floats, Ints
+from ritornello.music.bars import GRID_QUARTER, BeatGrid
+from ritornello.music.beats.subdivision import subdivide
 from ritornello.music.piece import Piece
 from ritornello.strings.viterbi import switching_costs, viterbi
 
-_QUARTER = 10_080  # Ticks; every division below is exact.
+_QUARTER = GRID_QUARTER
 _EIGHTH, _SIXTEENTH = _QUARTER // 2, _QUARTER // 4
 
 # Telling written times from played ones. Times and lengths are in quarters.
@@ -83,6 +85,8 @@ def quantise(piece: Piece) -> Quantised:
     ([0.0, 0.5, 1.0, 2.0], [0.5, 0.5, 1.0, 1.0])
     """
     clock = piece.ticks_per_quarter
+    if piece.bars.tracked is not None and len(piece):
+        return _on_tracked_beats(piece, piece.bars.tracked)
     if piece.notated or _all_plain(piece):
         return Quantised(piece.onset_ticks, piece.duration_ticks, clock)
     times, lengths = piece.onset, piece.duration
@@ -91,14 +95,29 @@ def quantise(piece: Piece) -> Quantised:
     if written.mean() < _WRITTEN_SHARE or on_eighths.mean() < _LEAST_SHARE_ON_EIGHTHS:
         times = times - _offsets(times)
     onsets, durations = np.empty((2, len(piece)), np.int64)
-    by_part = np.argsort(piece.part, kind="stable")
-    for rows in np.split(by_part, np.flatnonzero(np.diff(piece.part[by_part])) + 1):
+    for rows in _rows_by_part(piece):
         starts, written = _as_written(times[rows], clock)
         played = (written & ~_near_misses(starts, lengths[rows])).mean() < _WRITTEN_SHARE
         if played:
             starts = _snap(times[rows])
         onsets[rows] = starts = np.maximum.accumulate(starts)
         durations[rows] = _durations(starts, lengths[rows], clock, played=played)
+    return Quantised(onsets, durations, _QUARTER)
+
+
+def _rows_by_part(piece: Piece) -> list[Ints]:
+    by_part = np.argsort(piece.part, kind="stable")
+    return np.split(by_part, np.flatnonzero(np.diff(piece.part[by_part])) + 1)
+
+
+def _on_tracked_beats(piece: Piece, grid: BeatGrid) -> Quantised:
+    onsets = subdivide(piece.seconds(piece.onset_ticks), piece.seconds(grid.ticks), grid)
+    lengths = (
+        grid.to_grid(piece.onset_ticks + piece.duration_ticks) - grid.to_grid(piece.onset_ticks)
+    ) / _QUARTER
+    durations = np.empty_like(onsets)
+    for rows in _rows_by_part(piece):
+        durations[rows] = _durations(onsets[rows], lengths[rows], _QUARTER, played=True)
     return Quantised(onsets, durations, _QUARTER)
 
 

@@ -1,4 +1,4 @@
-"""The bars that the analysis counts in: the file's own if they fit the music, or else inferred."""
+"""The bars that the analysis counts in: tracked, the file's own if they fit the music, or inferred."""
 
 from dataclasses import dataclass
 
@@ -41,6 +41,8 @@ def find_metre(piece: Piece, voices: list[Ints]) -> Metre:
     quarter = times.ticks_per_quarter
     rows = np.unique(np.concatenate(voices))
     first, last = int(times.onset_ticks[rows].min()), int(times.onset_ticks[rows].max())
+    if piece.bars.tracked is not None:
+        return _written_metre(piece, first, last)
     lags = np.concatenate([_return_times(times.onset_ticks[voice], piece.pitch[voice]) for voice in voices])
     length = _bar_length(lags, quarter)
     if piece.bars.known:
@@ -54,7 +56,8 @@ def find_metre(piece: Piece, voices: list[Ints]) -> Metre:
 
 
 def _written_metre(piece: Piece, first: int, last: int) -> Metre:
-    bars, scale = piece.bars, piece.quantised.ticks_per_quarter / piece.ticks_per_quarter
+    bars = piece.bars.on_grid()
+    scale = piece.quantised.ticks_per_quarter / bars.ticks_per_quarter
     # The second half of a bar split at a repeat sign is no bar of its own, and a pickup is a whole one.
     whole = (bars.lead_ticks == 0) | (np.arange(len(bars)) == 0)
     starts = np.rint((bars.start_ticks - bars.lead_ticks)[whole] * scale).astype(np.int64)

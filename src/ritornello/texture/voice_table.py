@@ -69,15 +69,11 @@ class Texture:
 
     def to_grid(self, ticks: ArrayLike) -> Ints:
         """Times on the file's own clock as times on the quantised one, in which the metre lies."""
-        scale = self.piece.quantised.ticks_per_quarter / self.piece.ticks_per_quarter
-        moved: Ints = np.rint(np.asarray(ticks) * scale).astype(np.int64)
-        return moved
+        return self.piece.to_grid(ticks)
 
     def from_grid(self, ticks: ArrayLike) -> Ints:
         """The inverse of `to_grid`."""
-        scale = self.piece.ticks_per_quarter / self.piece.quantised.ticks_per_quarter
-        moved: Ints = np.rint(np.asarray(ticks) * scale).astype(np.int64)
-        return moved
+        return self.piece.from_grid(ticks)
 
     @cached_property
     def harmony(self) -> Harmony:

@@ -10,10 +10,12 @@ from ritornello.cli.options import (
     BarRange,
     Cluster,
     Jobs,
+    Metre,
     Output,
     PartName,
     Paths,
     PieceNumber,
+    Track,
     Unfold,
 )
 from ritornello.cli.parameters import Option
@@ -41,6 +43,8 @@ def command(
     bars: BarRange = None,
     piece: PieceNumber = None,
     unfold: Unfold = False,
+    metre: Metre = None,
+    track: Track = None,
     as_json: AsJson = False,
     output: Output = None,
     jobs: Jobs = 0,
@@ -56,7 +60,12 @@ def command(
         from ritornello.melody.explain import explain_melody
 
         find = explain_melody
-    batch = Batch(paths, excerpt=Excerpt(piece, unfold, bars, part), jobs=jobs, cluster=cluster)
+    batch = Batch(
+        paths,
+        excerpt=Excerpt(piece, unfold, bars, part, metre=metre, track=track),
+        jobs=jobs,
+        cluster=cluster,
+    )
     melodies = batch.map(partial(find, method=chosen))
     if output is not None and not as_json:
         melodies = map(partial(_remark, explain=explain), melodies)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from ritornello.cli.excerpt import Excerpt
-from ritornello.cli.options import AsJson, BarRange, Cluster, Jobs, Output, PieceNumber, Unfold
+from ritornello.cli.options import AsJson, BarRange, Cluster, Jobs, Metre, Output, PieceNumber, Track, Unfold
 from ritornello.cli.parameters import Argument, Option
 from ritornello.cli.present import present
 from ritornello.cli.tables.repeats import TableRows, bar_range, print_nothing, print_rest
@@ -64,6 +64,8 @@ def command(
     bars: BarRange = None,
     piece: PieceNumber = None,
     unfold: Unfold = False,
+    metre: Metre = None,
+    track: Track = None,
     as_json: AsJson = False,
     output: Output = None,
     jobs: Jobs = 0,
@@ -92,7 +94,7 @@ def command(
             paths or [],
             analyse,
             show,
-            excerpt=Excerpt(piece, unfold, bars),
+            excerpt=Excerpt(piece, unfold, bars, metre=metre, track=track),
             as_json=as_json,
             output=output,
             jobs=jobs,

@@ -10,10 +10,12 @@ from ritornello.cli.options import (
     BarRange,
     Cluster,
     Jobs,
+    Metre,
     Output,
     PartName,
     Paths,
     PieceNumber,
+    Track,
     Unfold,
 )
 from ritornello.cli.parameters import Option
@@ -56,6 +58,8 @@ def command(
     bars: BarRange = None,
     piece: PieceNumber = None,
     unfold: Unfold = False,
+    metre: Metre = None,
+    track: Track = None,
     as_json: AsJson = False,
     output: Output = None,
     jobs: Jobs = 0,
@@ -74,7 +78,9 @@ def command(
     options: dict[str, Any] = {**vars(thresholds), "method": method, "representative": not every}
     if min_works is not None:
         works_needed(min_works, 0)  # Checks the option before any file is read.
-    batch = Batch(paths, excerpt=Excerpt(piece, unfold, bars), jobs=jobs, cluster=cluster)
+    batch = Batch(
+        paths, excerpt=Excerpt(piece, unfold, bars, metre=metre, track=track), jobs=jobs, cluster=cluster
+    )
     present_all = partial(present, as_json=as_json, output=output, inputs=batch.files)
 
     def in_common() -> "Iterator[CommonPrototypes]":

@@ -12,10 +12,12 @@ from ritornello.cli.options import (
     BarRange,
     Cluster,
     Jobs,
+    Metre,
     Output,
     PartName,
     Paths,
     PieceNumber,
+    Track,
     Unfold,
 )
 from ritornello.cli.parameters import Option
@@ -43,6 +45,8 @@ def command(
     bars: BarRange = None,
     piece: PieceNumber = None,
     unfold: Unfold = False,
+    metre: Metre = None,
+    track: Track = None,
     as_json: AsJson = False,
     output: Output = None,
     jobs: Jobs = 0,
@@ -55,7 +59,12 @@ def command(
     from ritornello.themes.shared import SHARED_KINDS, SharedThemes, find_shared_themes
 
     scale: Kind | None = kind.value if kind else None
-    batch = Batch(paths, excerpt=Excerpt(piece, unfold, bars, part), jobs=jobs, cluster=cluster)
+    batch = Batch(
+        paths,
+        excerpt=Excerpt(piece, unfold, bars, part, metre=metre, track=track),
+        jobs=jobs,
+        cluster=cluster,
+    )
     give = partial(present, as_json=as_json, output=output, inputs=batch.files)
     if across:
         shared_kind = one_of(scale or "theme", "with --across, --kind", SHARED_KINDS)

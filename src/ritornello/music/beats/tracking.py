@@ -1,0 +1,111 @@
+"""From a performance's notes to its beats and bars."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ritornello.arrays import Floats, Ints
+from ritornello.music.bars import Bars, BeatGrid
+from ritornello.music.beats.chords import Chords, Performance, gather_chords
+from ritornello.music.beats.features import chord_features
+from ritornello.music.beats.network import (
+    BEATS_IN_A_BAR,
+    Evidence,
+    log_softmax,
+    shipped_weights,
+    weigh_chords,
+)
+from ritornello.music.beats.repetition import share_between_repeats
+from ritornello.music.beats.time_signature import TimeSignature
+from ritornello.music.piece import Piece
+
+FEWEST_CHORDS = 24
+_FEWEST_SECONDS = 4.0
+_LONGEST_SILENCE = 8.0
+"""A longer one is heard as this many seconds, which bounds the beats that it holds."""
+_MOST_ADDED_BEATS = 16
+
+
+class Heard(NamedTuple):
+    """A performance's chords, and what the network makes of them."""
+
+    chords: Chords
+    evidence: Evidence
+
+
+def can_track(piece: Piece) -> bool:
+    """Whether there are enough notes, over enough time."""
+    if len(piece) < FEWEST_CHORDS:
+        return False
+    time = gather_chords(piece.seconds(piece.onset_ticks)).time
+    return len(time) >= FEWEST_CHORDS and bool(time[-1] - time[0] >= _FEWEST_SECONDS)
+
+
+def track_bars(piece: Piece, metre: TimeSignature | None = None) -> Bars | None:
+    """The bars of a performance, with its beats; or None if it is too short to tell."""
+    return bars_of(piece, hear(piece), metre) if can_track(piece) else None
+
+
+def hear(piece: Piece) -> Heard:
+    """Weigh each chord as a beat and as a downbeat."""
+    onset = piece.seconds(piece.onset_ticks)
+    duration = piece.seconds(piece.onset_ticks + piece.duration_ticks) - onset
+    onset = np.cumsum(np.minimum(np.diff(onset, prepend=onset[0]), _LONGEST_SILENCE))
+    notes = Performance(onset, duration, piece.pitch.astype(np.int64), piece.velocity.astype(np.float64))
+    chords = gather_chords(onset)
+    evidence = weigh_chords(shipped_weights(), chord_features(notes, chords))
+    level = log_softmax(share_between_repeats(evidence.level, notes.pitch, chords))
+    return Heard(chords, evidence._replace(level=level))
+
+
+def bars_of(piece: Piece, heard: Heard, metre: TimeSignature | None = None) -> Bars | None:
+    """Decode the beats, and lay whole bars over all the notes."""
+    from ritornello.music.beats.decoding import decode  # Loads Numba.
+
+    chords, evidence = heard
+    path = decode(chords.time, evidence, BEATS_IN_A_BAR if metre is None else [metre.beats])
+    if len(path.chord) < 2:
+        return None
+    found = np.interp(np.arange(path.beat[-1] + 1), path.beat, piece.onset_ticks[chords.first[path.chord]])
+    # A silent beat counts back from the next chord, since a bar can be cut short only at a chord.
+    step = np.searchsorted(path.beat, np.arange(len(found)))
+    in_bar = (path.in_bar[step] - path.beat[step] + np.arange(len(found))) % path.bar_beats[step]
+    ticks, in_bar = _in_whole_bars(piece, found, in_bar, int(path.bar_beats[0]), int(path.bar_beats[-1]))
+
+    compound = bool(np.exp(evidence.division[:, 1]).mean() > 0.5) if metre is None else metre.compound
+    denominator = (8 if compound else 4) if metre is None else metre.denominator
+    on_beat = 1 - np.exp(evidence.level[:, 0])
+    confidence = 2 * on_beat[path.chord].sum() / (len(path.chord) + on_beat.sum())
+    lines = np.flatnonzero(in_bar == 0)
+    counts = np.diff(lines)
+    is_pickup = piece.onset_ticks[0] >= (ticks[0] + ticks[lines[1]]) / 2
+    return Bars(
+        start_ticks=ticks[lines[:-1]],
+        number=np.arange(len(counts)) + int(not is_pickup),
+        numerator=counts * (3 if compound else 1),
+        denominator=np.full(len(counts), denominator),
+        lead_ticks=np.zeros(len(counts), np.int64),
+        end_ticks=int(ticks[-1]),
+        ticks_per_quarter=piece.ticks_per_quarter,
+        tracked=BeatGrid(ticks, compound, denominator, round(float(confidence), 3)),
+    )
+
+
+def _in_whole_bars(
+    piece: Piece, ticks: Floats, in_bar: Ints, opening: int, closing: int
+) -> tuple[Ints, Ints]:
+    """Add beats back to the bar line before the first note, and on to the one after the last onset."""
+    early, first_length = _beats_to_cover(ticks[0] - piece.onset_ticks[0], np.diff(ticks[:5]))
+    late, last_length = _beats_to_cover(piece.onset_ticks[-1] + 1 - ticks[-1], np.diff(ticks[-5:]))
+    before = np.arange(-early - (in_bar[0] - early) % opening, 0)
+    after = np.arange(1, late + -(in_bar[-1] + late) % closing + 1)
+    ticks = np.concatenate([ticks[0] + before * first_length, ticks, ticks[-1] + after * last_length])
+    in_bar = np.concatenate([(in_bar[0] + before) % opening, in_bar, (in_bar[-1] + after) % closing])
+    rank = np.arange(len(ticks))  # On a coarse clock, neighbours could round to one tick.
+    return np.maximum.accumulate(np.rint(ticks).astype(np.int64) - rank) + rank, in_bar
+
+
+def _beats_to_cover(ticks: float, nearby_lengths: Floats) -> tuple[int, float]:
+    """How many beats to add at one end, and their length."""
+    length = max(float(np.median(nearby_lengths)), ticks / _MOST_ADDED_BEATS, 1)
+    return int(np.ceil(ticks / length)), length
