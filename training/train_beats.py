@@ -24,7 +24,9 @@ _FOLDERS = {
 _MIX = {"songs": 0.54, "orchestra": 0.38, "pop": 0.08}
 _FEWEST_ONSETS, _LONG = 40, 800
 _SPARSE, _DENSE = 2.6, 5  # Onsets to the beat.
-_ALLA_BREVE_CHANCE = 0.3
+_ALLA_BREVE_CHANCE = 0.15
+_METRE_CHANCE = {2: 0.4, 3: 1.0, 4: 0.9}
+"""By beats in a bar. Dense scores are mostly in two, and this evens the metres out."""
 _BATCH, _POOL = 6, 3000
 """Each step plays one new excerpt, and draws its batch from the newest `_POOL`."""
 _FIRST_EXAMPLES, _WARM_UP_STEPS, _STEPS_PER_REPORT = 300, 40, 250
@@ -53,7 +55,8 @@ def draw_example(scores: dict[str, list[Score]], random: Generator) -> Example:
         if onsets < _SPARSE * len(score.seconds) and random.random() < _ALLA_BREVE_CHANCE:
             score = alla_breve(score)
         # Piano music has more notes to the beat than songs and symphonies do, so dense scores are favoured.
-        chance = min(onsets / len(score.seconds) / _DENSE, 1) ** 1.5 * min(onsets / _LONG, 1) ** 0.5
+        chance = min(onsets / len(score.seconds) / _DENSE, 1) ** 1.3 * min(onsets / _LONG, 1) ** 0.5
+        chance *= _METRE_CHANCE.get(int(np.median(score.bar_beats)), 0.3)
         if onsets >= _FEWEST_ONSETS and random.random() < chance:
             return example_of(score, play_score(score, random))
 

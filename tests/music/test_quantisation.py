@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -20,7 +22,7 @@ def quantised(onsets, lengths, clock=480):
         pitch=[60] * len(lengths),
         ticks_per_quarter=clock,
     )
-    starts, durations, ticks_per_quarter = piece.quantised
+    starts, durations, ticks_per_quarter = replace(piece, bars=piece.file_bars, may_track=False).quantised
     return starts / ticks_per_quarter, durations / ticks_per_quarter
 
 

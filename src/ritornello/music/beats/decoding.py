@@ -18,8 +18,8 @@ from ritornello.runtime.jit import kernel
 _TEMPO_STEP = 0.035
 """Neighbouring tempos differ by this much in the logarithm of their beat's length."""
 LOG_PERIODS = np.arange(np.log(0.14), np.log(6), _TEMPO_STEP)
-LONGEST_GAP = 8.0
-"""In seconds. The caller shortens longer silences."""
+_LONGEST_STEP = 9.0
+"""In seconds. The caller shortens any silence to less than this."""
 _MOST_CHORDS_IN_A_STEP = 64
 _MOST_BEATS_IN_A_STEP, _MOST_BEATS_IN_A_REST = 4, 16
 _CHORDS_IN_A_REST = 4
@@ -28,15 +28,15 @@ _CHORDS_IN_A_REST = 4
 class Costs(NamedTuple):
     """What the decoder weighs, in nats. These were tuned on performances."""
 
-    tempo_change: float = 8.0  # For a change by a factor of e.
+    tempo_change: float = 5.0  # For a change by a factor of e.
     restart: float = 14.0  # For taking up any tempo at any place in the bar, as after a pause.
     silent_beat: float = 1.0
-    beat_bonus: float = 0.5
+    beat_bonus: float = 1.2
     metre_change: float = 9.0  # Also for a bar that is cut short.
     downbeat_weight: float = 0.7
     period_weight: float = 0.15
     bar_weight: float = 0.1
-    slow_bias: float = 0.0
+    slow_bias: float = 1.0
 
 
 class Path(NamedTuple):
@@ -53,33 +53,39 @@ COSTS = Costs()
 
 def decode(time: Floats, evidence: Evidence, metres: Sequence[int]) -> Path:
     """The likeliest beats among chords at some times, in bars whose numbers of beats are among `metres`."""
-    costs = COSTS
     bar_beats = np.repeat(metres, metres)
     in_bar = np.concatenate([np.arange(count) for count in metres])
-    on_beat = np.logaddexp(evidence.level[:, 1], evidence.level[:, 2])
-    place = evidence.level[:, np.where(in_bar == 0, 2, 1)] - on_beat[:, None]
-    chance = np.log(np.where(in_bar == 0, 1, np.maximum(bar_beats - 1, 1)) / bar_beats)
-    gains = (on_beat - evidence.level[:, 0] + costs.beat_bonus)[:, None]
-    gains = gains + costs.downbeat_weight * (place - chance)
-
-    between = np.array([np.interp(LOG_PERIODS, np.log(PERIODS), row) for row in np.eye(len(PERIODS))])
-    period_fit = evidence.period + costs.slow_bias * np.log(PERIODS)
-    period_fit -= period_fit.max(axis=1, keepdims=True)
     bar_fit = evidence.bar @ np.equal.outer(BEATS_IN_A_BAR, bar_beats)
     steps = np.arange(_MOST_BEATS_IN_A_REST + 1)[:, None]
     following = np.arange(len(in_bar)) - in_bar + (in_bar + steps) % bar_beats
     trail = np.zeros((len(time), 4, len(LOG_PERIODS), len(in_bar)), np.int8)
     last = _forward(
         time,
-        np.ascontiguousarray(gains),
-        np.cumsum(costs.period_weight * period_fit, axis=0) @ between,
-        np.cumsum(costs.bar_weight * bar_fit, axis=0),
+        chord_gains(evidence, in_bar, bar_beats),
+        np.cumsum(tempo_fits(evidence), axis=0),
+        np.cumsum(COSTS.bar_weight * bar_fit, axis=0),
         following,
-        (costs.tempo_change * _TEMPO_STEP, costs.restart, costs.silent_beat, costs.metre_change),
+        (COSTS.tempo_change * _TEMPO_STEP, COSTS.restart, COSTS.silent_beat, COSTS.metre_change),
         trail,
     )
     chord, beats, state = _trace_back(trail, following, *last)
     return Path(chord, np.cumsum(beats), in_bar[state], bar_beats[state])
+
+
+def chord_gains(evidence: Evidence, in_bar: Ints, bar_beats: Ints) -> Floats:
+    """What each chord earns by being on a beat, for each place in a bar."""
+    on_beat = np.logaddexp(evidence.level[:, 1], evidence.level[:, 2])[:, None]
+    place = evidence.level[:, np.where(in_bar == 0, 2, 1)] - on_beat
+    by_chance = np.log(np.where(in_bar == 0, 1, bar_beats - 1) / bar_beats)
+    odds = on_beat - evidence.level[:, :1] + COSTS.beat_bonus
+    return np.ascontiguousarray(odds + COSTS.downbeat_weight * (place - by_chance))
+
+
+def tempo_fits(evidence: Evidence) -> Floats:
+    """What each chord earns, at most 0, by lying in a beat of each length in `LOG_PERIODS`."""
+    fits = evidence.period + COSTS.slow_bias * np.log(PERIODS)
+    between = np.array([np.interp(LOG_PERIODS, np.log(PERIODS), row) for row in np.eye(len(PERIODS))])
+    return np.asarray(COSTS.period_weight * (fits - fits.max(axis=1, keepdims=True)) @ between)
 
 
 def _trace_back(trail: NDArray[np.int8], following: Ints, chord: int, tempo: int, state: int) -> Ints:
@@ -127,7 +133,7 @@ def _forward(
                 scores[tempo, state] = 0.0 if may_begin else -np.inf
         for back in range(1, min(chord, _MOST_CHORDS_IN_A_STEP) + 1):
             span, before = time[chord] - time[chord - back], leaving[(chord - back) % kept]
-            if span > LONGEST_GAP + 1:
+            if span > _LONGEST_STEP:
                 break
             most = _MOST_BEATS_IN_A_REST if back <= _CHORDS_IN_A_REST else _MOST_BEATS_IN_A_STEP
             for beats in range(1, most + 1):

@@ -41,6 +41,9 @@ def _follows_click(quarters: np.ndarray, *, has_metre: bool) -> bool:
     in_step = (np.abs(pulses) >= _LEAST_PULSE) & (np.abs(lags) <= _MOST_LAG)
     # A steady song at another tempo can keep to the file's sixteenths or triplets and still miss its beats.
     beat, half_beat = pulses[:2].real
-    on_the_beat = max(beat, half_beat) >= _LEAST_HALF_BEAT and (has_metre or beat >= _LEAST_BEAT)
+    may_be_syncopated = has_metre or abs(lags[1]) <= _MOST_LAG / 4
+    on_the_beat = max(beat, half_beat) >= _LEAST_HALF_BEAT and (may_be_syncopated or beat >= _LEAST_BEAT)
+    # Eighths that are all late by a sixth of a quarter keep to the sextuplets.
+    on_the_beat &= in_step[1] or abs(pulses[1]) < _LEAST_RUN
     is_even_run = np.abs(pulses[:2]).max() < _LEAST_PULSE / 2 and pulses[2:].real.max() >= _LEAST_RUN
     return bool(in_step.any() and (on_the_beat or is_even_run))

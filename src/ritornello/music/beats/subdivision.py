@@ -48,7 +48,7 @@ def subdivide(onsets: Floats, beats: Floats, grid: BeatGrid) -> Ints:
 
     in_thirds = divisions % 3 == 0
     changes = np.not_equal.outer(in_thirds, in_thirds) & np.outer(divisions > 1, divisions > 1)
-    chosen = viterbi(costs, np.where(changes, _CHANGE_OF_FAMILY, 0.0))[beat]
+    chosen = viterbi(np.asarray(costs, np.float64), np.where(changes, _CHANGE_OF_FAMILY, 0.0))[beat]
     ticks = used[beat] * beat_length + slots[chosen, np.arange(len(beat))] * (
         beat_length // divisions[chosen]
     )
