@@ -37,6 +37,8 @@ def command(
     bars: options.BarRange = None,
     piece: options.PieceNumber = None,
     unfold: options.Unfold = False,
+    metre: options.Metre = None,
+    track: options.Track = None,
     as_json: options.AsJson = False,
     output: options.Output = None,
     jobs: options.Jobs = 0,
@@ -49,7 +51,7 @@ def command(
 
     chosen = one_of(syntax, "--as", SYNTAXES)
     level = one_of(strictness, "--strictness", STRICTNESSES)
-    excerpt = Excerpt(piece, unfold, bars, part)
+    excerpt = Excerpt(piece, unfold, bars, part, metre=metre, track=track)
     queries = [read_query(text, chosen, rhythm) for text in texts]
     batch = Batch(paths, excerpt=replace(excerpt, bars=None), jobs=jobs, cluster=cluster)
     results = batch.map(partial(_find, queries, excerpt.bars, level, limit))

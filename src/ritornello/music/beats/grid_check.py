@@ -44,6 +44,6 @@ def _follows_click(quarters: np.ndarray, *, has_metre: bool) -> bool:
     may_be_syncopated = has_metre or abs(lags[1]) <= _MOST_LAG / 4
     on_the_beat = max(beat, half_beat) >= _LEAST_HALF_BEAT and (may_be_syncopated or beat >= _LEAST_BEAT)
     # Eighths that are all late by a sixth of a quarter keep to the sextuplets.
-    on_the_beat &= in_step[1] or abs(pulses[1]) < _LEAST_RUN
+    on_the_beat &= in_step[1:3].any() or abs(pulses[1]) < _LEAST_RUN
     is_even_run = np.abs(pulses[:2]).max() < _LEAST_PULSE / 2 and pulses[2:].real.max() >= _LEAST_RUN
     return bool(in_step.any() and (on_the_beat or is_even_run))

@@ -24,6 +24,7 @@ _FEWEST_SECONDS = 4.0
 _LONGEST_SILENCE = 8.0
 """A longer one is heard as this many seconds, which bounds the beats that it holds."""
 _MOST_ADDED_BEATS = 16
+_CLOSE_TO_A_BEAT = 0.22  # Beats.
 
 
 class Heard(NamedTuple):
@@ -96,13 +97,22 @@ def _in_whole_bars(
 ) -> tuple[Ints, Ints]:
     """Add beats back to the bar line before the first note, and on to the one after the last onset."""
     early, first_length = _beats_to_cover(ticks[0] - piece.onset_ticks[0], np.diff(ticks[:5]))
-    late, last_length = _beats_to_cover(piece.onset_ticks[-1] + 1 - ticks[-1], np.diff(ticks[-5:]))
+    late, last_length = _beats_to_cover(piece.onset_ticks[-1] - ticks[-1], np.diff(ticks[-5:]))
+    late += 1  # The last note may yet be given the beat after it, and that beat must lie inside a bar.
     before = np.arange(-early - (in_bar[0] - early) % opening, 0)
     after = np.arange(1, late + -(in_bar[-1] + late) % closing + 1)
-    ticks = np.concatenate([ticks[0] + before * first_length, ticks, ticks[-1] + after * last_length])
+    opening_beats = _on_onsets(ticks[0] + before * first_length, piece.onset_ticks, first_length)
+    closing_beats = _on_onsets(ticks[-1] + after * last_length, piece.onset_ticks, last_length)
+    ticks = np.concatenate([opening_beats, ticks, closing_beats])
     in_bar = np.concatenate([(in_bar[0] + before) % opening, in_bar, (in_bar[-1] + after) % closing])
     rank = np.arange(len(ticks))  # On a coarse clock, neighbours could round to one tick.
     return np.maximum.accumulate(np.rint(ticks).astype(np.int64) - rank) + rank, in_bar
+
+
+def _on_onsets(beats: Floats, onsets: Ints, length: float) -> Floats:
+    """Added beats, each moved to the nearest onset if that is close."""
+    nearest = onsets[np.searchsorted((onsets[1:] + onsets[:-1]) / 2, beats)]
+    return np.where(np.abs(nearest - beats) < _CLOSE_TO_A_BEAT * length, nearest, beats)
 
 
 def _beats_to_cover(ticks: float, nearby_lengths: Floats) -> tuple[int, float]:
