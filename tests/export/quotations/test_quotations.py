@@ -115,6 +115,12 @@ def test_an_excerpt_is_its_notes_alone_and_a_result_keeps_its_figure(tmp_path):
     assert b"Sections" in encode([themes], ".svg")
 
 
+def test_a_signature_without_a_mode_takes_the_pieces():
+    piece = tune("D4 F4 A4 D5 C#5 D5 A4 F4 E4 D4", key_signatures=[rt.KeySignature(0, -1)])
+    assert b"K:Dm" in encode([piece], ".abc")
+    assert b"*d:" in encode([piece], ".krn")
+
+
 def test_what_plaine_and_easie_cannot_hold_is_refused():
     with pytest.raises(rt.InputError, match="from C1 to B7"):
         encode([tune("A0 C4")], ".pae")

@@ -102,8 +102,15 @@ def quotations_of(results: Sequence[Result]) -> list[Quotation]:
 
 
 def voices_of(quotation: Quotation) -> Iterator[WrittenVoice]:
-    """From the top of the score down. Each keeps the clef that most of its bars have."""
-    score = quotation.score(with_markings=False)
+    """From the top of the score down. Each keeps the clef that most of its bars have.
+
+    A signature without a mode takes that of the piece's key, if they agree.
+    """
+    score, key = quotation.score(with_markings=False), quotation.piece.key
+    measures = [
+        measure._replace(mode=key.mode) if measure.mode is None and measure.fifths == key.fifths else measure
+        for measure in score.frames
+    ]
     for part in score.parts:
         for staff in part.staves:
             clef = max(staff.clefs, key=staff.clefs.count)
@@ -111,7 +118,7 @@ def voices_of(quotation: Quotation) -> Iterator[WrittenVoice]:
             for number in sorted({number for bar in by_number for number in bar}):
                 bars = [
                     (measure, bar.get(number) or rests_for(measure))
-                    for measure, bar in zip(score.frames, by_number, strict=True)
+                    for measure, bar in zip(measures, by_number, strict=True)
                 ]
                 yield WrittenVoice(one_line(part.name), clef, bars)
 
