@@ -63,6 +63,13 @@ def test_variations_are_heard_without_headings():
     assert outline(form) == [("theme", 1), *((f"variation {n}", 1 + 16 * n) for n in (1, 2, 3, 4))]
 
 
+def test_a_variation_whose_heading_is_missing_is_found():
+    form = form_of(
+        composed("|: a b :| =Var.1 |: c/a d/b :| |: e/a f/b :| =Var.3 |: g/a h/b :| =Var.4 |: i/a j/b :|")
+    )
+    assert [section.bar for section in form] == [1, 9, 17, 25, 33]
+
+
 @pytest.mark.parametrize("heading", ["=Trio", ""])
 def test_a_minuet_and_trio(heading):
     form = form_of(composed(f"|: a b :| |: c a :| {heading} |: d+5 e+5 :| |: f+5 d+5 :|", beats=3))

@@ -33,10 +33,14 @@ class FormAnalysis:
 
 
 def analyse_form(
-    texture: Texture, families: list[list[Statement]], imitation: Imitation | None = None
+    texture: Texture, families: list[list[Statement]], imitation: Imitation | None, ground: list[int]
 ) -> FormAnalysis:
-    """`families` are the piece's repeated sections, and `imitation` its subject's entries, if it has one."""
-    plan, table = plan_form(texture, families, imitation)
+    """Parse a piece, given what the search for themes knows.
+
+    That is its repeated sections, the entries of any subject, and the quantised ticks at which any ground
+    bass comes round.
+    """
+    plan, table = plan_form(texture, families, imitation, ground)
     first_bars = [cut.bar for cut in plan.cuts]
     boundary = np.full(len(texture.metre) + 1, 0.01)
     if table is None:

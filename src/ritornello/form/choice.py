@@ -11,7 +11,7 @@ from ritornello.form.grammars.refrain import parse_refrain
 from ritornello.form.grammars.sonata import parse_sonata
 from ritornello.form.grammars.songs import parse_song
 from ritornello.form.grammars.tunes import parse_tune
-from ritornello.form.grammars.variations import parse_variations
+from ritornello.form.grammars.variations import parse_ground, parse_variations
 from ritornello.form.plan import Cut, Plan
 from ritornello.form.repeated_sections import Statement
 from ritornello.texture.voice_table import Texture
@@ -32,7 +32,7 @@ GRAMMARS = (
 
 
 def plan_form(
-    texture: Texture, families: list[list[Statement]], imitation: Imitation | None
+    texture: Texture, families: list[list[Statement]], imitation: Imitation | None, ground: list[int]
 ) -> tuple[Plan, BarTable | None]:
     """The plan in the piece's own bars, and the table that it was parsed from, if one was needed."""
     if len(texture.metre) > MOST_BARS:
@@ -45,6 +45,8 @@ def plan_form(
         return Plan([Cut(0, 0)]), table
     if plan := parse_tune(whole):
         return plan, table
+    if ground and not table.sung.any():
+        return parse_ground(texture, ground), table
     fugue = parse_fugue(texture, imitation)
     if fugue and fugue.name and not table.strains:
         return fugue, table

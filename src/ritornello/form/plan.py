@@ -24,12 +24,14 @@ class Cut(NamedTuple):
     """A section that begins at a bar. Sections of equal `material` get one letter.
 
     `group` is the larger unit that it lies in: a word, or `ByLetter` for the letter of some material.
+    `is_changed` says whether it takes a prime, if the grammar has decided that.
     """
 
     bar: int
     material: Hashable
     role: str | None = None
     group: "str | ByLetter | None" = None
+    is_changed: bool | None = None
 
 
 class ByLetter(NamedTuple):
@@ -37,11 +39,15 @@ class ByLetter(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """A whole form. `confidence`, from 0 to 1, is in its name."""
+    """A whole form. `confidence`, from 0 to 1, is in its name.
+
+    `order` is the cuts' indexes in playing order, if the grammar has found that.
+    """
 
     cuts: list[Cut]
     name: FormName | None = None
     confidence: float = 0.0
+    order: list[int] | None = None
 
 
 def in_order(cuts: list[Cut], bar_count: int) -> list[Cut]:

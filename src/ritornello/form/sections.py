@@ -46,13 +46,17 @@ def form_of(texture: Texture, plan: Plan) -> Form:
     bars = [*(cut.bar for cut in cuts), len(texture.metre)]
     rows = np.split(piece.pitched_rows, np.searchsorted(piece.onset_ticks[piece.pitched_rows], ticks[1:-1]))
     letter_of = _letters_of(cuts)
-    order = _playing_order(texture, ticks)
+    order = plan.order or _playing_order(texture, ticks)
     runs = [(index, len(list(run))) for index, run in groupby(order)]
     first_of: dict[Hashable, int] = {}
     sections = []
     for index, cut in enumerate(cuts):
         model = first_of.setdefault(cut.material, index)
-        is_changed = model != index and _is_changed(texture, bars[model : model + 2], bars[index : index + 2])
+        is_changed = cut.is_changed
+        if is_changed is None:
+            is_changed = model != index and _is_changed(
+                texture, bars[model : model + 2], bars[index : index + 2]
+            )
         first_bar, last_bar = _printed_bars(texture, bars[index], bars[index + 1])
         sections.append(
             Section(
@@ -156,7 +160,7 @@ def _key(texture: Texture, cut: Cut, stop: int) -> Key:
     harmony = texture.harmony
     keys: Ints = harmony.keys[cut.bar : min(cut.bar + _KEY_BARS + 1, stop)]
     counts = np.bincount(keys) + 0.5 * (np.arange(keys.max() + 1) == keys[0])
-    return harmony.name_of(int(counts.argmax()))
+    return harmony.name_of(int(counts.argmax()), cut.bar)
 
 
 def _playing_order(texture: Texture, ticks: list[int]) -> list[int]:

@@ -46,6 +46,8 @@ class Harmony:
         From 0 to 1, how fully an authentic cadence arrives on each beat.
     keys : ndarray
         The local key of each bar.
+    signatures : ndarray
+        The fifths of each bar's key signature, or of the home key if the piece is not a score.
     """
 
     home: Key
@@ -55,6 +57,7 @@ class Harmony:
     bass: Ints
     cadence: Floats
     keys: Ints
+    signatures: Ints
 
     @property
     def home_key(self) -> int:
@@ -67,13 +70,13 @@ class Harmony:
     def beat_of(self, ticks: Ints) -> Ints:
         return np.clip(np.searchsorted(self.beats, ticks, "right") - 1, 0, len(self.bass) - 1)
 
-    def name_of(self, local_key: int) -> Key:
-        """A local key, spelled as near the home key as it can be."""
-        if local_key == self.home_key:
+    def name_of(self, local_key: int, bar: int = 0) -> Key:
+        """A local key, spelled as near the key signature of a bar as it can be."""
+        if local_key == self.home_key and abs(self.signatures[bar] - self.home.fifths) < 6:
             return self.home
         minor, tonic = divmod(local_key, MINOR)
         fifths = self.home.tonic_fifths + 7 * tonic - 3 * minor
-        flattest = min(max(self.home.fifths - 6, -7), -4)
+        flattest = min(max(int(self.signatures[bar]) - 6, -7), -4)
         return Key((fifths - flattest) % 12 + flattest, "minor" if minor else "major")
 
 
@@ -100,7 +103,14 @@ def find_harmony(piece: Piece, metre: Metre, melody: Ints) -> Harmony:
     bar_chroma = np.add.reduceat(chroma, first_beat[:-1])
     keys = _local_keys(bar_chroma, MINOR * _is_minor(piece.key))
     cadence = _cadences(chroma, bass, tune) * np.where(metre.weight(beats[:-1]) >= 1, 1.0, 0.6)
-    return Harmony(piece.key, beats, first_beat, chroma, bass, cadence, keys)
+    return Harmony(piece.key, beats, first_beat, chroma, bass, cadence, keys, _signatures(piece, metre))
+
+
+def _signatures(piece: Piece, metre: Metre) -> Ints:
+    changes = piece.key_signatures if piece.notated else ()
+    scale = piece.quantised.ticks_per_quarter / piece.ticks_per_quarter
+    in_force = np.searchsorted([each.tick * scale for each in changes], metre.lines[:-1], "right")
+    return np.array([piece.key.fifths, *(each.fifths for each in changes)])[in_force]
 
 
 def _beat_grid(metre: Metre) -> tuple[Ints, Ints]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -36,9 +37,10 @@ _SECTIONAL = 0.2
 """Repeated sections join the short list only if their returns explain this share of the piece."""
 _MINOR = 0.3
 """A pattern that scores less than this share of the best of its kind is left out of the short list."""
-_MOSTLY_INSIDE = 0.5
+_MOSTLY_INSIDE, _NEARLY_ALL = 0.5, 0.75
 _HALF_SCORE = {"theme": 0.02, "motif": 0.08}
 """The share of a piece's bits that a pattern must gain to score 0.5."""
+_MOST_RECURRING, _EXPLAINS_MUCH = 2, 0.5
 _SOLO_QUARTERS = 1.0
 _FEWEST_ENTRIES = 4
 _FOURTH_OR_FIFTH = 5, 7
@@ -52,9 +54,11 @@ class Analysis:
         self.texture = texture_of(piece, melody)
         self._families = find_sections(self.texture, SECTION)
         self._ground = None if is_band(piece) else find_ground_bass(self.texture)
-        self._form = analyse_form(self.texture, self._families, self._imitation())
+        turns = self._ground.occurrences if self._ground else ()
+        ticks = [int(piece.quantised.onset_ticks[turn.rows[0]]) for turn in turns]
+        self._form = analyse_form(self.texture, self._families, self._imitation(), ticks)
         self.form = self._form.form
-        self.tune = Tune(self.texture, self._form, self._ground.occurrences if self._ground else ())
+        self.tune = Tune(self.texture, self._form, turns)
 
     def at_scale(self, kind: Kind) -> list[Theme]:
         """All that is worth listing at one scale, best first."""
@@ -71,17 +75,17 @@ class Analysis:
 
     def overview(self) -> list[Theme]:
         """The themes that a musician would name, then any figure that pervades, then repeated sections."""
-        if self.is_imitative:
-            lines = _major(self._fugal_themes[:_MOST_IN_FUGUE])
-        else:
-            chosen = choose_themes(self.tune, _MOST_THEMES, _LEAST_CHANCE)
-            lines = self._described(chosen)
-            lines[1:1] = self._pervasive_motif(chosen[0]) if chosen else []
-            lines += self._figures(lines)
         sections = self.at_scale("section")
-        if sum(section.score for section in sections) < _SECTIONAL:
-            sections = []
-        return numbered(_in_this_order(lines + _major(sections[:_MOST_SECTIONS])))
+        is_sectional = sum(section.score for section in sections) >= _SECTIONAL
+        sections = _major(sections[:_MOST_SECTIONS]) if is_sectional else []
+        if self.is_imitative:
+            return numbered(_in_this_order(_major(self._fugal_themes[:_MOST_IN_FUGUE]) + sections))
+        chosen = choose_themes(self.tune, _MOST_THEMES, _LEAST_CHANCE)
+        lines = self._described(chosen)
+        if self.form.name in (None, "through-composed"):
+            lines = self._with_recurring(lines, sections)
+        lines[1:1] = self._pervasive_motif(chosen[0]) if chosen else []
+        return numbered(_in_this_order(lines + self._figures(lines) + sections))
 
     @cached_property
     def _search(self) -> LineSearch:
@@ -135,6 +139,23 @@ class Analysis:
             )
             for each, role in zip(chosen, roles_of(tune, chosen), strict=True)
         ]
+
+    def _with_recurring(self, themes: list[Theme], sections: list[Theme]) -> list[Theme]:
+        """Where no form says what matters, repetition does: add phrases that explain much of the piece."""
+        for pattern in islice(self._patterns("theme"), _MOST_RECURRING):
+            if pattern.score < _EXPLAINS_MUCH or pattern.role != "recurring figure":
+                continue
+            firsts = {passage.start_ticks for passage in pattern.occurrences}
+            same = [at for at, theme in enumerate(themes) if theme.model.start_ticks in firsts]
+            if not same and _share_inside(pattern, themes + sections) < _NEARLY_ALL:
+                themes.append(pattern)
+            elif (
+                same
+                and len(pattern.occurrences) >= 2 * len(themes[same[0]].occurrences)
+                and len(pattern.model) >= 8
+            ):
+                themes[same[0]] = replace(pattern, role=themes[same[0]].role, score=themes[same[0]].score)
+        return themes
 
     def _figures(self, themes: list[Theme]) -> list[Theme]:
         """The ground bass or the accompaniment's figure, if there is one."""

@@ -6,9 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from ritornello.form.bar_table import BarTable
-from ritornello.form.plan import ByLetter, Cut, Plan, in_order
+from ritornello.form.plan import ByLetter, Cut, FormName, Plan, in_order
 from ritornello.form.returns import extent
 
+_FEWEST_BARS = 15
 _HEAD = 4
 _HEAD_RETURNS = 0.55
 _LATEST_HEAD = 0.2
@@ -40,7 +41,7 @@ class Block:
 
 
 def parse_refrain(table: BarTable) -> Plan | None:
-    blocks = _blocks(table)
+    blocks = _blocks(table) if len(table) >= _FEWEST_BARS else []
     if not blocks:
         return None
     between = [block for block in blocks[:-1] if block.material]
@@ -52,7 +53,8 @@ def parse_refrain(table: BarTable) -> Plan | None:
             _cuts(table, blocks, "refrain", "episode"), "rondo", min(0.5 + 0.1 * (returns + ideas), 0.9)
         )
     if returns == 1 and episodes >= 1:
-        return Plan(_cuts(table, blocks, "main section", "middle section"), "ternary", 0.8)
+        name: FormName = "rounded binary" if _is_rounded_binary(table, blocks) else "ternary"
+        return Plan(_cuts(table, blocks, "main section", "middle section"), name, 0.8)
     return Plan(_cuts(table, blocks, None, None))
 
 
@@ -61,9 +63,18 @@ def refrain_cuts(table: BarTable) -> list[Cut]:
     return _cuts(table, _blocks(table) or [Block(0, len(table))], "refrain", "episode")
 
 
+def _is_rounded_binary(table: BarTable, blocks: list[Block]) -> bool:
+    """Whether a short middle and a shortened return make one half, as in A A B A."""
+    middle, again = next(pair for pair in pairwise(blocks) if pair[0].material and not pair[1].material)
+    is_one_strain = any(
+        abs(strain.start - middle.start) <= 1 and strain.end > again.start + 2 for strain in table.strains
+    )
+    return middle.length <= 8 and (is_one_strain or len(table) - middle.start <= middle.start + 2)
+
+
 def _has_second_refrain(blocks: list[Block]) -> bool:
-    """Whether an episode comes round three times, as in A B C B A B."""
-    return bool(np.bincount([block.material for block in blocks])[1:].max(initial=0) >= 3)
+    """Whether an episode comes round again, as in A B C B A."""
+    return bool(np.bincount([block.material for block in blocks])[1:].max(initial=0) >= 2)
 
 
 def _blocks(table: BarTable) -> list[Block]:
@@ -96,7 +107,10 @@ def _returns_of(table: BarTable, head: int) -> list[int]:
     opens = table.same_key[head, bars] >= 0.3
     found: list[int] = []
     for at in np.argsort(-(matches + 0.2 * table.boundary[bars]).round(6), kind="stable"):
-        is_match = matches[at] >= _HEAD_RETURNS - 0.2 * table.boundary[bars[at]] and opens[at]
+        is_match = (
+            matches[at] >= _HEAD_RETURNS + 0.1 * (_HEAD - length) - 0.2 * table.boundary[bars[at]]
+            and opens[at]
+        )
         if is_match and all(abs(bars[at] - other) >= length for other in found):
             found.append(int(bars[at]))
     return sorted(found)
@@ -185,6 +199,11 @@ def _absorb_minor_episodes(table: BarTable, blocks: list[Block]) -> list[Block]:
         )
         is_brief = bool(merged) and not block.material and not merged[-1].material
         is_brief = is_brief and min(block.length, merged[-1].length) < _SHORTEST_STATEMENT * len(table)
+        # A later statement has the same inner returns as the first.
+        is_inner = (
+            len(merged) > 2 and not block.material and not merged[-1].material and merged[1].material != 0
+        )
+        is_brief = is_brief or (is_inner and block.start - merged[-1].start < merged[0].length - 2)
         in_one_strain = any(
             strain.start < block.start < strain.end - 1 and strain.length <= 0.25 * len(table)
             for strain in table.strains

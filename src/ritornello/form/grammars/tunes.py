@@ -3,7 +3,7 @@
 The tune is parsed in playing order, so it has the same strains whether its repeats are signs or written out.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -22,7 +22,7 @@ _LONGEST_STRAIN = 32
 _REPEAT_REWARD = 0.3
 """For each bar of a strain that is played twice."""
 _LOOSE_REPEAT = 0.62
-_SAME_STRAIN = 0.66
+_SAME_STRAIN, _UNCHANGED = 0.66, 0.9
 _USUAL_STRAIN, _PHRASE = 8, 4
 
 
@@ -44,21 +44,44 @@ def parse_tune(table: BarTable) -> Plan | None:
     if len(order) > _LONGEST_UNREPEATED and all(each.times == 1 for each in strains):
         return None
     strains = _song_phrases(similarity, strains) or strains
-    models: list[_Strain] = []
-    cuts, reached = [], -1
-    for strain in (part for whole in strains for part in _statements(similarity, whole)):
-        material = next(
-            (at for at, model in enumerate(models) if _is_same(similarity, model, strain)), len(models)
-        )
-        models.append(strain)
-        # A strain is a section where the page first has it.
-        if order[strain.start] > order[: strain.start].max(initial=reached):
-            cuts.append(Cut(int(order[strain.start]), material, "strain"))
+    played = _lettered(similarity, [part for whole in strains for part in _statements(similarity, whole)])
+    # A strain is a section where the page first has it.
+    firsts = [cut for cut in played if order[cut.bar] > order[: cut.bar].max(initial=-1)]
+    cuts = in_order([cut._replace(bar=int(order[cut.bar])) for cut in firsts], len(table))
+    places = np.searchsorted([cut.bar for cut in cuts], order[[cut.bar for cut in played]], "right") - 1
     regular = sum(each.length * each.times for each in strains if each.times > 1 or each.length % 4 == 0)
     if len(order) < _USUAL_STRAIN or regular < 0.7 * len(order) or table.sung.any():
-        return Plan(in_order([cut._replace(role=None) for cut in cuts], len(table)))
+        return Plan([cut._replace(role=None) for cut in cuts], order=places.tolist())
     is_repeated = any(each.times > 1 for each in strains)
-    return Plan(in_order(cuts, len(table)), "strains", 0.9 if is_repeated else 0.6)
+    return Plan(cuts, "strains", 0.9 if is_repeated else 0.6, places.tolist())
+
+
+def _lettered(similarity: Floats, statements: list[_Strain]) -> list[Cut]:
+    """Each statement's material, and whether it is changed. One played again at once keeps its label."""
+    cuts: list[Cut] = []
+    for at, strain in enumerate(statements):
+        before = statements[at - 1]
+        body = max(strain.length * 2 // 3, 1)
+        if (
+            at
+            and before.length == strain.length
+            and _mean(similarity, before.start, strain.start, body) >= _UNCHANGED
+        ):
+            cuts.append(cuts[-1]._replace(bar=strain.start))
+            continue
+        earlier = (
+            cut.material
+            for cut, other in zip(cuts, statements, strict=False)
+            if _is_same(similarity, other, strain)
+        )
+        material = next(earlier, at)
+        model = statements[cast(int, material)]
+        body = max(min(model.length, strain.length) * 3 // 4, 1)
+        is_changed = (
+            model.length != strain.length or _mean(similarity, model.start, strain.start, body) < _UNCHANGED
+        )
+        cuts.append(Cut(strain.start, material, "strain", is_changed=is_changed))
+    return cuts
 
 
 def _played_bars(table: BarTable) -> Ints:

@@ -8,6 +8,7 @@ import numpy as np
 from ritornello.arrays import Floats
 from ritornello.form.bar_table import BarTable
 from ritornello.form.plan import Cut, Plan, in_order
+from ritornello.texture.voice_table import Texture
 
 _VARIATION = re.compile(r"\bvar(\b|i?a[tz]i|\d)|\bdouble\b", re.IGNORECASE)
 _THEME_BARS = 8, 48
@@ -37,7 +38,11 @@ def parse_variations(table: BarTable) -> Plan | None:
         codas = [
             bar for bar, text in table.written.headings.items() if "coda" in text.lower() and bar > headed[-1]
         ]
-        return Plan(_cuts(table, [0, *headed], min(codas, default=len(table))), "variations", 0.98)
+        return Plan(
+            _cuts(table, _with_unheaded(table, [0, *headed]), min(codas, default=len(table))),
+            "variations",
+            0.98,
+        )
     harmony = _harmonic_similarity(table)
     first = table.first
     shortest = max([_THEME_BARS[0], *(strain.end - first - 1 for strain in table.strains[:1])])
@@ -53,6 +58,29 @@ def parse_variations(table: BarTable) -> Plan | None:
     if is_slight or best.end < _LEAST_COVERED * len(table):
         return None
     return Plan(_cuts(table, best.starts, best.end), "variations", min(0.5 + best.gain / len(table) / 2, 0.9))
+
+
+def _with_unheaded(table: BarTable, starts: list[int]) -> list[int]:
+    """Add a variation wherever a heading seems to be missing: at a clear boundary, a theme's length on."""
+    length, filled = int(np.median(np.diff(starts))), starts[:1]
+    for start in starts[1:]:
+        while start - filled[-1] >= 2 * length - _SLACK:
+            expected = filled[-1] + length
+            bar = table.best_boundary(expected - 1, expected + _SLACK, near=expected)
+            if table.boundary[bar] < 0.2 or bar <= filled[-1]:
+                break
+            filled.append(bar)
+        filled.append(start)
+    return filled
+
+
+def parse_ground(texture: Texture, turns: list[int]) -> Plan:
+    """Variations over a ground bass, whose turns begin at these quantised ticks."""
+    bars = np.unique(np.searchsorted(texture.metre.lines, turns)).tolist()
+    cuts = [
+        Cut(bar, "ground", f"variation {number}" if number else "ground") for number, bar in enumerate(bars)
+    ]
+    return Plan(in_order(cuts, len(texture.metre)), "variations", 0.8)
 
 
 def _harmonic_similarity(table: BarTable) -> Floats:

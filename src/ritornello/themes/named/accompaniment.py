@@ -116,7 +116,11 @@ def find_accompaniment(tune: Tune, themes: list[Passage]) -> Figure | None:
             / size
         )
         value = covered * np.sqrt(tune.bits[own[1:]].sum())
-        if covered >= _LEAST_COVERED and value > best + 1e-9 and passages[0].rows[0] == tune.rows[start]:
+        if (
+            covered >= max(_LEAST_COVERED, _FEWEST_TURNS / size)
+            and value > best + 1e-9
+            and passages[0].rows[0] == tune.rows[start]
+        ):
             best, found = value, Figure(tuple(passages), covered)
     return found
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ritornello.arrays import Floats, Ints
 from ritornello.texture.phrases import MOST_NOTES
 from ritornello.themes.named.tune import Tune
 
@@ -14,8 +15,10 @@ _CADENCE_REWARD = 0.25
 _PHRASE_END_REWARD = 0.15
 _OVERRUN_COST = 0.6
 """For each unit by which a breath inside the theme is stronger than the one that ends it."""
-_DISAGREEMENT_COST, _ALTERED_ENDING = 5.0, 0.2
-_SAME = 0.7
+_DISAGREEMENT_COST, _ALTERED_ENDING, _MOST_DISAGREEMENT = 5.0, 0.2, 0.35
+_FRAGMENT_COST, _FRAGMENT_NOTES = 0.5, 12
+_PAUSE = 1.5
+_SAME, _FAITHFUL = 0.7, 0.85
 
 
 def theme_length(tune: Tune, start: int) -> int:
@@ -38,23 +41,45 @@ def theme_length(tune: Tune, start: int) -> int:
         value += reward * np.maximum(1 - np.abs(span - bars) / 0.8, 0)
     value -= 0.5 * (span < 1.4) + 0.1 * np.maximum(span - 9, 0)
 
+    value -= _DISAGREEMENT_COST * _disagreement(tune, start, lengths)
+
     # A theme stops before it begins again, before a new section, and before any greater pause.
-    matches = tune.matches(start)
-    returned = (matches.similarity[:, _FEWEST_NOTES - 1] >= _SAME) & (
-        tune.bars[matches.first] > tune.bars[start] + 0.4
-    )
-    again = matches.first[returned & (matches.first < size)]
-    if returned.any():  # And it lasts no longer than its returns agree with it.
-        similarity = matches.similarity[returned]
-        drop = similarity[:, _FEWEST_NOTES - 1 : _FEWEST_NOTES] - similarity[:, lengths - 1]
-        value -= _DISAGREEMENT_COST * np.clip(drop - _ALTERED_ENDING, 0, 0.35).min(axis=0)
-    downbeat = int(np.searchsorted(phrases.bars, tune.downbeat[start]))
-    if start < downbeat <= size - _FEWEST_NOTES:  # It may begin again without its upbeat.
-        bare = tune.matches(downbeat, _FEWEST_NOTES)
-        firsts = bare.first[(bare.similarity[:, -1] >= _SAME) & (bare.first < size)]
-        again = np.union1d(again, np.setdiff1d(firsts, again + downbeat - start))
-    value += _RESTATEMENT_REWARD * (np.isin(following, again) & (span > 1.4))
+    value += _RESTATEMENT_REWARD * (np.isin(following, _restatements(tune, start)) & (span > 1.4))
     value -= tune.section[following - 3] != tune.section[start]
+    is_pause = tune.texture.piece.fermata[phrases.rows[following - 1]] | (
+        np.append(phrases.breath, 0)[following] >= _PAUSE
+    )
+    value -= np.cumsum(is_pause) > is_pause
+    value -= _FRAGMENT_COST * ((lengths < _FRAGMENT_NOTES) & (span < 3) & ~is_pause)
     strongest = np.maximum.accumulate(np.concatenate([[0], breath[following[:-1]]]))
     value -= _OVERRUN_COST * np.maximum(strongest - breath[following], 0)
     return int(lengths[value.round(6).argmax()])
+
+
+def _disagreement(tune: Tune, start: int, lengths: Ints) -> Floats | float:
+    """For each length, how far even the most faithful return has fallen away from the theme by then."""
+    matches = tune.matches(start)
+    at_first = matches.similarity[:, _FEWEST_NOTES - 1]
+    faithful = (at_first >= _FAITHFUL) & (tune.bars[matches.first] > tune.bars[start] + 0.4)
+    if not faithful.any():
+        return 0.0
+    drop = at_first[faithful, None] - matches.similarity[faithful][:, lengths - 1]
+    least: Floats = np.clip(drop - _ALTERED_ENDING, 0, _MOST_DISAGREEMENT).min(axis=0)
+    return least
+
+
+def _restatements(tune: Tune, start: int) -> Ints:
+    """Where the melody has the opening again, with or without its upbeat. A sequence goes on instead."""
+    pitch = tune.matcher.notes.pitch
+
+    def again(first: int) -> Ints:
+        matches = tune.matches(first, _FEWEST_NOTES)
+        found: Ints = matches.first[(matches.similarity[:, -1] >= _SAME) & (matches.first < len(tune))]
+        same: Ints = found[(pitch[found] - pitch[first]) % 12 == 0]
+        return same
+
+    whole = again(start)
+    upbeat = int(np.searchsorted(tune.phrases.bars, tune.downbeat[start])) - start
+    if upbeat <= 0 or start + upbeat > len(tune) - _FEWEST_NOTES:
+        return whole
+    return np.union1d(whole, np.setdiff1d(again(start + upbeat), whole + upbeat))

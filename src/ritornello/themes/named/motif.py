@@ -15,7 +15,7 @@ _CONTOUR_CREDIT = 0.6
 _LEAST_SIMILARITY = 0.85
 _FEWEST_BARS, _LEAST_SHARE = 20, 0.15
 """A motif pervades a piece if so many of its bars have it, and this share of them."""
-_TIMES_THE_THEME = 3
+_TIMES_THE_THEME = 2
 
 
 def find_motif_of(tune: Tune, theme: NamedTheme) -> tuple[Passage, ...]:

@@ -14,7 +14,8 @@ from ritornello.themes.transformations import label_entry
 
 _LEAST_SIMILARITY = 0.65
 _STRICT_SIMILARITY, _DISTINCTIVE_BITS = 0.8, 22.0
-"""A figure with fewer bits than this resembles many others, so its returns must be closer."""
+"""A short figure, or one with fewer bits than this, resembles many others, so its returns must be closer."""
+_LONG_THEME = 12
 _TRANSFORMED_SIMILARITY = 0.88
 _IN_MELODY_REWARD = 0.1
 _DECORATED, _IN_A_VARIATION = 0.6, 0.3
@@ -66,7 +67,7 @@ def _literal(tune: Tune, start: int, length: int) -> list[_Found]:
     is_distinctive = tune.bits[start + 1 : start + length].sum() >= _DISTINCTIVE_BITS
     entries: list[tuple[float, Entry]] = []
     for transform in TRANSFORMS if is_distinctive else (IDENTITY,):
-        least = _LEAST_SIMILARITY if is_distinctive else _STRICT_SIMILARITY
+        least = _LEAST_SIMILARITY if is_distinctive and length >= _LONG_THEME else _STRICT_SIMILARITY
         matches = matcher.returns(start, length, CONTOUR_CREDIT, transform, everywhere=True)
         similarity = matches.similarity[:, -1]
         rows = np.flatnonzero(similarity >= (least if transform == IDENTITY else _TRANSFORMED_SIMILARITY))
@@ -93,7 +94,7 @@ def _decorated(tune: Tune, start: int, length: int) -> list[_Found]:
     phrases, piece = tune.phrases, tune.texture.piece
     own = slice(start, start + length)
     pitch = piece.pitch[phrases.rows].astype(np.int64)
-    least = _IN_A_VARIATION if tune.analysis.form.name == "variations" else _DECORATED
+    least = _IN_A_VARIATION if tune.analysis.form.name == "variations" and not tune.ground else _DECORATED
     found = []
     for lag, moves in _lags(tune, start, length):
         due = phrases.bars[own] + lag

@@ -27,13 +27,17 @@ def in_one_line(passage: Passage) -> Passage:
     kept = rows[_voice_of(piece, rows) == carrier]
     if len(kept) < _CARRIES * len(rows):
         return passage
-    first, stop = np.searchsorted(piece.onset_ticks, piece.onset_ticks[rows[[0, -1]]] + [0, 1])
+    first, stop = np.searchsorted(piece.onset_ticks, piece.onset_ticks[[kept[0], rows[-1]]] + [0, 1])
     around = np.arange(first, stop)
     own = top_line(piece, around[_voice_of(piece, around) == carrier]).rows
     if np.isin(kept, own).sum() < _CARRIES * max(len(own), len(kept)) or len(own) > max(
         MOST_NOTES, len(rows)
     ):
         return passage
+    # The first notes may be in another voice of the same staff, but not in the other hand's vamp.
+    before = rows[rows < kept[0]]
+    is_beside = (piece.part[before] == piece.part[kept[0]]) & (piece.staff[before] == piece.staff[kept[0]])
+    own = np.concatenate([before if is_beside.all() else before[:0], own[own >= kept[0]]])
     return replace(passage, rows=own, differing=np.intersect1d(passage.differing, own))
 
 

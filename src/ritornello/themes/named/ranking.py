@@ -13,6 +13,10 @@ from ritornello.themes.named.tune import Tune
 from ritornello.themes.named.weights import MAIN_THEME_WEIGHTS, THEME_WEIGHTS
 
 _SAME_IDEA = 0.8
+_LONG_PIECE, _MOST_STRICTNESS = 3000, 3
+"""A piece of fewer notes has fewer themes, so one inside a section needs a higher chance."""
+_HAVE_A_THEME, _PROMOTED = ("second theme", "episode", "middle section", "strain", "trio"), 8
+"""A new section of these kinds has its best opening listed, unless its chance is so many times too low."""
 _UNLIKELY = 0.01
 _EARLY_BARS, _EARLY = 10, 0.15
 """A main theme comes within so many bars of any introduction, or this share of the piece."""
@@ -70,6 +74,15 @@ def pick(
         )
         as_main = chances * np.where(opens & (roles == "chorus"), 1.0, _UNLIKELY)
         is_free &= tune.is_new_section[tune.section[starts]]
+    opens_section = np.isin(tune.downbeat[starts], np.add.outer(tune.analysis.first_bars, (0, 1)))
+    for index in np.flatnonzero(tune.is_new_section).tolist():
+        opening = np.flatnonzero(
+            opens_section & (tune.section[starts] == index) & np.isin(roles, _HAVE_A_THEME)
+        )
+        if len(opening):
+            best = opening[chances[opening].round(6).argmax()]
+            chances[best] = max(chances[best], min(least, _PROMOTED * chances[best]))
+    strictness = np.clip(_LONG_PIECE / len(piece), 1, _MOST_STRICTNESS)
     chosen: list[NamedTheme] = []
     while len(chosen) < most and is_free.any():
         own = (chances if chosen else as_main) * is_free
@@ -78,6 +91,9 @@ def pick(
         chance = min(float(together[best]), 0.99)
         if chosen and chance < least:
             break
+        if chosen and chance < least * strictness and not opens_section[best]:
+            is_free &= ~is_near[best]
+            continue
         start = int(starts[best])
         length = theme_length(tune, start)
         occurrences, model = find_occurrences(tune, start, length)

@@ -34,7 +34,7 @@ def key_at(texture: Texture, passage: Passage) -> Key:
     """The local key in which most of a passage lies."""
     bars = texture.metre.bar_of(texture.piece.quantised.onset_ticks[passage.rows])
     keys = texture.harmony.keys[bars[0] : bars[-1] + 1].tolist()
-    return texture.harmony.name_of(max(keys, key=keys.count))
+    return texture.harmony.name_of(max(keys, key=keys.count), int(bars[-1]))
 
 
 def roles_of(tune: Tune, themes: list[NamedTheme]) -> list[str]:
@@ -89,6 +89,8 @@ def _name(section: Section) -> str:
         return f"the {section.group}"
     if section.role in (None, "strain", "episode"):
         return f"{section.role or 'section'} {section.label.rstrip(PRIME)}"
+    if section.role.startswith("variation"):
+        return section.role
     return f"the {_NAMES.get(section.role, section.role)}"
 
 
@@ -96,7 +98,7 @@ def _returns(tune: Tune, later: list[Passage], key: Key) -> str:
     form = tune.analysis.form
     holders = [_section_of(form, passage) for passage in later]
     variations = [section for section in form if (section.role or "").startswith("variation")]
-    if count := sum(section in holders for section in variations):
+    if not tune.ground and (count := sum(section in holders for section in variations)):
         share = "all" if count == len(variations) else f"{count} of the"
         return f"runs through {share} {len(variations)} variations"
     # Name the returns that open a section, or else the first in each.
