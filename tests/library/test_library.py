@@ -50,7 +50,7 @@ def test_changes_agree_with_a_plain_model(engine, tmp_path):
             for query in ([60, 62], [62, 60, 60], [60, 62, 62, 60]):
                 starts = [(name, at) for name, tune in self.model.items() for at in range(len(tune))]
                 expected = [(name, at) for name, at in starts if self.model[name][at:][: len(query)] == query]
-                assert places(self.library.search(query, limit=0)) == expected
+                assert sorted(places(self.library.search(query, limit=0))) == sorted(expected)
 
     run_state_machine_as_test(Machine, settings=settings(max_examples=15, stateful_step_count=12))
 

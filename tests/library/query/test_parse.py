@@ -35,7 +35,7 @@ from tests.library.tunes import FATE, names, places
     ],
 )
 def test_syntaxes(tunes, query, options, expected):
-    assert names(tunes.search(query, **options)) == expected
+    assert sorted(names(tunes.search(query, **options))) == sorted(expected)
 
 
 @pytest.mark.parametrize("syntax", ["notes", "diatonic", "degrees", "contour", "step-leap", "rhythm"])

@@ -185,7 +185,8 @@ def test_search_equals_a_naive_scan(collection, kind, data):
             hits = library.search(text, errors=errors, at_start=at_start, limit=0, **options)
             best = library.search(text, errors=errors, at_start=at_start, limit=3, **options)
         found = [(Path(hit.file).stem, hit.part, hit.onset, hit.errors, hit.melody) for hit in hits]
-        assert found == expected
+        assert sorted(found) == sorted(expected)
+        assert [hit.errors for hit in hits] == sorted(hit.errors for hit in hits)
         assert best.to_dict() == hits.to_dict() | {"hits": [hit.to_dict() for hit in hits[:3]]}
         assert best.total == len(expected)
     for hit in best:

@@ -39,6 +39,26 @@ class Condition(NamedTuple):
         return cls(column, np.frombuffer(b"".join(sets), np.bool_).reshape(-1, 256))
 
 
+class Hints(NamedTuple):
+    """What a query says that a match need not obey, but ranks higher for.
+
+    Attributes
+    ----------
+    note, pitch : int
+        Its first note that is no wildcard, and that note's MIDI number; None if the syntax has no pitches.
+    ratios : sequence of int
+        Its rhythm, as the `ratio` column would hold it.
+    """
+
+    note: int = 0
+    pitch: int | None = None
+    any_octave: bool = False
+    ratios: Sequence[int] = ()
+
+
+_NO_HINTS = Hints()
+
+
 @dataclass(frozen=True)
 class Query:
     """What to look for.
@@ -51,7 +71,7 @@ class Query:
         For each position, its interval as the engine's symbol, or 0 if it could be one of several.
     any_octave : bool
         Whether the intervals are known only up to octaves.
-    bridges : tuple
+    wildcard_spans : tuple
         For two notes with only wildcards between them, their positions and the semitones between the two.
     """
 
@@ -59,6 +79,7 @@ class Query:
     known: bytes = b""
     any_octave: bool = False
     wildcard_spans: tuple[tuple[int, int, int], ...] = ()
+    hints: Hints = _NO_HINTS
 
     def __len__(self) -> int:
         return len(self.conditions[0].accepts)
@@ -81,6 +102,11 @@ class Query:
             )
         return replace(self, conditions=self.conditions + _rhythm_conditions(lengths, self.per_note))
 
+    def with_rhythm_as_hint(self, lengths: Sequence[float]) -> "Query":
+        """The last note's length is left out, since a melody goes on where a query stops."""
+        ratios = ratio_code(np.divide(lengths[1:-1], lengths[:-2])).tolist()
+        return replace(self, hints=self.hints._replace(ratios=ratios))
+
 
 def _query_of(column: str, values: Sequence[Any], accepted: Callable[[Any], bytes], **rest: Any) -> Query:
     sets = [_ANY if value is None else accepted(value) for value in values]
@@ -97,18 +123,22 @@ def _in_any_octave(signed: int) -> bytes:
     return _byte_set((_SIGNED - signed) % 12 == 0)
 
 
-def of_intervals(semitones: Sequence[int | None], *, any_octave: bool = False) -> Query:
+def of_intervals(
+    semitones: Sequence[int | None], *, any_octave: bool = False, hints: Hints = _NO_HINTS
+) -> Query:
     """None is a wildcard, here and below."""
     known = bytes([0 if size is None else UNISON + size for size in semitones])
     accepted = _in_any_octave if any_octave else _exactly
-    return _query_of("interval", semitones, accepted, known=known, any_octave=any_octave)
+    return _query_of("interval", semitones, accepted, known=known, any_octave=any_octave, hints=hints)
 
 
 def of_pitches(pitches: Sequence[int | None], *, any_octave: bool = False, same_key: bool = False) -> Query:
     if any_octave:  # Pitch classes, whose intervals always fit a symbol.
         pitches = [None if pitch is None else pitch % 12 for pitch in pitches]
     semitones = [None if one is None or other is None else other - one for one, other in pairwise(pitches)]
-    query = of_intervals(semitones, any_octave=any_octave)
+    note = next((note for note, pitch in enumerate(pitches) if pitch is not None), None)
+    hints = _NO_HINTS if note is None else Hints(note, pitches[note], any_octave)
+    query = of_intervals(semitones, any_octave=any_octave, hints=hints)
     if same_key:
         stored = [None if pitch is None else pitch + 1 - UNISON for pitch in pitches]
         accepted = _in_any_octave if any_octave else _exactly

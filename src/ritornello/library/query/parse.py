@@ -66,7 +66,7 @@ def make_query(given: str | Piece | Line, syntax: str, *, same_key: bool, rhythm
         if len(line) > MOST_NOTES:
             raise LimitError(f"{_TOO_LONG}, and this has {len(line):,}")
         query = _query_of_line(line, syntax, same_key)
-        lengths = _lengths_of(line) if rhythm is True else None
+        lengths = _lengths_of(line) if len(line) else None
     if query.note_count < 2:
         raise InputError("a query needs at least two notes, such as 'G4 Eb4'")
     if query.note_count > MOST_NOTES:
@@ -75,7 +75,7 @@ def make_query(given: str | Piece | Line, syntax: str, *, same_key: bool, rhythm
     if isinstance(rhythm, str):
         return query.with_rhythm(read_note_values(rhythm))
     if not rhythm:
-        return query
+        return query if lengths is None else query.with_rhythm_as_hint(lengths)
     if lengths is None:
         raise InputError(f"a query typed as {syntax} has no rhythm of its own: give its note values")
     return query.with_rhythm(lengths)

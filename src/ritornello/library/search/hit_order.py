@@ -5,28 +5,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ritornello.arrays import Flags, Ints
+from ritornello.arrays import Flags, Floats, Ints
+from ritornello.library.query.conditions import Hints
 from ritornello.library.search.filters import Filters
 from ritornello.library.search.lookup import Matches
+from ritornello.library.search.relevance import log_odds
 from ritornello.library.storage.catalogue import Catalogue
 from ritornello.library.storage.columns import Columns
 from ritornello.library.storage.snapshot import Snapshot
 
-_POSITION_BITS = 44
-_POSITION = (1 << _POSITION_BITS) - 1
-"""A sort key holds, from its high bits down: the edit distance, a bit for "not the melody", the position."""
+_ERROR_OUTWEIGHS = 1000
+"""More log-odds than any two matches differ by."""
+_MANY_MATCHES = 256
+"""From here on it pays to drop the matches that cannot make the limit before sorting."""
 _MANY_POSITIONS = 4096
 """From here on it is quicker to look for the edges among the positions than the other way round."""
 
 
 class RankedMatches(NamedTuple):
-    """The best hits in order: each one's piece, line in it, first note in that line, and edit distance."""
+    """The best hits in order: each one's piece, line in it, first note there, edit distance and log-odds."""
 
     total: int
     pieces: list[int]
     lines: list[int]
     notes: list[int]
     distances: list[int]
+    odds: list[float]
 
 
 class SearchOptions(NamedTuple):
@@ -38,35 +42,83 @@ class SearchOptions(NamedTuple):
     limit: int
 
 
+class _Ordered(NamedTuple):
+    """Matches, with each one's turn: how many of its piece's with as many errors are better."""
+
+    starts: Ints
+    lines: Ints
+    distances: Ints
+    turns: Ints
+    odds: Floats
+
+    def best(self, limit: int) -> "_Ordered":
+        """Ties keep their order."""
+        order = np.lexsort((-self.odds, self.turns, self.distances))[: limit or None]
+        return _Ordered._make([column[order] for column in self])
+
+
 def rank(
-    portions: Iterable[Matches], options: SearchOptions, snapshot: Snapshot, catalogue: Catalogue
+    portions: Iterable[Matches],
+    hints: Hints,
+    options: SearchOptions,
+    snapshot: Snapshot,
+    catalogue: Catalogue,
 ) -> RankedMatches:
-    """Closer first, then melodies before other parts, then in the order of the library."""
-    columns, total, best = snapshot.columns, 0, []
+    """Fewest errors first. Among equals the pieces take turns, each with its most relevant match left."""
+    columns, total, kept = snapshot.columns, 0, []
     for starts, distances in portions:
         if not len(starts):
             continue
         starts, distances, lines = _select(starts, distances, options, snapshot, catalogue)
-        total += len(starts)
-        outside_melody = columns.line_number[lines] > 0
-        keys = (2 * distances + outside_melody) << _POSITION_BITS | starts
-        if 0 < options.limit < len(keys):
-            keys = np.partition(keys, options.limit)[: options.limit].copy()
-        best.append(keys)
+        if len(starts):
+            total += len(starts)
+            kept.append(_order(starts, distances, lines, hints, columns, options.limit))
     if not total:
-        return RankedMatches(0, [], [], [], [])
-    keys = np.concatenate(best)
-    keys.sort()
-    keys = keys[: options.limit or None]
-    starts = keys & _POSITION
-    lines = columns.line_start.searchsorted(starts, "right") - 1
+        return RankedMatches(0, [], [], [], [], [])
+    best = kept[0]
+    if len(kept) > 1:
+        best = _Ordered._make(map(np.concatenate, zip(*kept, strict=True))).best(options.limit)
     return RankedMatches(
         total=total,
-        pieces=columns.line_piece[lines].tolist(),
-        lines=columns.line_number[lines].tolist(),
-        notes=(starts - columns.line_start[lines]).tolist(),
-        distances=(keys >> (_POSITION_BITS + 1)).tolist(),
+        pieces=columns.line_piece[best.lines].tolist(),
+        lines=columns.line_number[best.lines].tolist(),
+        notes=(best.starts - columns.line_start[best.lines]).tolist(),
+        distances=best.distances.tolist(),
+        odds=best.odds.tolist(),
     )
+
+
+def _order(
+    starts: Ints, distances: Ints, lines: Ints, hints: Hints, columns: Columns, limit: int
+) -> _Ordered:
+    """The best matches of some whole pieces."""
+    pieces = _first_of_run(lines - columns.line_number[lines])
+    odds = log_odds(hints, columns, starts, lines, pieces)
+    if limit and len(starts) > _MANY_MATCHES:
+        kept = _could_make_limit(odds - _ERROR_OUTWEIGHS * distances, pieces, limit)
+        starts, distances, lines = starts[kept], distances[kept], lines[kept]
+        pieces, odds = pieces[kept], odds[kept]
+    rivals = distances * (pieces[-1] + 1) + pieces
+    order = np.lexsort((-odds, rivals))
+    turns = np.empty_like(order)
+    turns[order] = np.arange(len(order)) - _first_of_run(rivals[order])
+    return _Ordered(starts, lines, distances, turns, odds).best(limit)
+
+
+def _could_make_limit(merit: Floats, pieces: Ints, limit: int) -> Ints:
+    """Which matches are no worse than the best of each of `limit` pieces."""
+    best_of_piece = np.maximum.reduceat(merit, np.flatnonzero(pieces == np.arange(len(pieces))))
+    if len(best_of_piece) < limit:
+        return np.arange(len(merit))
+    return np.flatnonzero(merit >= np.partition(best_of_piece, -limit)[-limit])
+
+
+def _first_of_run(ascending: Ints) -> Ints:
+    """For each value, the index of the first that equals it."""
+    if len(ascending) < _MANY_POSITIONS:
+        return ascending.searchsorted(ascending)
+    firsts = np.flatnonzero(np.append(True, ascending[1:] != ascending[:-1]))
+    return firsts.repeat(np.diff(firsts, append=len(ascending)))
 
 
 def _select(

@@ -8,6 +8,7 @@ import numpy as np
 
 from ritornello.library.query.conditions import Query
 from ritornello.library.search.hit_order import RankedMatches
+from ritornello.library.search.relevance import as_relevance
 from ritornello.library.storage.piece_codec import StoredPiece
 from ritornello.library.storage.symbols import symbols_of
 from ritornello.music.piece import Piece
@@ -36,6 +37,7 @@ _KEYS = (
     "score",
     "melody",
     "piece_id",
+    "relevance",
 )
 
 
@@ -54,6 +56,7 @@ class Hit(Record):
     _line: int
     _note: int
     _query: Query
+    _odds: float
 
     def __repr__(self) -> str:
         return (
@@ -96,6 +99,11 @@ class Hit(Record):
     def score(self) -> float:
         """One less the errors for each symbol of the query."""
         return round(1 - self.errors / len(self._query), 4)
+
+    @property
+    def relevance(self) -> float:
+        """From 0 to 1, how much of a theme it is: what orders the hits of a query that have equal errors."""
+        return as_relevance(self._odds)
 
     @property
     def melody(self) -> bool:
@@ -190,7 +198,8 @@ class Hits(Records[Hit]):
     def _record(self, index: int) -> Hit:
         ranked = self._ranked
         stored = self._pieces[ranked.pieces[index]]
-        return Hit(ranked.distances[index], stored, ranked.lines[index], ranked.notes[index], self._query)
+        line, note = ranked.lines[index], ranked.notes[index]
+        return Hit(ranked.distances[index], stored, line, note, self._query, ranked.odds[index])
 
     @property
     def heading(self) -> str:

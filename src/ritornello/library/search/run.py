@@ -37,12 +37,11 @@ def find_hits(
     damage = snapshot.damage
     try:
         matches = find_matches(query, options.errors, snapshot.columns, snapshot.engine)
-        ranked = rank(matches, options, snapshot, catalogue)
+        ranked = rank(matches, query.hints, options, snapshot, catalogue)
     except DamageError as error:
         damage = error
-        ranked = rank(
-            find_matches(query, options.errors, snapshot.columns, None), options, snapshot, catalogue
-        )
+        matches = find_matches(query, options.errors, snapshot.columns, None)
+        ranked = rank(matches, query.hints, options, snapshot, catalogue)
     except (IndexError, ValueError, MemoryError):
         snapshot.check()  # Large files are not verified on opening, and may be the cause.
         raise

@@ -16,13 +16,19 @@ from zlib import crc32
 import numpy as np
 
 from ritornello.library.engines.protocol import DamageError
+from ritornello.library.storage.catalogue import CATALOGUE, LOCK
 from ritornello.library.storage.symbols import SYMBOLS, Arrays
 from ritornello.runtime import atomic_files
 
 LAYOUT = 1
-"""The version of everything derived. Raising it makes each library rebuild its index on the next write."""
+"""The version of everything derived. Raising it makes each library rebuild its index on the next write.
+
+A column that searches can do without, such as `phrase`, needs no new layout: an index has the columns that it
+was made with, until it is rebuilt.
+"""
 
 _TYPES = dict.fromkeys(SYMBOLS, "u1") | {
+    "phrase": "u1",
     "line_start": "<i8",
     "line_piece": "<i8",
     "line_number": "<u2",
@@ -114,6 +120,15 @@ class IndexManifest:
         delete_old_indexes(library, keep=self.name)
 
 
+def is_library(path: Path) -> bool:
+    """Whether a folder is a library, or what is left of one that has lost its catalogue."""
+    if not path.is_dir():
+        return False
+    if (path / CATALOGUE).exists() or (path / LOCK).exists():
+        return True
+    return any(_FOLDER.fullmatch(index.parent.name) for index in path.glob("index-*/engine"))
+
+
 def delete_old_indexes(library: Path, keep: str | None) -> None:
     for path in library.iterdir():
         if _FOLDER.fullmatch(path.name) and path.name != keep:
@@ -129,6 +144,7 @@ class Columns:
             name: np.frombuffer(atomic_files.map_file(library / manifest.name / name, size), _TYPES[name])
             for name, (size, _) in manifest.files.items()
         }
+        self.phrase = self.arrays.get("phrase")
         self.line_start = self.arrays["line_start"]
         self.line_piece = self.arrays["line_piece"]
         self.line_number = self.arrays["line_number"]

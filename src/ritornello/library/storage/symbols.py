@@ -7,6 +7,7 @@ A line of n notes takes n + 1 positions: one for each note, and a gap. Zero is n
 - `degree`: 128 plus the note's distance from the tonic on the line of fifths.
 - `ratio`: the `ratio_code` of the next note's length over this one's. A note lasts until the next begins.
 - `sounding`: the same, but without any rest that follows the next note.
+- `phrase`: no symbol, but how clearly a phrase begins on the note, from 0 to `CLEAREST_PHRASE`.
 """
 
 from collections.abc import Sequence
@@ -20,6 +21,8 @@ from ritornello.library.engines.protocol import UNISON
 from ritornello.music.line import Line
 
 SYMBOLS = ("interval", "steps", "pitch", "degree", "ratio", "sounding")
+
+CLEAREST_PHRASE = 255
 
 SHORTEST = 1e-3
 """The length, in ticks, of a note that has none."""
@@ -106,10 +109,10 @@ class ColumnBuilder:
         )
 
     def arrays(self) -> Arrays:
-        """The symbols, and the tables of lines and runs. Positions and pieces count from 0."""
+        """The columns, and the tables of lines and runs. Positions and pieces count from 0."""
         lines = np.array(self._lines, np.int64).reshape(-1, 4)
         runs = np.array(self._runs, np.int64).reshape(-1, 3)
-        return self._symbols(lines[:, 0], lines[:, 3]) | {
+        return self.symbols(phrases=True) | {
             "line_start": lines[:, 0],
             "line_piece": lines[:, 1],
             "line_number": lines[:, 2],
@@ -118,9 +121,10 @@ class ColumnBuilder:
             "run_part": runs[:, 2],
         }
 
-    def _symbols(self, starts: Ints, tonics: Ints) -> Arrays:
+    def symbols(self, *, phrases: bool) -> Arrays:
         if not self._size:
-            return dict.fromkeys(SYMBOLS, np.empty(0, np.uint8))
+            return dict.fromkeys((*SYMBOLS, "phrase") if phrases else SYMBOLS, np.empty(0, np.uint8))
+        starts, _, _, tonics = np.array(self._lines, np.int64).T
         sizes = np.diff(starts, append=self._size)
         is_note = np.ones(self._size + 1, np.bool_)
         is_note[starts + sizes - 1] = is_note[-1] = False
@@ -140,11 +144,17 @@ class ColumnBuilder:
             "ratio": ratio_code(length[1:] / length[:-1]) * has_next[:-1],
             "sounding": ratio_code(np.clip(duration, SHORTEST, length)[1:] / length[:-1]) * has_next[:-1],
         }
+        if phrases:
+            from ritornello.library.storage.phrase_starts import phrase_starts  # It loads Numba.
+
+            strength = phrase_starts(length[is_note], duration[is_note], pitch[is_note], sizes - 1)
+            columns["phrase"] = np.zeros(self._size)
+            columns["phrase"][is_note[:-1]] = np.rint(CLEAREST_PHRASE * strength)
         return {name: column.astype(np.uint8) for name, column in columns.items()}
 
 
 def symbols_of(line: Line) -> Arrays:
-    """The columns of one line by itself."""
+    """The symbols of one line by itself."""
     builder = ColumnBuilder()
     builder.add([line])
-    return builder.arrays()
+    return builder.symbols(phrases=False)
