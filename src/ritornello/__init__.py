@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from ritornello.errors import InputError, LibraryError, LimitError, ReadError, RitornelloError
     from ritornello.form.results import Form, Phrase, Section
     from ritornello.formats.read import read, read_all
+    from ritornello.library.families.results import Families, Family, FamilyMember
     from ritornello.library.library import Library
+    from ritornello.library.listing import PieceInfo, PieceList
     from ritornello.library.search.hits import Hit, Hits
     from ritornello.library.search.similar_hits import SimilarHit, SimilarHits
     from ritornello.library.summaries import AddSummary, FileReport, LibraryInfo
@@ -51,7 +53,9 @@ _HOMES = {
     "errors": "InputError LibraryError LimitError ReadError RitornelloError",
     "form.results": "Form Phrase Section",
     "formats.read": "read read_all",
+    "library.families.results": "Families Family FamilyMember",
     "library.library": "Library",
+    "library.listing": "PieceInfo PieceList",
     "library.search.hits": "Hit Hits",
     "library.search.similar_hits": "SimilarHit SimilarHits",
     "library.summaries": "AddSummary FileReport LibraryInfo",
@@ -87,6 +91,9 @@ __all__ = [
     "Beats",
     "CommonPrototype",
     "CommonPrototypes",
+    "Families",
+    "Family",
+    "FamilyMember",
     "FileReport",
     "Form",
     "FoundMotif",
@@ -111,6 +118,8 @@ __all__ = [
     "Passage",
     "Phrase",
     "Piece",
+    "PieceInfo",
+    "PieceList",
     "Prototype",
     "PrototypeFinder",
     "Prototypes",

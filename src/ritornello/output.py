@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ritornello.errors import InputError, RitornelloError
+from ritornello.library.families.results import Families, Family
 from ritornello.music.results import Record, Result, Selection
 from ritornello.runtime.atomic_files import write_atomically
 
@@ -24,6 +25,7 @@ class Format(NamedTuple):
 
 
 _REPORT = Format("views.report:to_report", "text/html", holds_several=True)
+_FAMILIES_REPORT = Format("views.families:to_report", "text/html", holds_several=True)
 _JSON = Format("output:to_json_lines", "application/json", holds_several=True)
 _MIDI = Format("export.midi:to_midi", "audio/midi")
 _KERN = Format("export.quotations.kern:to_kern", "text/plain", holds_several=True)
@@ -155,6 +157,8 @@ def _suffix_of(path: Path) -> str:
 def encode(results: Sequence[Result], suffix: str) -> bytes:
     """The content of a file with this extension."""
     format_ = _EXCERPT if suffix == ".svg" and isinstance(results[0], Record) else FORMATS[suffix]
+    if format_ is _REPORT and all(isinstance(result, Families | Family) for result in results):
+        format_ = _FAMILIES_REPORT
     if format_ is not _JSON and any(map(_is_of_symbols, results)):
         raise InputError("bare symbols have no notes to write: use .json")
     module, _, function = format_.writer.partition(":")

@@ -23,6 +23,7 @@ COMMANDS = (
     "index",
     "search",
     "similar",
+    "families",
     "library",
     "serve",
 )

@@ -1,14 +1,19 @@
 """`Library`, the public interface: it checks arguments, and hands the work to the folders beside it."""
 
+import shutil
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from itertools import islice
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from ritornello.errors import InputError
 from ritornello.formats.arguments import Tune
 from ritornello.library.engines.protocol import DEFAULT_ENGINE, Settings, engine_named
+from ritornello.library.families import LEAST_THRESHOLD, THRESHOLD
 from ritornello.library.inspection import check_library, describe_library
 from ritornello.library.query.parse import make_query
 from ritornello.library.query.syntaxes import Syntax
@@ -26,7 +31,9 @@ from ritornello.music.recording import Recording
 from ritornello.validation import true_or_false, whole_number
 
 if TYPE_CHECKING:
+    from ritornello.library.families.results import Families
     from ritornello.library.indexing.writer import Writer
+    from ritornello.library.listing import PieceList
     from ritornello.library.search.similar_hits import SimilarHits
 
 
@@ -67,6 +74,38 @@ class Library:
             engine_named(engine).validate_settings(settings or {})
         self._engine, self._settings = engine, dict(settings or {})
         self._reader = Reader(self.path)
+        self._delete: Callable[[], object] | None = None
+
+    @classmethod
+    def temporary(cls) -> Self:
+        r"""An empty library for one look at some files. It is deleted when it is closed or dropped.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> import ritornello as rt
+        >>> _ = Path("scale.abc").write_text("X:1\nT:Scale\nK:C\nCDEFGABc")
+        >>> with rt.Library.temporary() as library:
+        ...     _ = library.add("scale.abc")
+        ...     len(library), library.search("G4 A4 B4 C5").total
+        (1, 2)
+        """
+        from tempfile import mkdtemp
+
+        library = cls(mkdtemp(prefix="ritornello-"))
+        library._delete = weakref.finalize(library, shutil.rmtree, library.path, ignore_errors=True)
+        return library
+
+    def __len__(self) -> int:
+        """The number of pieces, which is 0 before the first `add`."""
+        if not self.path.exists() or (self.path.is_dir() and not any(self.path.iterdir())):
+            return 0
+        with self._reader.catalogue() as catalogue:
+            return catalogue.piece_count()
+
+    def __bool__(self) -> bool:
+        """A library is true even when it is empty."""
+        return True
 
     def __repr__(self) -> str:
         return f"<Library {str(self.path)!r}>"
@@ -81,8 +120,10 @@ class Library:
         self.close()
 
     def close(self) -> None:
-        """Release the library's files. Using it again reopens them."""
+        """Release the library's files. Using it again reopens them, unless it is `temporary`."""
         self._reader.close()
+        if self._delete is not None:
+            self._delete()
 
     def add(
         self,
@@ -151,7 +192,7 @@ class Library:
         metre: str | None = None,
         instrument: str | None = None,
     ) -> "Hits | SimilarHits":
-        """Find every passage that matches a melody: closer ones first, then melodies before other parts.
+        """Find every passage that matches a melody: fewest errors first, then the most like a theme.
 
         Parameters
         ----------
@@ -238,6 +279,96 @@ class Library:
         limit = whole_number(limit, "limit", 0)
         label, given = open_query(as_paths(piece)[0] if isinstance(piece, str) else piece, "notes")
         return self._reader.search(partial(find_similar, label, as_line(given), limit))
+
+    def families(
+        self,
+        *,
+        threshold: float = THRESHOLD,
+        limit: int = 20,
+        title: str | None = None,
+        composer: str | None = None,
+        key: str | None = None,
+        metre: str | None = None,
+        instrument: str | None = None,
+        jobs: int = 0,
+        cluster: str | None = None,
+    ) -> "Families":
+        r"""Group the pieces whose melodies are variants of one tune, and mark the duplicates.
+
+        Parameters
+        ----------
+        threshold : float
+            From 0.1 to 1, how similar two lone tunes must be to make a family. Several weaker links also
+            bring a tune into one. Raise it for smaller, closer families.
+        limit : int
+            The most families to return, the largest first; 0 for all.
+        title, composer, key, metre, instrument : str, optional
+            Group only the pieces that pass these filters, as for `search`.
+        jobs : int
+            Processes to use; 0 chooses to suit the input.
+        cluster : str, optional
+            The address of a Dask scheduler.
+
+        Returns
+        -------
+        families : Families
+            A sequence of `Family`, each with its `pieces` and the `typical` one. Lone pieces are left out.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> import ritornello as rt
+        >>> tunes = "X:1\nT:Lamb\nK:G\nBAGABBB2AAA2Bdd2\n\nX:2\nT:Roll along\nK:C\nEDCDEEE2DDD2EGG2\n"
+        >>> _ = Path("twins.abc").write_text(tunes)
+        >>> library = rt.Library("twins.library")
+        >>> _ = library.add("twins.abc")
+        >>> [(piece.title, piece.duplicate_of) for piece in library.families()[0].pieces]
+        [('Lamb', None), ('Roll along', 1)]
+        """
+        from ritornello.library.families.find import FamilyOptions, find_families
+
+        if not (isinstance(threshold, Real) and LEAST_THRESHOLD <= threshold <= 1):
+            raise InputError(f"threshold must be a number from {LEAST_THRESHOLD} to 1, got {threshold!r}")
+        options = FamilyOptions(
+            threshold=float(threshold),
+            limit=whole_number(limit, "limit", 0),
+            filters=Filters(title=title, composer=composer, key=key, metre=metre, instrument=instrument),
+            jobs=whole_number(jobs, "jobs", 0),
+            cluster=cluster,
+        )
+        return self._reader.search(partial(find_families, options))
+
+    def pieces(
+        self,
+        *,
+        limit: int = 0,
+        title: str | None = None,
+        composer: str | None = None,
+        key: str | None = None,
+        metre: str | None = None,
+        instrument: str | None = None,
+    ) -> "PieceList":
+        """What the library holds, in the order of adding.
+
+        Parameters
+        ----------
+        limit : int
+            The most pieces to return; 0 for all.
+        title, composer, key, metre, instrument : str, optional
+            The filters of `search`. A piece passes `instrument` if any of its parts does.
+
+        Returns
+        -------
+        pieces : PieceList
+            A list of `PieceInfo`, each with its `piece_id`, `file`, `title`, `composer`, `key` and so on.
+        """
+        from ritornello.library.listing import PieceList, list_pieces
+
+        limit = whole_number(limit, "limit", 0)
+        filters = Filters(title=title, composer=composer, key=key, metre=metre, instrument=instrument)
+        with self._reader.catalogue() as catalogue, catalogue.transaction():
+            most = min(limit, catalogue.piece_count()) or None
+            return PieceList(islice(list_pieces(catalogue, filters), most))
 
     def piece(self, piece_id: int) -> Piece:
         """The library's copy of a piece, by the number that a hit or `melodies` gave."""

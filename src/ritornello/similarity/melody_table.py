@@ -111,6 +111,13 @@ class MelodyTable:
             yield self.take(chosen[first:stop], most)
 
 
+def notes_of(start: Ints, chosen: Ints) -> tuple[Ints, Ints]:
+    """The notes of some melodies one after another, and the `start` that divides them."""
+    sizes = start[chosen + 1] - start[chosen]
+    edges = np.concatenate([[0], sizes.cumsum()])
+    return np.arange(edges[-1]) + (start[chosen] - edges[:-1]).repeat(sizes), edges
+
+
 @kernel
 def _decode(
     pitches: Bytes,

@@ -3,9 +3,11 @@
 import sys
 from typing import Annotated
 
-from ritornello.cli import options
+from ritornello.cli import library_options, options
+from ritornello.cli.collection import open_collection
 from ritornello.cli.library_options import Engine, LibraryPath, Settings, open_library
 from ritornello.cli.parameters import Option
+from ritornello.cli.tables.pieces import show_pieces
 from ritornello.cli.terminal import complain, print_json, say
 from ritornello.text.plural import counted
 
@@ -33,6 +35,31 @@ def info(library: LibraryPath, as_json: options.AsJson = False) -> None:
     if about.old_melodies:
         pieces = counted(about.old_melodies, "piece")
         say(f"{pieces} with an old melody: `ritornello library rebuild --melodies` finds it again.")
+
+
+def list(
+    library: library_options.CollectionPath,
+    title: library_options.Title = None,
+    composer: library_options.Composer = None,
+    key: library_options.Key = None,
+    metre: library_options.Metre = None,
+    instrument: library_options.Instrument = None,
+    limit: Annotated[int, Option("--limit", min=0, metavar="N", help="Show the first N; 0 shows all.")] = 0,
+    as_json: options.AsJson = False,
+) -> None:
+    """List a library's pieces."""
+    with open_collection(library) as collection:
+        pieces = collection.library.pieces(
+            limit=limit, title=title, composer=composer, key=key, metre=metre, instrument=instrument
+        )
+        if as_json:
+            for piece in pieces:
+                print_json(piece.to_dict())
+            return
+        if pieces:
+            show_pieces(pieces)
+        held = len(collection.library)
+        say(("" if len(pieces) == held else f"{len(pieces):,} of ") + f"{counted(held, 'piece')}.")
 
 
 def check(library: LibraryPath, as_json: options.AsJson = False) -> None:
@@ -98,7 +125,7 @@ def remove(library: LibraryPath, paths: options.Paths, as_json: options.AsJson =
         sys.exit(1)
 
 
-SUBCOMMANDS = (info, check, compact, rebuild, remove)
+SUBCOMMANDS = (info, list, check, compact, rebuild, remove)
 
 
 def _size(count: int) -> str:

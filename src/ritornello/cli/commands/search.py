@@ -5,8 +5,9 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from ritornello.cli import options
-from ritornello.cli.library_options import LibraryPath, Limit, open_library
+from ritornello.cli import library_options, options
+from ritornello.cli.collection import open_collection
+from ritornello.cli.library_options import CollectionPath, Limit
 from ritornello.cli.parameters import Argument, Option
 from ritornello.cli.present import present, with_warnings
 from ritornello.cli.tables.hits import show_hits
@@ -23,12 +24,8 @@ CONTEXT = {"ignore_unknown_options": True}
 """A query such as "-2 -2 1" begins like an option."""
 
 
-def _filter(name: str, metavar: str, about: str) -> Option:
-    return Option(name, metavar=metavar, help=f"Only {about}.", rich_help_panel="Filters")
-
-
 def command(
-    library: LibraryPath,
+    library: CollectionPath,
     queries: Annotated[
         list[str],
         Argument(metavar="QUERY...", help='Text such as "G4 G4 G4 Eb4", a music file or a recording.'),
@@ -45,18 +42,16 @@ def command(
         bool, Option("--same-rhythm", help="Match the rhythm of an abc, pae or file query too.")
     ] = False,
     at_start: Annotated[bool, Option("--at-start", help="Match only how a melody or part begins.")] = False,
-    title: Annotated[str | None, _filter("--title", "TEXT", "titles that contain this")] = None,
-    composer: Annotated[str | None, _filter("--composer", "TEXT", "composers that contain this")] = None,
-    key: Annotated[
-        str | None, _filter("--key", "KEY", 'pieces in this key: G, "E minor", "D dorian"')
-    ] = None,
-    metre: Annotated[str | None, _filter("--metre", "METRE", "pieces with bars in this metre: 6/8")] = None,
-    instrument: Annotated[str | None, _filter("--instrument", "TEXT", "parts so named or played")] = None,
+    title: library_options.Title = None,
+    composer: library_options.Composer = None,
+    key: library_options.Key = None,
+    metre: library_options.Metre = None,
+    instrument: library_options.Instrument = None,
     limit: Limit = 20,
     as_json: options.AsJson = False,
     output: options.Output = None,
 ) -> None:
-    """Find where a melody occurs in a library."""
+    """Find where a melody occurs in a library, a file or a folder."""
     if unknown := [query for query in queries if query.startswith("--") and query[2:3].isalpha()]:
         raise InputError(f"no such option: {unknown[0]}")
     if rhythm is not None and same_rhythm:
@@ -67,34 +62,35 @@ def command(
     files = {query for query in queries if names_file(query, chosen)}
     if not files and all(_is_one_symbol(query, chosen) for query in queries):
         queries = [" ".join(queries)]  # One query, typed without quotes.
-    search = partial(
-        open_library(library).search,
-        syntax=chosen,
-        errors=errors,
-        limit=limit,
-        same_key=same_key,
-        rhythm=same_rhythm if rhythm is None else rhythm,
-        at_start=at_start,
-        title=title,
-        composer=composer,
-        key=key,
-        metre=metre,
-        instrument=instrument,
-    )
-    batches: list[Batch] = []
+    with open_collection(library, output) as collection:
+        search = partial(
+            collection.library.search,
+            syntax=chosen,
+            errors=errors,
+            limit=limit,
+            same_key=same_key,
+            rhythm=same_rhythm if rhythm is None else rhythm,
+            at_start=at_start,
+            title=title,
+            composer=composer,
+            key=key,
+            metre=metre,
+            instrument=instrument,
+        )
+        batches: list[Batch] = []
 
-    def searches() -> Iterator["Hits | SimilarHits"]:
-        for query in queries:
-            if query in files:
-                from ritornello.cli.batch import Batch
+        def searches() -> Iterator["Hits | SimilarHits"]:
+            for query in queries:
+                if query in files:
+                    from ritornello.cli.batch import Batch
 
-                batches.append(Batch([Path(query)], jobs=1))
-                yield from batches[-1].map(search)
-            else:
-                yield search(query)
+                    batches.append(Batch([Path(query)], jobs=1))
+                    yield from batches[-1].map(search)
+                else:
+                    yield search(query)
 
-    inputs = [Path(name) for name in files]
-    present(with_warnings(searches()), show_hits, as_json=as_json, output=output, inputs=inputs)
+        inputs = [*map(Path, files), *collection.files]
+        present(with_warnings(searches()), show_hits, as_json=as_json, output=output, inputs=inputs)
     for batch in batches:
         batch.finish()
 

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
@@ -93,6 +92,10 @@ class Filters:
         wanted = [piece.id * _MOST_PARTS + part for piece in passing for part in playing(piece.parts)]
         return np.isin(pieces * _MOST_PARTS + parts, wanted)
 
+    def admits(self, piece: PieceMetadata) -> bool:
+        """Whether a whole piece passes. Any of its parts may be the instrument."""
+        return self._passes(piece) and (not self.instrument or bool(self._playing(piece.parts)))
+
     def _passes(self, piece: PieceMetadata) -> bool:
         if self._key is not None:
             tonic, mode = self._key
@@ -118,7 +121,7 @@ class Filters:
         number = _NOT_ALPHANUMERIC.sub("", self._title)  # "K545" is "K. 545".
         return bool(number) and number == _NOT_ALPHANUMERIC.sub("", fold(piece.catalogue))
 
-    def _playing(self, stored_parts: str) -> Iterable[int]:
+    def _playing(self, stored_parts: str) -> list[int]:
         """The parts whose name, or General MIDI instrument, holds the instrument's text."""
         from ritornello.music.general_midi import INSTRUMENTS
 

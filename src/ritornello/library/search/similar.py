@@ -26,7 +26,7 @@ from ritornello.similarity.variants.alignment import NoteFeatures, align
 from ritornello.similarity.variants.rank import MOST_NOTES, VariantRanking, rank_variants
 
 FEWEST_NOTES = 5
-"""In a query."""
+"""In a query, and in a member of a family."""
 
 _OUT_OF_TUNE = 1.0  # Semitones.
 _ONSET_TOLERANCE = 0.05  # Seconds.
@@ -41,7 +41,7 @@ def find_similar(
         raise InputError(f"a melody needs {FEWEST_NOTES} notes to be compared, and this has {len(melody)}")
     query_table = _table_of(symbols_of(melody), first=np.array([0]), count=np.array([len(melody)]))
     query = query_table.take([0], MOST_NOTES)
-    table, ids = _stored_melodies(snapshot, catalogue)
+    table, ids = stored_melodies(snapshot, catalogue)
     ranking = rank_variants(query, table, limit or len(table))
     best = ranking.melody[: limit or None]
     if (pieces := _fetch(catalogue, ids[best])) is None:
@@ -71,7 +71,7 @@ def find_hummed(
         raise InputError(
             f"the recording is too short to tell tunes apart; sing {FEWEST_NOTES} notes at least"
         )
-    table, ids = _stored_melodies(snapshot, catalogue, options.filters)
+    table, ids = stored_melodies(snapshot, catalogue, options.filters)
     ranking = rank_hummed(curve, table, options.limit or len(table), at_start=options.at_start)
     best = HumRanking._make(column[: options.limit or None] for column in ranking)
     if (pieces := _fetch(catalogue, ids[best.melody])) is None:
@@ -94,8 +94,8 @@ def _table_of(columns: Arrays, first: Ints, count: Ints) -> MelodyTable:
     return MelodyTable(columns["pitch"], columns["ratio"], columns["sounding"], first, count)
 
 
-def _stored_melodies(
-    snapshot: Snapshot, catalogue: Catalogue, filters: Filters | None = None
+def stored_melodies(
+    snapshot: Snapshot, catalogue: Catalogue, filters: Filters | None = None, fewest_notes: int = 1
 ) -> tuple[MelodyTable, Ints]:
     """The melodies that have notes and are neither removed nor filtered out, and their pieces' ids."""
     columns = snapshot.columns
@@ -103,7 +103,7 @@ def _stored_melodies(
     if counts.min(initial=0) < 0 or columns.line_start.min(initial=0) < 0:  # The kernels check no bounds.
         raise DamageError("the index's table of lines is out of order")
     present = ~np.isin(columns.line_piece, snapshot.removed)
-    lines = np.flatnonzero((columns.line_number == 0) & (counts > 0) & present)
+    lines = np.flatnonzero((columns.line_number == 0) & (counts >= fewest_notes) & present)
     if filters is not None and filters.active and lines.size:
         runs = columns.run_start.searchsorted(columns.line_start[lines], "right") - 1
         parts = columns.run_part[runs] if filters.instrument else None

@@ -146,6 +146,13 @@ class PieceMetadata(NamedTuple):
     parts: str
 
 
+_CONTENTS = f"""
+SELECT pieces.{", ".join(PieceMetadata._fields)}, folders.path, files.name, notes FROM pieces
+CROSS JOIN files ON files.id = file CROSS JOIN folders ON folders.id = folder
+WHERE pieces.id > ? ORDER BY 1 LIMIT {_METADATA_ROWS_PER_READ}
+"""
+
+
 def check_new_or_empty(folder: Path) -> None:
     """Refuse to make a library anywhere but in a new or empty folder."""
     if folder.exists() and not folder.is_dir():
@@ -311,6 +318,17 @@ class Catalogue:
         for first in range(0, len(ids), _METADATA_ROWS_PER_READ):
             batch = list(ids[first : first + _METADATA_ROWS_PER_READ])
             yield from map(PieceMetadata._make, self._select(statement, str(batch)))
+
+    def contents(self) -> Iterator[tuple[PieceMetadata, str, int]]:
+        """Every piece in order, with its file and its number of notes."""
+        after = 0
+        while rows := self._select(_CONTENTS, after):
+            for *metadata, folder, name, notes in rows:
+                yield PieceMetadata._make(metadata), os.fsdecode(folder + name), notes
+            after = rows[-1][0]
+
+    def piece_count(self) -> int:
+        return int(self.value("SELECT count(*) FROM pieces"))
 
     def removed(self) -> list[int]:
         """The ids, ascending, of pieces that are gone but still have lines in the derived files."""

@@ -5,6 +5,7 @@ score by pitch, metric weight and place in the phrase, and gaps are affine (Goto
 with a bonus for reaching both beginnings and another for both ends, so a variant and a quotation both count.
 """
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple, Self
 
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from ritornello.arrays import Floats, Ints
 from ritornello.runtime.jit import float_kernel, kernel
-from ritornello.similarity.melody_table import LEVELS_PER_DOUBLING, USUAL_LEVEL, Melodies, Singles
+from ritornello.similarity.melody_table import LEVELS_PER_DOUBLING, USUAL_LEVEL, Melodies, Singles, notes_of
 from ritornello.similarity.variants.metric_weight import metric_weights, phrase_positions
 from ritornello.similarity.variants.transposition import likely_shifts
 
@@ -58,8 +59,19 @@ class NoteFeatures(NamedTuple):
         features[LENGTH] = LENGTH_SHARE * doublings.clip(*_LENGTH_RANGE)
         return cls(features, melodies.start)
 
+    @classmethod
+    def of_batches(cls, batches: Iterable[Melodies]) -> Self:
+        """The same as `of`, in less memory. There must be a batch."""
+        parts = [cls.of(melodies) for melodies in batches]
+        sizes = np.concatenate([np.diff(part.start) for part in parts])
+        return cls(np.concatenate([part.features for part in parts], axis=1), np.append(0, sizes.cumsum()))
+
     def melody(self, number: int) -> Singles:
         return self.features[:, self.start[number] : self.start[number + 1]].copy()
+
+    def take(self, chosen: Ints) -> Self:
+        notes, start = notes_of(self.start, chosen)
+        return self._replace(features=self.features.take(notes, axis=1), start=start)
 
 
 def compare(query: Singles, others: NoteFeatures) -> tuple[Floats, Ints]:

@@ -6,7 +6,7 @@ cell depends on its own row, and every cell is a byte, so SIMD instructions take
 
 import numpy as np
 
-from ritornello.arrays import Ints
+from ritornello.arrays import Floats, Ints
 from ritornello.runtime.jit import inline_kernel, kernel
 from ritornello.similarity.melody_table import LEVELS_PER_DOUBLING, Bytes, Melodies
 
@@ -19,6 +19,7 @@ MAX_SCORE = 250
 """Scores saturate here, so that one more match still fits a byte."""
 
 _BLOCK = 4096
+_SIZE_POWER = 0.25
 
 
 def byte_features(melodies: Melodies) -> Bytes:
@@ -37,6 +38,12 @@ def rough_scores(query: Bytes, others: Bytes, start: Ints) -> Bytes:
     _align(query, others, ceiling, best)
     scores: Bytes = np.maximum.reduceat(best, start[:-1])
     return scores
+
+
+def for_size(scores: Bytes, sizes: Ints, query_size: int) -> Floats:
+    """Rough scores divided by a power of the length, since long melodies match by chance."""
+    scaled: Floats = scores / np.maximum(sizes, query_size) ** _SIZE_POWER
+    return scaled
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from ritornello.arrays import Floats, Ints
 from ritornello.similarity.melody_table import Melodies, MelodyTable
 from ritornello.similarity.variants.alignment import NoteFeatures, compare
-from ritornello.similarity.variants.prefilter import byte_features, rough_scores
+from ritornello.similarity.variants.prefilter import byte_features, for_size, rough_scores
 
 MOST_NOTES = 4_000
 """Only so much of a melody is compared."""
@@ -21,8 +21,6 @@ DUPLICATE = 0.95
 
 _CELLS_FOR_FEATURES = 50
 """Computing a note's features takes about as long as this many cells."""
-_SIZE_POWER = 0.25
-"""Rough scores are divided by this power of the length, since long melodies match by chance."""
 
 
 class VariantRanking(NamedTuple):
@@ -67,7 +65,7 @@ def shortlist(query: Melodies, table: MelodyTable, at_least: int) -> Ints:
         rough_scores(query_features, byte_features(melodies), melodies.start)
         for melodies in table.batches(most=MOST_NOTES)
     ]
-    rough = np.concatenate(scores) / np.maximum(sizes, query.pitch.size) ** _SIZE_POWER
+    rough = for_size(np.concatenate(scores), sizes, query.pitch.size)
     order = np.argsort(-rough, kind="stable")
     within_budget = int(cells[order].cumsum().searchsorted(CELL_BUDGET))
     return np.sort(order[: max(at_least, within_budget)])

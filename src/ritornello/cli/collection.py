@@ -1,0 +1,91 @@
+"""What a command looks in: a library, or else music that is indexed for this run alone."""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from ritornello.cli.terminal import complain, progress
+from ritornello.errors import LibraryError
+
+if TYPE_CHECKING:
+    from ritornello.library.library import Library
+    from ritornello.library.summaries import FileReport
+
+
+class Collection(NamedTuple):
+    """A library, and the files that were read for it just now."""
+
+    library: "Library"
+    files: Sequence[Path]
+
+
+@contextmanager
+def open_collection(
+    path: Path, output: Path | None = None, *, jobs: int = 0, cluster: str | None = None
+) -> Iterator[Collection]:
+    """If some files cannot be read, the rest are given, and the command then exits with status 1."""
+    from ritornello.library.library import Library
+    from ritornello.library.storage.columns import is_library
+
+    if output is not None:
+        from ritornello.output import check_target
+
+        check_target(output)
+    library = Library(path)
+    if not library.path.exists() or is_library(library.path):
+        yield Collection(library, ())
+        return
+    files: list[Path] = []
+    errors: list[str] = []
+    with Library.temporary() as temporary:
+        with reporting_files([library.path]) as report:
+
+            def on_file(file: "FileReport") -> None:
+                files.append(Path(file.file))
+                errors.extend(file.errors)
+                report(file)
+
+            temporary.add(path, jobs=jobs, cluster=cluster, on_file=on_file)
+        if not len(temporary):
+            if errors and path.is_file():
+                sys.exit(1)  # The file's own error has said why.
+            raise LibraryError(f"{path}: there is no library here, and no music that can be read")
+        yield Collection(temporary, files)
+    if errors:
+        sys.exit(1)
+
+
+@contextmanager
+def reporting_files(paths: Sequence[Path]) -> Iterator[Callable[["FileReport"], None]]:
+    """What to give `Library.add` as `on_file`, so that it shows progress, warnings and errors."""
+    with progress(_count_files(paths), "Files") as advance, warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "passed over")
+
+        def on_file(report: "FileReport") -> None:
+            for warning in report.warnings:
+                complain(warning, "warning")
+            for error in report.errors:
+                complain(error)
+            advance(1)
+
+        yield on_file
+    for warning in caught:
+        complain(str(warning.message), "warning")
+
+
+def _count_files(paths: Sequence[Path]) -> int | None:
+    """The length of the progress bar, if anyone will see it and no archive hides it."""
+    from ritornello.formats.file_names import archive_on
+    from ritornello.formats.folders import find_files
+
+    if not sys.stderr.isatty():
+        return None
+    count = 0
+    for path in find_files(paths):
+        if archive_on(str(path)):
+            return None
+        count += 1
+    return count

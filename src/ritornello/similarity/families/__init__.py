@@ -1,0 +1,1 @@
+"""Tune families: candidates by shared n-grams, links by alignment, then agglomerative clustering."""
