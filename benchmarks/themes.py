@@ -57,8 +57,8 @@ def main() -> None:
         report("  memory", megabytes, "MB")
         write_quartets(long := Path(scratch, "quartets.csv"), 40_000)
         seconds, megabytes = run(long)
-        report(f"{len(rt.read(long)):,} notes", seconds, "s", "60")
-        report("  memory", megabytes, "MB", "2,000")
+        report(f"{len(rt.read(long)):,} notes", seconds, "s", "15")
+        report("  memory", megabytes, "MB", "1,000")
 
 
 if __name__ == "__main__":

@@ -122,5 +122,4 @@ def test_our_own_tables_come_back(tmp_path):
     rt.save(piece, tmp_path / "a.csv")
     for again in (rt.read(piece.to_dataframe()), rt.read(tmp_path / "a.csv")):
         assert (list(again), again.parts) == (list(piece), piece.parts)
-    again = rt.read(piece.to_dataframe())
-    assert (again.staff.tolist(), again.voice.tolist()) == ([1, 0, 0], [2, 0, 1])
+        assert (again.staff.tolist(), again.voice.tolist()) == ([1, 0, 0], [2, 0, 1])

@@ -15,7 +15,8 @@ from ritornello.text.sanitise import cell
 
 _NOTE_COLUMNS = "file title onset duration pitch part velocity morphetic name bar beat part_name"
 _PATTERN_COLUMNS = "pattern label occurrence transformation similarity differs"
-_LAST_COLUMNS = "movement catalogue"
+_LAST_COLUMNS = "staff voice movement catalogue"
+"""After the rest, for programs that read a column by its position."""
 
 _Row = tuple[object, ...]
 
@@ -31,26 +32,23 @@ def to_csv(results: Sequence[Result]) -> bytes:
     for result in results:
         if isinstance(result, Piece | Line):
             blanks = () if only_notes else ("",) * len(_PATTERN_COLUMNS.split())
-            names = _last_cells(result.source)
-            writer.writerows(row + blanks + names for row in _own_rows(result))
+            writer.writerows(first + blanks + last for first, last in _own_rows(result))
         else:
             writer.writerows(_pattern_rows(result))
     table = text.getvalue()
     return table.encode("ascii" if table.isascii() else "utf-8-sig")  # Excel needs the BOM to see UTF-8.
 
 
-def _last_cells(piece: Piece) -> _Row:
-    return cell(piece.movement), cell(piece.catalogue)
-
-
-def _own_rows(music: Piece | Line) -> Iterator[_Row]:
+def _own_rows(music: Piece | Line) -> Iterator[tuple[_Row, _Row]]:
     if isinstance(music, Line):
         return _note_rows(music.piece, music.rows, music.duration_ticks)
     return _note_rows(music, np.arange(len(music)))
 
 
-def _note_rows(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) -> Iterator[_Row]:
+def _note_rows(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) -> Iterator[tuple[_Row, _Row]]:
+    """Each note's cells that come before the pattern's, and those that come after."""
     about = cell(piece.file), cell(piece.title)
+    names = cell(piece.movement), cell(piece.catalogue)
     parts = [cell(piece.part_name(part)) for part in range(len(piece.parts))]
     bars, beats = piece.locate(piece.onset_ticks[rows])
     columns = (
@@ -60,15 +58,16 @@ def _note_rows(piece: Piece, rows: Ints, duration_ticks: Ints | None = None) -> 
         bars.tolist(),
         beats.round(4).tolist(),
     )
-    for note, *details in zip(piece.notes_at(rows, duration_ticks), *columns, strict=True):
-        yield (*about, *note, *details, parts[note.part])
+    places = zip(piece.staff[rows].tolist(), piece.voice[rows].tolist(), strict=True)
+    for note, place, *details in zip(piece.notes_at(rows, duration_ticks), places, *columns, strict=True):
+        yield (*about, *note, *details, parts[note.part]), (*place, *names)
 
 
 def _pattern_rows(result: Result) -> Iterator[_Row]:
     for index, pattern in enumerate(labelled_patterns(result)):
         for count, passage in enumerate(pattern.passages):
             about = index, cell(pattern.label), count, cell(passage.transformation)
-            names = _last_cells(passage.piece)
             differing = set(passage.differing.tolist())
-            for row, note in zip(passage.rows.tolist(), _note_rows(passage.piece, passage.rows), strict=True):
-                yield (*note, *about, round(passage.similarity, 4), int(row in differing), *names)
+            notes = _note_rows(passage.piece, passage.rows)
+            for row, (first, last) in zip(passage.rows.tolist(), notes, strict=True):
+                yield (*first, *about, round(passage.similarity, 4), int(row in differing), *last)

@@ -141,7 +141,7 @@ class Library:
         Parameters
         ----------
         paths : path or paths
-            Music files, or folders to search for them.
+            Music files, or folders and archives to search for them.
         melody_only : bool
             Store just the melody of each piece.
         jobs : int

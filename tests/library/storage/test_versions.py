@@ -80,7 +80,7 @@ def test_hits_and_their_exports_name_the_movement(tmp_path):
         assert hits[0].heading == "Sonata: Andante, K. 545"
         rt.save(hits, tmp_path / "hits.csv")
         header, first, *_ = (tmp_path / "hits.csv").read_text().splitlines()
-        assert header.endswith(",differs,movement,catalogue")
+        assert header.endswith(",differs,staff,voice,movement,catalogue")
         assert first.endswith(",2. Andante,K. 545")
 
 
