@@ -1,10 +1,13 @@
 import io
 
 import mido
+import numpy as np
 import pytest
 from fastapi.testclient import TestClient
 from lxml import html
 
+import ritornello as rt
+from ritornello.output import encode
 from ritornello.web import responses, workspace
 from ritornello.web.app import create_app
 
@@ -133,6 +136,11 @@ def test_the_description_lists_the_promised_routes(client):
     assert set(client.get("/openapi.json").json()["paths"]) == pieces | {
         "/api/search",
         "/api/pieces/{id}/similar",
+        "/api/pieces/{id}/notes",
+        "/api/pieces/{id}/find",
+        "/api/library/pieces",
+        "/api/library/families",
+        "/api/library/families/{piece_id}",
     }
 
 
@@ -140,3 +148,46 @@ def test_without_a_library_the_page_says_how_to_get_one():
     with client_of(None) as client:
         assert "No library is open" in client.get("/").text
         assert "serve LIBRARY" in client.get("/api/search?query=G4+E4").json()["error"]
+
+
+def test_a_motif_is_found_from_text_a_place_or_rows(client):
+    piece = rt.example()
+
+    def found(**options):
+        return client.get("/api/pieces/demo/find", params=options).json()
+
+    assert (
+        found(query="bar 1", strictness="exact")
+        == rt.find_motif(piece, "bar 1", strictness="exact").to_dict()
+    )
+    rows = np.flatnonzero(piece.part == 0)[:7]
+    assert found(rows=",".join(map(str, rows))) == rt.find_motif(piece, rt.Passage(piece, rows)).to_dict()
+    assert "no pitched note 99999" in found(rows="0,99999")["error"]
+    assert "either a query or rows" in found()["error"]
+    assert "rows" in found(rows="1,,2")["error"]
+
+
+def test_a_motif_is_never_read_from_a_file(client, tunes):
+    assert client.get("/api/pieces/demo/find", params={"query": str(tunes)}).status_code == 400
+
+
+def test_repeats_are_unfolded_and_bars_and_parts_chosen(client):
+    music = b"X:1\nM:2/4\nL:1/2\nK:C\nV:1\n|:C|1D:|2E|]\nV:2\n|:C,|1G,:|2C,|]\n"
+    (piece,) = client.post("/api/pieces", content=music).json()["pieces"]
+
+    def answer(route, **options):
+        return client.get(f"/api/pieces/{piece['id']}/{route}", params=options).json()
+
+    assert [note["pitch"] for note in answer("melody", unfold=True, part=0)["notes"]] == [60, 62, 60, 64]
+    assert [note["pitch"] for note in answer("notes", bars="2-3", part=1)["notes"]] == [55, 48]
+    assert answer("themes", unfold=True)["sections"][-1]["end"] == 8
+    assert "the piece has bars 1 to 3" in answer("themes", bars="9")["error"]
+
+
+@pytest.mark.parametrize("format_", ["abc", "krn", "pae", "excerpt.svg"])
+def test_one_hit_is_exported_alone(client, library, format_):
+    options = {"query": "G G G Eb", "format": format_}
+    response = client.get("/api/search", params=options | {"pattern": 1})
+    assert response.content == encode([library.search("G G G Eb")[1]], f".{format_}")
+    assert response.headers["content-disposition"].endswith(f'.{format_}"')
+    assert client.get("/api/search", params=options | {"pattern": 50}).status_code == 400

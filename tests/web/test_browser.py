@@ -44,6 +44,15 @@ def browser(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def address(library):
+    yield from serving(library)
+
+
+@pytest.fixture(scope="module")
+def address_of_variants(variants):
+    yield from serving(variants)
+
+
+def serving(library):
     with listen(0) as listener:
         server = make_server(library)
         thread = Thread(target=server.run, args=[[listener]])
@@ -148,7 +157,7 @@ def test_an_upload_is_analysed_and_a_slider_changes_its_prototypes(visit, addres
     expect(page.locator(".rt-facts")).to_contain_text("Method: skyline")
     page.locator("[name=piece]").select_option(index=1)
     expect(heading).to_have_text(f"Melody of {HOSTILE}")
-    page.locator("#analyse .downloads summary").click()
+    page.locator("#analyse form .downloads summary").click()
     with page.expect_download() as download:
         page.get_by_role("link", name="MIDI").click()
     assert rt.read(download.value.path()).pitch.tolist()[:4] == [60, 62, 64, 60]
@@ -211,3 +220,81 @@ def test_a_refused_microphone_is_explained(visit, address):
     page.get_by_role("link", name="Search").click()
     page.get_by_role("button", name="Hum it").click()
     expect(page.locator("#search [data-status]")).to_contain_text("the microphone cannot be used")
+
+
+@pytest.fixture
+def finding(visit, address, tunes):
+    """The Find tab, with the opening of the Fifth."""
+    page = visit(address)
+    page.get_by_label("Music file").set_input_files(tunes)
+    page.get_by_role("radio", name="Find").check()
+    expect(page.locator(".selecting h1")).to_have_text("Fate")
+    return page
+
+
+def test_notes_clicked_in_the_score_are_found_and_exported(finding):
+    page = finding
+    page.locator(".rt-score [data-row='0'] use").first.click(force=True)
+    page.locator(".rt-score [data-row='3'] use").first.click(force=True, modifiers=["Shift"])
+    expect(page.locator(".selection output")).to_contain_text("4 notes selected")
+    assert page.evaluate("tones") == [67, 63]  # Each sounds, and the piece does not play.
+    page.get_by_role("button", name="Find these notes").click()
+    expect(page.locator(".rt-card")).to_contain_text("G4 G4 G4 Eb4")
+    page.get_by_label("Match").select_option("exact")
+    expect(page.locator(".rt-lane [data-play]")).to_have_count(2)
+
+    page.get_by_label("Export Motif 1").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Humdrum kern").click()
+    assert rt.read(download.value.path()).pitch.tolist() == [67, 67, 67, 63]
+
+
+def test_notes_are_selected_by_keyboard(finding):
+    page = finding
+    page.get_by_role("link", name="Analyse").focus()
+    page.keyboard.press("Tab")
+    page.get_by_role("application", name="The score").focus()
+    for key in 4 * ["ArrowRight"] + 3 * ["Shift+ArrowRight"]:
+        page.keyboard.press(key)
+    expect(page.locator(".rt-score .selected")).to_have_count(4)
+    page.keyboard.press("Enter")
+    expect(page.locator(".rt-card")).to_contain_text("F4 F4 F4 D4")
+    expect(page.locator(".rt-lane :focus")).to_have_count(1)
+
+
+def test_a_box_on_the_roll_selects_and_typing_replaces_it(finding):
+    page = finding
+    roll = page.locator(".rt-roll svg")
+    roll.scroll_into_view_if_needed()
+    box = roll.bounding_box()
+    page.mouse.move(box["x"] + 1, box["y"] + 1)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.2 * box["width"], box["y"] + box["height"] - 1)
+    page.mouse.up()
+    expect(page.locator(".selection output")).to_contain_text("4 notes selected")
+    page.get_by_label("Motif", exact=True).fill("G4 <b>")
+    expect(page.locator("#analyse [data-status]")).to_contain_text("<b>")
+    page.get_by_label("Motif", exact=True).fill("bars 3-4")
+    expect(page.locator(".rt-card")).to_contain_text("bars 3-4")
+    page.get_by_role("textbox", name="Bars").fill("1-4")
+    expect(page.locator(".rt-facts")).to_contain_text("4 bars")
+
+
+def test_the_library_and_its_families_are_browsed(visit, address_of_variants):
+    page = visit(address_of_variants)
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.get_by_role("link", name="Library").click()
+    titles = page.locator("#library .title")
+    expect(titles).to_have_text(["Lamb", HOSTILE, "Leaps"])
+    page.get_by_role("searchbox", name="Metre").fill("4/4")
+    expect(titles).to_have_text(["Lamb", HOSTILE])
+    page.get_by_role("radio", name="Pieces").focus()
+    page.keyboard.press("ArrowRight")
+    compare = page.get_by_role("button", name="Compare")
+    compare.press("Enter")
+    expect(page.locator("#library h1")).to_contain_text("Family of")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.keyboard.press("Enter")  # The way back has the focus.
+    expect(compare).to_be_focused()
+    page.get_by_role("button", name="Lamb", exact=True).press("Enter")
+    expect(page.locator("#analyse .result h1")).to_have_text("Themes of Lamb")

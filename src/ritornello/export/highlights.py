@@ -24,6 +24,8 @@ class Highlight:
 
     Attributes
     ----------
+    index : int
+        Its place among the result's patterns, from 0.
     mark : str
         Its label in two or three characters, to write above a staff.
     is_section : bool
@@ -34,6 +36,7 @@ class Highlight:
         The theme that it stands for, if any.
     """
 
+    index: int
     label: str
     description: str
     passages: tuple[Passage, ...]
@@ -62,6 +65,7 @@ def highlights_of(result: Result, limit: int | None = None) -> list[Highlight]:
         else:
             colour, mark = next(colours), _short_mark(pattern.label, rank)
         highlight = Highlight(
+            index=rank - 1,
             label=pattern.label,
             description=pattern.description,
             passages=pattern.passages,

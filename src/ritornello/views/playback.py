@@ -28,7 +28,7 @@ class Playback:
         return self._numbers.setdefault(rows, len(self._numbers))
 
     def data(self) -> Json:
-        """Notes are `[row, start, length, pitch, velocity, x, width]`, in milliseconds and roll units."""
+        """Notes are `[row, start, length, pitch, velocity, x, width, voice]`, in ms and roll units."""
         wanted: dict[Piece, list[Ints]] = {}
         if self._source is not None:
             wanted[self._source] = [self._source.pitched_rows[:MAX_ROLL_NOTES]]
@@ -49,5 +49,7 @@ def _notes(piece: Piece, rows: Ints) -> list[list[int]]:
     starts = 1000 * piece.seconds(piece.onset_ticks[rows])
     lengths = 1000 * piece.seconds(piece.onset_ticks[rows] + piece.duration_ticks[rows]) - starts
     columns = rows, starts, lengths, piece.pitch[rows], piece.velocity[rows], *Timeline(piece).strokes(rows)
-    notes: list[list[int]] = np.column_stack(columns).round().astype(np.int64).tolist()
+    places = np.column_stack((piece.part[rows], piece.staff[rows], piece.voice[rows]))
+    voices = np.unique(places, axis=0, return_inverse=True)[1].ravel()
+    notes: list[list[int]] = np.column_stack((*columns, voices)).round().astype(np.int64).tolist()
     return notes

@@ -97,8 +97,11 @@ def asset(name: str) -> Markup:
     return Markup((files(__package__) / "static" / name).read_text("utf-8"))
 
 
-def render(result: Result, limits: ViewLimits, *, searchable: bool = False) -> Markup:
-    """The view, which needs view.css and view.js. `searchable` adds buttons that lead into a library."""
+def render(result: Result, limits: ViewLimits, *, served: bool = False, searchable: bool = False) -> Markup:
+    """The view, which needs view.css and view.js.
+
+    `served` adds menus that export each pattern, and `searchable` buttons that lead into a library.
+    """
     highlights = highlights_of(result, limits.patterns + 1)
     more, highlights = len(highlights) > limits.patterns, highlights[: limits.patterns]
     piece = result.source if result.source is not None and result.source.pitched_rows.size else None
@@ -138,6 +141,7 @@ def render(result: Result, limits: ViewLimits, *, searchable: bool = False) -> M
         limits=limits,
         left_out=left_out,
         playback=playback,
+        served=served,
         names=_names,
         query=_query if searchable else None,
     )

@@ -1,37 +1,31 @@
 """The JSON API. Results have the shapes that the commands' `--json` prints."""
 
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi import APIRouter, Depends, Path, Query, Request, Response
 
+from ritornello.errors import InputError
 from ritornello.library.query.parse import Typed
 from ritornello.library.query.syntaxes import SYNTAXES
 from ritornello.melody.extract import METHODS
 from ritornello.music.recording import Recording
 from ritornello.music.results import Result
+from ritornello.themes.queries.options import Strictness
+from ritornello.themes.queries.options import Syntax as MotifSyntax
 from ritornello.themes.results import Kind
 from ritornello.views.result_html import FULL, ViewLimits
-from ritornello.web.responses import AppState, Format, ascii_json, body_of, run_in
-from ritornello.web.workspace import describe
+from ritornello.web.responses import AppState, Wanted, ascii_json, body_of, documented, run_in
+from ritornello.web.workspace import Scope, describe
 
 MAX_QUERY_LENGTH = 600
 MAX_ERRORS, MAX_HITS = 3, 100
 MAX_PROTOTYPE_LENGTH = 60
+MAX_SELECTED_NOTES = 1_000
 _PROTOTYPE_SECONDS = 10.0
 _SLIDER_LIMITS = ViewLimits(patterns=5, listed=9, engraved=0, line_systems=2, score_notes=0)
 _HITS_LIMITS = ViewLimits(patterns=MAX_HITS, listed=1, engraved=0, line_systems=2, score_notes=0)
 _SIMILAR_LIMITS = replace(_HITS_LIMITS, listed=2, engraved=10)
-
-
-def _json_body(description: str, example: dict[str, Any]) -> dict[str, Any]:
-    return {"description": description, "content": {"application/json": {"example": example}}}
-
-
-def _documented(description: str, example: dict[str, Any]) -> dict[int | str, dict[str, Any]]:
-    refusal = _json_body("The request was refused, or a file could not be read.", {"error": "One line."})
-    return {200: _json_body(description, example), "4XX": refusal}
-
 
 _ABOUT = {"file": "fugue.krn", "title": "Fugue", "movement": "", "catalogue": "BWV 847"}
 _PIECE = {
@@ -64,12 +58,32 @@ Share = Annotated[str, Query(max_length=20, description="From 0 to 1, as in 0.75
 QueryText = Annotated[str, Query(max_length=MAX_QUERY_LENGTH, description="Never the name of a file.")]
 Syntax = Annotated[Literal[SYNTAXES], Query(alias="as")]  # type: ignore[valid-type]
 
+OnlyPart = Annotated[int | None, Query(ge=0, description="Only this part, counted from 0.")]
+Rows = Annotated[
+    str,
+    Query(
+        max_length=8 * MAX_SELECTED_NOTES,
+        pattern=r"^(\d{1,7}(,\d{1,7})*)?$",
+        description="A motif made of the piece's own notes, by their places in `notes`, as in 0,1,2.",
+    ),
+]
+
+
+async def _scope(
+    unfold: Annotated[bool, Query(description="Work in playing order, with repeats written out.")] = False,
+    bars: Annotated[str, Query(max_length=20, description="Only these bars, as in 9-16.")] = "",
+) -> Scope:
+    return Scope(unfold, bars.strip() or None)
+
+
+Chosen = Annotated[Scope, Depends(_scope)]
+
 router = APIRouter(prefix="/api")
 
 
 @router.post(
     "/pieces",
-    responses=_documented(
+    responses=documented(
         "The file's pieces, and a line for each that could not be read.", {"pieces": [_PIECE], "errors": []}
     ),
     openapi_extra={"requestBody": _RAW_BODY},
@@ -84,7 +98,7 @@ async def upload(
     return ascii_json(await run_in(state.analysis_threads, lambda: state.workspace.add(data, name)))
 
 
-@router.get("/pieces/{id}", responses=_documented("The piece, as an upload lists it.", _PIECE))
+@router.get("/pieces/{id}", responses=documented("The piece, as an upload lists it.", _PIECE))
 async def piece(state: AppState, key: Id) -> Response:
     """A piece's title and parts."""
     return ascii_json(
@@ -94,38 +108,94 @@ async def piece(state: AppState, key: Id) -> Response:
 
 @router.get(
     "/pieces/{id}/themes",
-    responses=_documented(
+    responses=documented(
         "As `ritornello themes --json`.",
         {**_ABOUT, "themes": [{"kind": "theme", "score": 0.4, "occurrences": [_OCCURRENCE]}]},
     ),
 )
-async def themes(state: AppState, key: Id, kind: Kind | None = None, format_: Format = "json") -> Response:
-    """What recurs, most important first."""
+async def themes(
+    state: AppState,
+    key: Id,
+    scope: Chosen,
+    kind: Kind | None = None,
+    part: OnlyPart = None,
+    *,
+    wanted: Wanted,
+) -> Response:
+    """The themes, most important first, and the form."""
+    scope = scope._replace(part=part)
     return await state.respond(
-        state.analysis_threads, lambda: state.workspace.analyses(key).themes(kind), format_, FULL
+        state.analysis_threads, lambda: state.workspace.analyses(key, scope).themes(kind), wanted, FULL
+    )
+
+
+@router.get("/pieces/{id}/notes", responses=documented("As `ritornello notes --json`.", {**_ABOUT, **_NOTES}))
+async def notes(
+    state: AppState, key: Id, scope: Chosen, part: OnlyPart = None, *, wanted: Wanted
+) -> Response:
+    """The piece itself."""
+    scope = scope._replace(part=part)
+    return await state.respond(
+        state.analysis_threads, lambda: state.workspace.analyses(key, scope).piece, wanted, FULL
     )
 
 
 @router.get(
-    "/pieces/{id}/melody", responses=_documented("As `ritornello melody --json`.", {**_ABOUT, **_NOTES})
+    "/pieces/{id}/find",
+    responses=documented(
+        "As `ritornello find --json`.",
+        {**_ABOUT, "themes": [{"kind": "motif", "query": "bar 1", "occurrences": [_OCCURRENCE]}]},
+    ),
+)
+async def find_motif(
+    state: AppState,
+    key: Id,
+    scope: Chosen,
+    query: QueryText = "",
+    rows: Rows = "",
+    syntax: Annotated[MotifSyntax, Query(alias="as")] = "notes",
+    strictness: Strictness = "normal",
+    part: OnlyPart = None,
+    *,
+    wanted: Wanted,
+) -> Response:
+    """Every occurrence of one motif: typed notes, a place such as `bars 1-2`, or the piece's own notes."""
+
+    def find() -> Result:
+        if bool(query) == bool(rows):
+            raise InputError("give either a query or rows")
+        analyses = state.workspace.analyses(key, scope._replace(part=part))
+        if rows:
+            return analyses.occurrences_of_rows([int(row) for row in rows.split(",")], strictness)
+        return analyses.occurrences_of_text(query, syntax, strictness)
+
+    return await state.respond(state.analysis_threads, find, wanted, FULL)
+
+
+@router.get(
+    "/pieces/{id}/melody", responses=documented("As `ritornello melody --json`.", {**_ABOUT, **_NOTES})
 )
 async def melody(
-    state: AppState, key: Id, method: Method = "auto", part: Part = None, format_: Format = "json"
+    state: AppState, key: Id, scope: Chosen, method: Method = "auto", part: Part = None, *, wanted: Wanted
 ) -> Response:
     """The tune, or a part's top line."""
     limits = replace(FULL, score_notes=FULL.score_notes // 2)
     return await state.respond(
-        state.analysis_threads, lambda: state.workspace.analyses(key).line(method, part), format_, limits
+        state.analysis_threads,
+        lambda: state.workspace.analyses(key, scope).line(method, part),
+        wanted,
+        limits,
     )
 
 
 @router.get(
     "/pieces/{id}/prototypes",
-    responses=_documented("As `ritornello prototypes --json`.", {**_ABOUT, "prototypes": [_PROTOTYPE]}),
+    responses=documented("As `ritornello prototypes --json`.", {**_ABOUT, "prototypes": [_PROTOTYPE]}),
 )
 async def prototypes(
     state: AppState,
     key: Id,
+    scope: Chosen,
     method: Method = "auto",
     part: Part = None,
     min_length: Length = 4,
@@ -133,12 +203,13 @@ async def prototypes(
     similarity: Share = "0.75",
     overlap: Share = "0",
     min_support: Annotated[int, Query(ge=1)] = 5,
-    format_: Format = "json",
+    *,
+    wanted: Wanted,
 ) -> Response:
     """The representative figures that recur approximately in the melody. Work is kept between requests."""
 
     def find() -> Result:
-        finder = state.workspace.analyses(key).finder(method, part)
+        finder = state.workspace.analyses(key, scope).finder(method, part)
         return finder.find(
             min_length=min_length,
             max_length=max_length,
@@ -149,17 +220,17 @@ async def prototypes(
             timeout=_PROTOTYPE_SECONDS,
         )
 
-    return await state.respond(state.analysis_threads, find, format_, _SLIDER_LIMITS)
+    return await state.respond(state.analysis_threads, find, wanted, _SLIDER_LIMITS)
 
 
 @router.get(
     "/pieces/{id}/similar",
-    responses=_documented(
+    responses=documented(
         "As `ritornello similar --json`.", {"query": "fugue.krn", "total": 1, "hits": [_HIT]}
     ),
 )
 async def similar(
-    state: AppState, key: Id, limit: Annotated[int, Query(ge=1, le=MAX_HITS)] = 20, format_: Format = "json"
+    state: AppState, key: Id, limit: Annotated[int, Query(ge=1, le=MAX_HITS)] = 20, *, wanted: Wanted
 ) -> Response:
     """The library's pieces that are most like this one; or for a recording, that hold what was sung."""
 
@@ -169,12 +240,12 @@ async def similar(
             return library.search(piece, limit=limit)
         return library.similar(piece, limit=limit)
 
-    return await state.respond(state.search_threads, find, format_, _SIMILAR_LIMITS)
+    return await state.respond(state.search_threads, find, wanted, _SIMILAR_LIMITS)
 
 
 @router.get(
     "/search",
-    responses=_documented(
+    responses=documented(
         "As `ritornello search --json`.", {"query": "C5 B4 C5 G4", "total": 1, "hits": [_HIT]}
     ),
 )
@@ -185,7 +256,8 @@ async def search(
     errors: Annotated[int, Query(ge=0, le=MAX_ERRORS)] = 0,
     limit: Annotated[int, Query(ge=1, le=MAX_HITS)] = 20,
     same_key: bool = False,
-    format_: Format = "json",
+    *,
+    wanted: Wanted,
 ) -> Response:
     """Find a melody in the library."""
 
@@ -193,4 +265,4 @@ async def search(
         library = state.workspace.library
         return library.search(Typed(query), syntax=syntax, errors=errors, limit=limit, same_key=same_key)
 
-    return await state.respond(state.search_threads, find, format_, _HITS_LIMITS)
+    return await state.respond(state.search_threads, find, wanted, _HITS_LIMITS)

@@ -13,12 +13,13 @@ from starlette.exceptions import HTTPException
 from ritornello.errors import InputError, LibraryError, RitornelloError
 from ritornello.library.library import Library
 from ritornello.melody.extract import METHODS
-from ritornello.views.result_html import make_templates
-from ritornello.web import api
+from ritornello.themes.queries.options import STRICTNESSES
+from ritornello.web import api, library_api
 from ritornello.web.origin_check import OriginCheckMiddleware
 from ritornello.web.query_preview import sketch
 from ritornello.web.responses import (
     MAX_UPLOAD_BYTES,
+    TEMPLATES,
     AppState,
     ServerState,
     UploadTooLargeError,
@@ -34,7 +35,6 @@ _STATUSES: dict[type, int] = {
     LibraryError: 503,
 }
 _UNPROCESSABLE = 422
-_TEMPLATES = make_templates(__package__)
 
 _page = APIRouter(include_in_schema=False)
 
@@ -62,6 +62,7 @@ def create_app(library: Library | None = None) -> FastAPI:
     app.state.shared = state
     app.add_middleware(OriginCheckMiddleware)
     app.include_router(api.router)
+    app.include_router(library_api.router)
     app.include_router(_page)
     app.mount("/static", StaticFiles(packages=[("ritornello.web", "static"), ("ritornello.views", "static")]))
     return app
@@ -84,8 +85,13 @@ async def _error_response(request: Request, error: Exception) -> Response:
 async def index(state: AppState) -> Response:
     workspace = state.workspace
     info = await run_in(state.search_threads, workspace.library.info) if workspace.has_library else None
-    page = _TEMPLATES.get_template("index.html").render(
-        library=info, methods=METHODS, api=api, max_upload_bytes=MAX_UPLOAD_BYTES
+    page = TEMPLATES.get_template("index.html").render(
+        library=info,
+        methods=METHODS,
+        strictnesses=STRICTNESSES,
+        api=api,
+        max_listed=library_api.MAX_LISTED,
+        max_upload_bytes=MAX_UPLOAD_BYTES,
     )
     return HTMLResponse(page)
 

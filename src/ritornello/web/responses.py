@@ -5,14 +5,17 @@ import json
 import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Annotated, Literal, TypeVar
+from itertools import islice
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 from fastapi import Depends, Query, Request, Response
 
-from ritornello.errors import LimitError
+from ritornello.errors import InputError, LimitError
+from ritornello.export.labels import split_by_pattern
 from ritornello.music.results import Json, Result
 from ritornello.output import FORMATS, encode
-from ritornello.views.result_html import ViewLimits, render
+from ritornello.views import captions
+from ritornello.views.result_html import ViewLimits, make_templates, render
 from ritornello.web.workspace import Workspace
 
 MAX_UPLOAD_BYTES = 16 * 2**20
@@ -21,10 +24,33 @@ _THREADS_PER_POOL = 2
 
 _Value = TypeVar("_Value")
 
-Format = Annotated[
-    Literal["json", "html", "svg", "mid", "musicxml", "csv", "txt", "jams", "dez", "view"],
+TEMPLATES = make_templates(__package__)
+TEMPLATES.globals["captions"] = captions
+
+_Format = Annotated[
+    Literal[
+        "json", "html", "svg", "mid", "musicxml", "csv", "txt", "jams", "dez", "abc", "krn", "pae",
+        "excerpt.svg", "view",
+    ],
     Query(alias="format", description="A file to download, by its extension. `view` is for the page alone."),
+]  # fmt: skip
+_Pattern = Annotated[
+    int | None, Query(ge=0, le=10**6, description="Give only this theme, hit or pattern, counted from 0.")
 ]
+
+
+class Output(NamedTuple):
+    """What a request wants of a result."""
+
+    format: str
+    pattern: int | None
+
+
+async def _output(format_: _Format = "json", pattern: _Pattern = None) -> Output:
+    return Output(format_, pattern)
+
+
+Wanted = Annotated[Output, Depends(_output)]
 
 
 class ServerState:
@@ -36,14 +62,17 @@ class ServerState:
         self.search_threads = ThreadPoolExecutor(_THREADS_PER_POOL, thread_name_prefix="search")
 
     async def respond(
-        self, threads: ThreadPoolExecutor, find: Callable[[], Result], format_: str, limits: ViewLimits
+        self, threads: ThreadPoolExecutor, find: Callable[[], Result], wanted: Output, limits: ViewLimits
     ) -> Response:
         """Find a result and write it out. `limits` are for the page's view of it."""
-        return await run_in(threads, lambda: self._write(find(), format_, limits))
+        return await run_in(threads, lambda: self._write(find(), wanted, limits))
 
-    def _write(self, result: Result, format_: str, limits: ViewLimits) -> Response:
+    def _write(self, result: Result, wanted: Output, limits: ViewLimits) -> Response:
+        format_ = wanted.format
+        if wanted.pattern is not None:
+            result = _one_pattern(result, wanted.pattern)
         if format_ == "view":
-            view = render(result, limits, searchable=self.workspace.has_library)
+            view = render(result, limits, served=True, searchable=self.workspace.has_library)
             return Response(view, media_type="text/html")
         suffix = f".{format_}"
         headers = {}
@@ -56,6 +85,22 @@ class ServerState:
     def close(self) -> None:
         for threads in (self.analysis_threads, self.search_threads):
             threads.shutdown(wait=False, cancel_futures=True)
+
+
+def _one_pattern(result: Result, index: int) -> Result:
+    for pattern in islice(split_by_pattern(result), index, None):
+        return pattern
+    raise InputError(f"pattern: this result has no pattern {index}")
+
+
+def _json_body(description: str, example: dict[str, Any]) -> dict[str, Any]:
+    return {"description": description, "content": {"application/json": {"example": example}}}
+
+
+def documented(description: str, example: dict[str, Any]) -> dict[int | str, dict[str, Any]]:
+    """A route's responses, for OpenAPI."""
+    refusal = _json_body("The request was refused, or a file could not be read.", {"error": "One line."})
+    return {200: _json_body(description, example), "4XX": refusal}
 
 
 async def _state_of(request: Request) -> ServerState:

@@ -5,6 +5,9 @@ from collections import OrderedDict
 from functools import cached_property
 from hashlib import sha256
 from threading import Lock
+from typing import NamedTuple
+
+import numpy as np
 
 from ritornello.demo import example
 from ritornello.errors import InputError, LimitError, ReadError, RitornelloError
@@ -15,12 +18,16 @@ from ritornello.melody.methods import METHODS
 from ritornello.melody.top_line import part_line
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
-from ritornello.music.results import Json
+from ritornello.music.results import Json, Passage
 from ritornello.music.selection import find_part
 from ritornello.repeats.prototypes import PrototypeFinder
 from ritornello.themes.find import find_themes
+from ritornello.themes.find_motif import find_motif, motifs_in, search_piece
+from ritornello.themes.queries.options import Strictness, Syntax
+from ritornello.themes.queries.parse import read_text
 from ritornello.themes.results import Kind, Themes
 from ritornello.validation import one_of
+from ritornello.web.collection import Collection
 
 MAX_NOTES = 60_000
 """In one piece."""
@@ -34,6 +41,23 @@ _ID_DIGITS = 20
 
 class UnknownPieceError(RitornelloError):
     """No piece has this id, or it has been forgotten."""
+
+
+class Scope(NamedTuple):
+    """What to analyse of a piece, as `--unfold`, `--bars` and `--part` choose it."""
+
+    unfold: bool = False
+    bars: str | None = None
+    part: int | None = None
+
+    def of(self, piece: Piece) -> Piece:
+        chosen = (piece.unfolded() if self.unfold else piece).select(self.bars, self.part)
+        if problem := _too_large(chosen):
+            raise LimitError(problem)
+        return chosen
+
+
+WHOLE_PIECE = Scope()
 
 
 class CachedAnalyses:
@@ -50,6 +74,16 @@ class CachedAnalyses:
             if kind not in self._themes:
                 self._themes[kind] = find_themes(self.piece, kind)
             return self._themes[kind]
+
+    def occurrences_of_text(self, text: str, syntax: Syntax, strictness: Strictness) -> Themes:
+        """The text is notes or a place, and never the name of a file."""
+        return search_piece(self.piece, motifs_in(self.piece, [read_text(text, syntax)]), strictness, 0)
+
+    def occurrences_of_rows(self, rows: list[int], strictness: Strictness) -> Themes:
+        """Of notes that begin together, the highest is taken."""
+        if strays := set(rows).difference(self.piece.pitched_rows.tolist()):
+            raise InputError(f"rows: the piece has no pitched note {min(strays)}")
+        return find_motif(self.piece, Passage(self.piece, np.unique(rows)), strictness=strictness)
 
     def line(self, method: str, part: int | None) -> Line:
         """A part's top line if one is named, and else the melody."""
@@ -80,7 +114,7 @@ class Workspace:
     def __init__(self, library: Library | None) -> None:
         self._library = library
         self._uploads: OrderedDict[str, Piece] = OrderedDict()
-        self._analyses: OrderedDict[str, CachedAnalyses] = OrderedDict()
+        self._analyses: OrderedDict[tuple[str, Scope], CachedAnalyses] = OrderedDict()
         self._lock = Lock()
 
     @property
@@ -88,6 +122,10 @@ class Workspace:
         if self._library is None:
             raise InputError("there is no library to search: start with ritornello serve LIBRARY")
         return self._library
+
+    @cached_property
+    def collection(self) -> Collection:
+        return Collection(self.library)
 
     @property
     def has_library(self) -> bool:
@@ -125,10 +163,10 @@ class Workspace:
             while notes > MAX_KEPT_NOTES or len(self._uploads) > MAX_KEPT_PIECES:
                 notes -= len(self._uploads.popitem(last=False)[1])
 
-    def analyses(self, key: str) -> CachedAnalyses:
+    def analyses(self, key: str, scope: Scope = WHOLE_PIECE) -> CachedAnalyses:
         with self._lock:
-            analyses = self._analyses.pop(key, None) or CachedAnalyses(self._find(key))
-            self._analyses[key] = analyses
+            analyses = self._analyses.pop((key, scope), None) or CachedAnalyses(scope.of(self._find(key)))
+            self._analyses[key, scope] = analyses
             if key in self._uploads:
                 self._uploads.move_to_end(key)
             if len(self._analyses) > _MAX_CACHED_ANALYSES:
@@ -143,12 +181,9 @@ class Workspace:
         if self._library is None or not (number := re.fullmatch(r"library-([0-9]{1,15})", key)):
             raise UnknownPieceError("this piece is not open, or no longer: open its file again")
         try:
-            piece = self._library.piece(int(number[1]))
+            return self._library.piece(int(number[1]))
         except InputError as error:
             raise UnknownPieceError("the library has no such piece") from error
-        if problem := _too_large(piece):
-            raise LimitError(problem)
-        return piece
 
 
 def _too_large(piece: Piece) -> str:

@@ -1,5 +1,5 @@
 // Playing and pointing, for every view on the page, present or to come.
-// A note is [row, start, length, pitch, velocity, x, width]: milliseconds, and places on the piano roll.
+// A note is [row, start, length, pitch, velocity, x, width, voice]: milliseconds, and places on the piano roll.
 
 const LOOKAHEAD = 1.5; // Seconds. A hidden tab's timers fire only once a second.
 const MOST_TONES_AT_ONCE = 400;
@@ -193,7 +193,7 @@ function onKey(target, event) {
 }
 
 function openForPrinting() {
-  const closed = document.querySelectorAll(":is(.rt-card details, .rt-returns):not([open])");
+  const closed = document.querySelectorAll(":is(.rt-occurrences, .rt-returns):not([open])");
   for (const list of closed) list.open = true;
   addEventListener("afterprint", () => closed.forEach((list) => (list.open = false)), { once: true });
 }

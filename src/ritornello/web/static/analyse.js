@@ -1,5 +1,8 @@
 // The panel that analyses one piece.
 import { ask, resultOf } from "./asking.js";
+import { selectable } from "./selecting.js";
+
+const PAUSE = 350; // Milliseconds without typing before an analysis.
 
 const panel = document.querySelector("#analyse");
 const form = panel.querySelector("form");
@@ -8,7 +11,17 @@ const notices = panel.querySelector("[data-notices]");
 const like = form.querySelector("[data-like]");
 const sliders = [...form.querySelectorAll("input[type=range]")];
 const fields = form.elements;
-const show = resultOf(panel);
+const allowSelecting = selectable(panel.querySelector(".result"), panel.querySelector(".selection"), findRows);
+const show = resultOf(panel, (result) => {
+  allowSelecting(fields.analysis.value === "find");
+  if (!isFindingRows || result.ariaBusy === "true") return;
+  isFindingRows = false;
+  scrollTo(0, 0);
+  result.querySelector(".rt-lane [data-play]")?.focus({ preventScroll: true });
+});
+let rows = []; // The selected notes that are sought, unless a motif is typed.
+let isFindingRows = false;
+let timer;
 let opened = { pieces: [], errors: [] };
 let openings = 0;
 
@@ -45,14 +58,34 @@ function choosePiece() {
   const { parts, warnings } = opened.pieces[fields.piece.selectedIndex];
   const options = parts.flatMap((part, at) => (part.drums ? [] : new Option(part.name || `Part ${at}`, `part=${at}`)));
   if (like) like.dataset.like = fields.piece.value;
+  fields.part.replaceChildren(new Option("all", ""), ...options.map(({ text, value }) => new Option(text, value)));
   fields.line.lastElementChild.replaceChildren(...options);
+  fields.bars.value = "";
+  rows = [];
   notices.textContent = [...opened.errors, ...warnings].join("\n");
 }
 
+function findRows(selected) {
+  [rows, isFindingRows, fields.motif.value] = [selected, true, ""];
+  update();
+}
+
+/** Add the motif to the options. Without one, the route is that of the piece, to select notes from. */
+function routeToFind(options) {
+  const query = fields.motif.value.trim();
+  if (!query && !rows.length) return "notes";
+  options.set(query ? "query" : "rows", query || rows);
+  options.set("strictness", fields.strictness.value);
+  return "find";
+}
+
 function update() {
+  clearTimeout(timer);
   const analysis = fields.analysis.value;
   for (const control of form.querySelectorAll("[data-for]")) control.hidden = !control.dataset.for.includes(analysis);
-  const options = new URLSearchParams(analysis === "themes" ? "" : fields.line.value);
+  const options = new URLSearchParams(["themes", "find"].includes(analysis) ? fields.part.value : fields.line.value);
+  if (fields.unfold.checked) options.set("unfold", "true");
+  if (fields.bars.value.trim()) options.set("bars", fields.bars.value);
   if (analysis === "themes" && fields.kind.value) options.set("kind", fields.kind.value);
   for (const slider of analysis === "prototypes" ? sliders : []) {
     const output = slider.parentNode.querySelector("output");
@@ -60,15 +93,20 @@ function update() {
     output.value = unit === "%" ? `${slider.value}%` : `${slider.value} ${unit}`;
     options.set(slider.name, unit === "%" ? output.value : slider.value);
   }
-  show(`/api/pieces/${fields.piece.value}/${analysis}?${options}`);
+  const route = analysis === "find" ? routeToFind(options) : analysis;
+  show(`/api/pieces/${fields.piece.value}/${route}?${options}`);
 }
 
 form.addEventListener("input", ({ target }) => {
   const { min_length: shortest, max_length: longest } = fields;
   if (shortest.valueAsNumber > longest.valueAsNumber) (target === longest ? shortest : longest).value = target.value;
   if (target === fields.piece) choosePiece();
-  update();
+  if (["motif", "part", "bars", "unfold"].includes(target.name)) rows = []; // Rows number the notes that are shown.
+  clearTimeout(timer);
+  if (target === fields.motif || target === fields.bars) timer = setTimeout(update, PAUSE);
+  else update();
 });
+form.addEventListener("submit", (event) => event.preventDefault());
 for (const button of panel.querySelectorAll("[data-choose]")) button.addEventListener("click", () => chooser.click());
 chooser.addEventListener("change", async () => {
   if (chooser.files.length) await openFile(chooser.files[0]);

@@ -39,7 +39,10 @@ export function resultOf(panel, shown = () => {}) {
     result.ariaBusy = String(!isLast);
     status.textContent = error ?? "";
     downloads.hidden = !html;
-    for (const link of downloads.querySelectorAll("a")) link.href = `${url}&format=${link.dataset.format}`;
+    for (const link of panel.querySelectorAll(".downloads a")) {
+      const { format, pattern } = link.dataset;
+      link.href = `${url}&format=${format}${pattern ? `&pattern=${pattern}` : ""}`;
+    }
     shown(result);
   });
   return (url) => {

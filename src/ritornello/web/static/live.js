@@ -1,11 +1,14 @@
-// The page: two panels, and the buttons in either's results that lead to the other.
+// The page: its panels, and the buttons in one's results that lead to another.
 import { openFile, openPiece } from "./analyse.js";
+import { openLibrary } from "./library.js";
 import { searchFor, searchLike } from "./search.js";
 import { stop } from "./view.js";
 
 function showPanel() {
-  const wanted = location.hash === "#search" ? "search" : "analyse";
-  for (const panel of document.querySelectorAll("main > section")) panel.hidden = panel.id !== wanted;
+  const panels = [...document.querySelectorAll("main > section")];
+  const wanted = panels.find((panel) => location.hash === `#${panel.id}`)?.id ?? "analyse";
+  for (const panel of panels) panel.hidden = panel.id !== wanted;
+  if (wanted === "library") openLibrary();
   for (const link of document.querySelectorAll(".masthead a")) link.ariaCurrent = link.hash === `#${wanted}` ? "page" : null;
   stop();
   scrollTo(0, 0);
@@ -39,6 +42,13 @@ document.addEventListener("click", (event) => {
   for (const menu of document.querySelectorAll(".downloads[open]")) {
     if (!menu.firstElementChild.contains(target)) menu.open = false;
   }
+});
+
+document.addEventListener("keydown", ({ key, target }) => {
+  const menu = key === "Escape" && target.closest(".downloads[open]");
+  if (!menu) return;
+  menu.open = false;
+  menu.firstElementChild.focus();
 });
 
 document.addEventListener("dragover", (event) => {
