@@ -48,6 +48,7 @@ nav:
       - guides/melody.md
       - guides/themes.md
       - guides/form.md
+      - guides/find.md
       - guides/repeats.md
       - guides/library.md
       - guides/search.md
@@ -82,6 +83,7 @@ nav:
       - methods/estimates.md
       - methods/melody.md
       - methods/themes.md
+      - methods/motifs.md
       - methods/form.md
       - methods/repeats.md
       - methods/search.md

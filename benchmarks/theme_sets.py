@@ -6,7 +6,7 @@ where an occurrence is a list of `[onset, pitch]`.
 
 import json
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -91,6 +91,20 @@ class Labelled:
         precision = np.add.reduceat(np.maximum.reduceat(first_layer, theirs, 0), ours, 1) / counts
         recall = np.add.reduceat(np.maximum.reduceat(first_layer, ours, 1), theirs, 0) / self._counts[:, None]
         return 2 * precision * recall / np.maximum(precision + recall, 1e-9)
+
+    def span_agreement(self, rows: Ints) -> Callable[[Ints, Ints], Floats]:
+        """A quick `agreement` for one pattern, given its occurrences' first and last places in `rows`."""
+        held_before = np.cumsum(np.insert(self._holds[self._point_of_row[rows]], 0, 0, axis=0), axis=0)
+        sizes, theirs = self._holds.sum(axis=0), np.cumsum(self._counts) - self._counts
+
+        def agreement(first: Ints, last: Ints) -> Floats:
+            shared = held_before[last + 1] - held_before[first]
+            first_layer = 2 * shared / (sizes + (last + 1 - first)[:, None])
+            precision = np.maximum.reduceat(first_layer, theirs, 1).mean(axis=0)
+            recall = np.add.reduceat(first_layer.max(axis=0), theirs) / self._counts
+            return 2 * precision * recall / np.maximum(precision + recall, 1e-9)
+
+        return agreement
 
     def score(self, found: Patterns) -> float:
         """The three-layer F1, as mir_eval gives it but quickly enough to tune by."""

@@ -14,10 +14,11 @@ from ritornello.themes.motifs.candidates import Entry
 from ritornello.themes.motifs.search import LinePattern, LineSearch
 from ritornello.themes.parameters import PatternParameters
 from ritornello.themes.results import Kind, Theme
-from ritornello.themes.transformations import label_entry, label_section
+from ritornello.themes.transformations import is_reshaped, label_entry, label_section
 
 _DISTINCTIVENESS = ((50, "very distinctive"), (20, "distinctive"), (-np.inf, "a common figure"))
 """What to call a pattern that holds at least so many bits."""
+_ANSWERED = "opens alone and is answered"
 
 
 def section_theme(texture: Texture, label: str, family: list[Statement]) -> Theme:
@@ -61,7 +62,7 @@ def line_theme(
     manner = next(words for least_bits, words in _DISTINCTIVENESS if bits >= least_bits)
     reason = f"{len(own)} notes, {_extent(passages, total_notes)}; {manner}"
     if pattern.is_subject:
-        reason = f"opens alone and is answered; {reason}"
+        reason = f"{_ANSWERED}; {reason}"
     return Theme(
         kind,
         "",
@@ -74,6 +75,36 @@ def line_theme(
     )
 
 
+def with_forms_apart(themes: list[Theme]) -> list[Theme]:
+    """Give a subject's inversion, augmentation and diminution a theme each, after the subject.
+
+    A form that is heard only once stays with the subject. Entries keep their labels against the subject.
+    """
+    subject, *others = themes
+    forms: dict[str, list[Passage]] = {}
+    for passage in subject.occurrences:
+        if is_reshaped(passage.transformation):
+            forms.setdefault(passage.transformation, []).append(passage)
+    apart = [
+        replace(
+            subject,
+            role=f"subject, {name}",
+            reason=f"the subject {name}; heard {_times(len(entries))}",
+            occurrences=tuple(entries),
+            model=max(entries, key=lambda entry: entry.similarity),
+            key=None,
+        )
+        for name, entries in forms.items()
+        if len(entries) > 1
+    ]
+    moved = {passage for theme in apart for passage in theme.occurrences}
+    upright = tuple(passage for passage in subject.occurrences if passage not in moved)
+    if not apart or len(upright) < 2:
+        return themes
+    reason = f"{_ANSWERED}; {len(subject.model)} notes, heard {_times(len(upright))} in this form"
+    return [replace(subject, occurrences=upright, reason=reason), *apart, *others]
+
+
 def numbered(themes: Iterable[Theme]) -> list[Theme]:
     """Label motifs and themes by their rank within their kind."""
     listed: list[Theme] = []
@@ -84,8 +115,12 @@ def numbered(themes: Iterable[Theme]) -> list[Theme]:
 
 
 def _extent(passages: tuple[Passage, ...], total_notes: int) -> str:
-    times = "twice" if len(passages) == 2 else f"{len(passages)} times"
-    return f"heard {times}; covers {max(sum(map(len, passages)) / total_notes, 0.01):.0%} of the notes"
+    share = max(sum(map(len, passages)) / total_notes, 0.01)
+    return f"heard {_times(len(passages))}; covers {share:.0%} of the notes"
+
+
+def _times(count: int) -> str:
+    return "twice" if count == 2 else f"{count} times"
 
 
 def _bar_count(piece: Piece, section: Statement) -> int:

@@ -41,13 +41,15 @@ class PatternParameters(NamedTuple):
     """What an occurrence gains when it comes back only because its whole section does."""
     least_share: float
     """The list ends at the first pattern that saves less than this share of what the best does."""
+    weighs_cues: bool
+    """Whether the gain is multiplied by what `MOTIF_WEIGHTS` make of a pattern."""
 
 
 MOTIF = PatternParameters(
     fewest_notes=3,
     most_notes=16,
     contour_credit=0.6,
-    least_similarity=0.65,
+    least_similarity=0.7,
     entry_cost=10.0,
     boundary_reward=6.0,
     metre_reward=1.0,
@@ -61,7 +63,37 @@ MOTIF = PatternParameters(
     accompaniment_weight=0.15,
     reprise_weight=0.4,
     least_share=0.1,
+    weighs_cues=True,
 )
+
+MOTIF_WEIGHTS = {
+    "occurrences": -0.01,
+    "notes": -0.42,
+    "notes, squared": -0.19,
+    "quarter notes": 0.29,
+    "quarter notes, squared": -0.08,
+    "bits a note": -0.12,
+    "even notes": -0.09,
+    "turns back": -0.86,
+    "inner break": -0.02,
+    "opens a section": -0.12,
+    "first heard late": -1.78,
+    "in the melody": 2.07,
+    "on top": 0.16,
+    "after a break": 0.81,
+    "before a break": -0.14,
+    "begins a phrase": -0.13,
+    "ends a phrase": 0.3,
+    "begins on a beat": 0.4,
+    "ends on a beat": 0.33,
+    "follows itself": 0.24,
+    "similarity": 1.01,
+    "same place in the bar": 0.72,
+    "goes on alike": -0.27,
+    "begins alike earlier": -0.32,
+    "constant": -1.78,
+}
+"""The weight of each cue in the logarithm of a motif's gain. `benchmarks.fit_motif_cues` fits them."""
 
 THEME = PatternParameters(
     fewest_notes=5,
@@ -81,6 +113,7 @@ THEME = PatternParameters(
     accompaniment_weight=0.15,
     reprise_weight=0.4,
     least_share=0.32,
+    weighs_cues=False,
 )
 
 SUBJECT_ENTRY_COST, SUBJECT_LENGTH_COST = 10.0, 0.7
@@ -103,7 +136,7 @@ class QueryParameters(NamedTuple):
 
 
 QUERY = QueryParameters(
-    contour_credit=0.5,
+    contour_credit=0.35,
     departure=0.2,
     departure_per_doubling=0.1,
     most_departure=0.25,

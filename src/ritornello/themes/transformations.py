@@ -46,6 +46,11 @@ def label_entry(
     return name, float(similarity), np.setdiff1d(span, theirs[agrees])
 
 
+def is_reshaped(name: str) -> bool:
+    """Whether a transformation is an inversion, an augmentation or a diminution, or two of them."""
+    return name.split()[0] in ("inverted", *_SPEEDS.values())
+
+
 def label_run(steps: Ints, semitones: Ints, *, inverted: bool) -> tuple[str, Flags]:
     """The transformation of notes that lie so far from a model's, one for one; and which of them differ."""
     name = "inverted" if inverted else _note_for_note(steps, semitones, answers=False)

@@ -82,3 +82,11 @@ def test_similarity_follows_the_credit_rule(steps):
         for length in np.flatnonzero(row) + 1:
             if first > 0:
                 assert row[length - 1] == pytest.approx(naive_similarity(notes, 0, length, first, 0.3))
+
+
+@given(st.lists(voice, min_size=1, max_size=3), st.sampled_from(TRANSFORMS), st.integers(2, 3))
+def test_a_scan_finds_every_strict_return(voices, transform, length):
+    notes = notes_of(voices)
+    found = Matcher(notes).scan(0, length, 0.3, transform, 1.0)
+    assert naive_strict_returns(notes, 0, length, transform) <= set(found.first.tolist())
+    assert (found.last[:, 0] - found.first == length - 1).all()

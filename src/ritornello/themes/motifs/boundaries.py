@@ -8,8 +8,10 @@ from ritornello.texture.metre import hash_figures
 from ritornello.texture.voice_table import Texture
 from ritornello.themes.motifs.candidates import Matcher
 from ritornello.themes.motifs.compression_gain import Evidence
+from ritornello.themes.motifs.cues import CUES, Ranker, note_cues
 from ritornello.themes.motifs.greedy_selection import running_total
 from ritornello.themes.motifs.search import LineSearch
+from ritornello.themes.parameters import MOTIF_WEIGHTS
 
 _FIGURE = 6
 """Starts whose first notes are the same for this many are tried once."""
@@ -24,8 +26,14 @@ _SAME_SECTION = 0.8
 def prepare_search(texture: Texture, families: list[list[Statement]]) -> LineSearch:
     """Make a piece's voices ready for the search for motifs and themes."""
     evidence = gather_evidence(texture, families)
+    weights = np.array([MOTIF_WEIGHTS[name] for name in (*CUES, "constant")])
     return LineSearch(
-        Matcher(texture.notes), texture.sounds, evidence, likely_starts(texture, evidence), solo_end(texture)
+        matcher=Matcher(texture.notes),
+        sounds=texture.sounds,
+        evidence=evidence,
+        starts=likely_starts(texture, evidence),
+        solo_end=solo_end(texture),
+        motif_ranker=Ranker(note_cues(texture), weights),
     )
 
 

@@ -47,6 +47,16 @@ class Evidence(NamedTuple):
     """Counts the notes that sound while the best pattern does."""
 
 
+class Lengths(NamedTuple):
+    """One start's pattern at every length. Each column is indexed by the number of notes."""
+
+    gain: Floats
+    count: Ints
+    """How many occurrences it has."""
+    chosen: Ints
+    """Which rows of its returns those are, in the first `count` places."""
+
+
 @inline_kernel
 def _mean(before: Floats, first: int, last: int) -> float:
     return float((before[last + 1] - before[first]) / (last + 1 - first))
@@ -141,22 +151,17 @@ def longest_unit(evidence: Evidence, scale: PatternParameters, returns: Matches)
 
 
 @kernel
-def best_length(
-    evidence: Evidence,
-    scale: PatternParameters,
-    returns: Matches,
-    fewest: int,
-    most: int,
-    chosen: Ints,
-    gains: Floats,
-) -> tuple[int, float, int]:
-    """The length that gains most, its gain, and how many rows of `returns` it leaves in `chosen`."""
-    best, best_gain = fewest, 0.0
+def gain_by_length(
+    evidence: Evidence, scale: PatternParameters, returns: Matches, fewest: int, most: int
+) -> Lengths:
+    """Weigh the pattern at each length from `fewest` notes to `most`."""
+    rows = len(returns.first)
+    lengths = Lengths(np.zeros(most + 1), np.zeros(most + 1, np.int64), np.empty((most + 1, rows), np.int64))
+    gains = np.empty(rows)
     for length in range(fewest, most + 1):
-        count = _pick(evidence, scale, returns, length, chosen, gains)
+        chosen = lengths.chosen[length]
+        count = lengths.count[length] = _pick(evidence, scale, returns, length, chosen, gains)
         if count > 1:
-            gain = _saving(evidence, scale, returns, length, chosen, gains, count)
-            gain *= _compactness(evidence, scale, returns.start, length)
-            if gain > best_gain * (1 + 1e-9):
-                best, best_gain = length, gain
-    return best, best_gain, _pick(evidence, scale, returns, best, chosen, gains)
+            saving = _saving(evidence, scale, returns, length, chosen, gains, count)
+            lengths.gain[length] = saving * _compactness(evidence, scale, returns.start, length)
+    return lengths

@@ -8,7 +8,8 @@ import numpy as np
 
 from ritornello.arrays import Floats, Ints
 from ritornello.themes.motifs.candidates import Matches
-from ritornello.themes.motifs.compression_gain import Evidence, best_length, longest_unit
+from ritornello.themes.motifs.compression_gain import Evidence, gain_by_length, longest_unit
+from ritornello.themes.motifs.cues import Ranker
 from ritornello.themes.parameters import PatternParameters
 
 _RECONSIDERED = 12
@@ -37,8 +38,14 @@ class GreedySelection:
     """The greedy choice of patterns at one scale. Iterate over `choices`, and `take` the notes of each."""
 
     def __init__(
-        self, evidence: Evidence, sounds: Ints, scale: PatternParameters, matches_of: Callable[[int], Matches]
+        self,
+        evidence: Evidence,
+        sounds: Ints,
+        scale: PatternParameters,
+        matches_of: Callable[[int], Matches],
+        ranker: Ranker | None = None,
     ) -> None:
+        self._ranker = ranker
         self._sounds, self._scale, self._returns_of = sounds, scale, matches_of
         self._evidence = evidence._replace(begins=evidence.begins.copy(), ends=evidence.ends.copy())
         self._taken = np.zeros(sounds.max() + 1, np.bool_)
@@ -53,10 +60,13 @@ class GreedySelection:
         most = length or longest_unit(self._evidence, scale, returns)
         if most < fewest:
             return Candidate(returns.start, 0, 0.0, returns.first[:0])
-        chosen, gains = np.empty(len(returns.first), np.int64), np.empty(len(returns.first))
-        length, gain, count = best_length(self._evidence, scale, returns, fewest, most, chosen, gains)
-        gain *= self.opening_factor(returns.start)
-        return Candidate(returns.start, length, gain, chosen[:count])
+        lengths = gain_by_length(self._evidence, scale, returns, fewest, most)
+        gains = lengths.gain
+        if self._ranker and not length:
+            gains = gains * self._ranker.factors(self._evidence, returns, lengths)
+        best = fewest + int(gains[fewest:].round(6).argmax())
+        gain = float(gains[best]) * self.opening_factor(returns.start)
+        return Candidate(returns.start, best, gain, lengths.chosen[best, : lengths.count[best]])
 
     def opening_factor(self, start: int) -> float:
         """The factor by which a pattern gains from where it is stated."""

@@ -18,6 +18,7 @@ from ritornello.themes.motifs.candidates import (
     merged,
 )
 from ritornello.themes.motifs.compression_gain import DOUBLING, Evidence
+from ritornello.themes.motifs.cues import Ranker
 from ritornello.themes.motifs.greedy_selection import Candidate, GreedySelection
 from ritornello.themes.parameters import SUBJECT_ENTRY_COST, SUBJECT_LENGTH_COST, THEME, PatternParameters
 
@@ -26,6 +27,8 @@ _MOST_SHARED = 0.26
 _SOLO_NOTES = 3
 """A subject has at least this many notes to itself before another voice enters."""
 _ANSWER_SIMILARITY = 0.75
+_HEAD_NOTES = 12
+"""An answer that keeps so many notes is one, even if it is then lost among badly separated voices."""
 _TRANSFORMED_SIMILARITY = 0.8
 """An inverted, augmented or diminished entry must be this similar: there are more ways to match by luck."""
 _TRANSFORMED_BITS = 16.0
@@ -55,6 +58,7 @@ class LineSearch(NamedTuple):
     starts: Ints
     solo_end: float = np.inf
     """When, in quarter notes, a second voice first joins in."""
+    motif_ranker: Ranker | None = None
 
     def patterns(
         self, scale: PatternParameters, matches_of: Callable[[int], Matches] | None = None
@@ -64,7 +68,10 @@ class LineSearch(NamedTuple):
         waits = self._answered_openings()
         if waits:  # In counterpoint no voice accompanies.
             scale = scale._replace(accompaniment_weight=1.0)
-        selection = GreedySelection(self.evidence, self.sounds, scale, matches_of or lru_cache(256)(follow))
+        ranker = self.motif_ranker if scale.weighs_cues else None
+        selection = GreedySelection(
+            self.evidence, self.sounds, scale, matches_of or lru_cache(256)(follow), ranker
+        )
         subjects = [
             self._subject(selection, scale, *item) for item in waits.items() if scale.countersubject_reward
         ]
@@ -101,7 +108,11 @@ class LineSearch(NamedTuple):
         for first, similarity in zip(returns.first, returns.similarity, strict=True):
             heard, wait = int(np.searchsorted(own, quarters[first])), float(quarters[first] - own[0])
             joins = abs(quarters[first] - self.solo_end) <= wait / 3
-            if joins and heard >= _SOLO_NOTES and similarity[heard - 1] >= _ANSWER_SIMILARITY:
+            if (
+                joins
+                and heard >= _SOLO_NOTES
+                and similarity[min(heard, _HEAD_NOTES) - 1 : heard].max() >= _ANSWER_SIMILARITY
+            ):
                 return wait
         return 0.0
 
@@ -111,7 +122,11 @@ class LineSearch(NamedTuple):
         """A subject ends near the answer's entry, at the note up to which all its entries agree."""
         tables = [self._returns(start, scale.most_notes, scale, transform) for transform in TRANSFORMS]
         expected = _for_subject(scale)._replace(usual_quarters=wait)
-        return selection.evaluate(merged(tables, self.matcher.notes.onset), scale=expected)
+        returns = merged(tables, self.matcher.notes.onset)
+        # A subject may be a sequence, which is no reason to end it where it repeats itself.
+        is_inside = (returns.first > start) & (returns.first < start + returns.last.shape[1])
+        is_inside &= self.evidence.quarters[returns.first] < self.solo_end
+        return selection.evaluate(returns.only(np.flatnonzero(~is_inside)), scale=expected)
 
     def _returns(self, start: int, length: int, scale: PatternParameters, transform: Transform) -> Matches:
         returns = self.matcher.returns(start, length, scale.contour_credit, transform, everywhere=True)
