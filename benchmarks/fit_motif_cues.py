@@ -43,7 +43,7 @@ class Candidates:
             lengths = gain_by_length(search.evidence, MOTIF, returns, MOTIF.fewest_notes, most)
             measured = measure_cues(search.evidence, self._notes, returns, lengths)
             for length in np.flatnonzero(lengths.gain > 0):
-                rows = lengths.chosen[length, : lengths.count[length]]
+                rows = lengths.chosen[length, : lengths.times[length]]
                 cues.append(measured[length])
                 gains.append(lengths.gain[length])
                 agreement.append(agreement_of(returns.first[rows], returns.last[rows, length - 1]).max())

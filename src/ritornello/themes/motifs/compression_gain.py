@@ -51,10 +51,10 @@ class Lengths(NamedTuple):
     """One start's pattern at every length. Each column is indexed by the number of notes."""
 
     gain: Floats
-    count: Ints
+    times: Ints
     """How many occurrences it has."""
     chosen: Ints
-    """Which rows of its returns those are, in the first `count` places."""
+    """Which rows of its returns those are, in the first `times` places."""
 
 
 @inline_kernel
@@ -160,7 +160,7 @@ def gain_by_length(
     gains = np.empty(rows)
     for length in range(fewest, most + 1):
         chosen = lengths.chosen[length]
-        count = lengths.count[length] = _pick(evidence, scale, returns, length, chosen, gains)
+        count = lengths.times[length] = _pick(evidence, scale, returns, length, chosen, gains)
         if count > 1:
             saving = _saving(evidence, scale, returns, length, chosen, gains, count)
             lengths.gain[length] = saving * _compactness(evidence, scale, returns.start, length)

@@ -100,7 +100,7 @@ def measure_cues(evidence: Evidence, notes: NoteCues, returns: Matches, lengths:
     for length in range(len(lengths.gain)):
         if lengths.gain[length] <= 0:
             continue
-        chosen, count, end = lengths.chosen[length], lengths.count[length], start + length - 1
+        chosen, count, end = lengths.chosen[length], lengths.times[length], start + length - 1
         size = np.log2(length / _USUAL_NOTES)
         span = np.log2((quarters[end] - quarters[start]) / _USUAL_QUARTERS)
         even = turns = inner_break = 0.0
