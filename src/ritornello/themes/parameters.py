@@ -1,4 +1,4 @@
-"""Every number that was tuned against analysts' labels. `benchmarks.tune_themes` cross-validates them.
+"""Every number that was tuned against analysts' labels. `benchmarks.tune_themes` cross-validates most.
 
 All other constants in this folder were set by reasoning, and stand beside the code that uses them.
 """
@@ -29,6 +29,8 @@ class PatternParameters(NamedTuple):
     """The share lost for being twice, or half, that length; it grows with the square."""
     break_cost: float
     """The share lost for holding a stronger boundary than the one it ends at."""
+    stray_note_cost: float
+    """What is lost besides when only its last note comes after that boundary."""
     frequency_damping: float
     """The saving is divided by the number of occurrences to this power, so that figuration does not win."""
     countersubject_reward: float
@@ -57,6 +59,7 @@ MOTIF = PatternParameters(
     usual_quarters=5.0,
     length_cost=0.2,
     break_cost=1.5,
+    stray_note_cost=1.5,
     frequency_damping=0.3,
     countersubject_reward=0.0,
     opening_reward=0.5,
@@ -67,31 +70,31 @@ MOTIF = PatternParameters(
 )
 
 MOTIF_WEIGHTS = {
-    "occurrences": -0.01,
-    "notes": -0.42,
+    "occurrences": 0.03,
+    "notes": -0.35,
     "notes, squared": -0.19,
     "quarter notes": 0.29,
-    "quarter notes, squared": -0.08,
-    "bits a note": -0.12,
-    "even notes": -0.09,
-    "turns back": -0.86,
-    "inner break": -0.02,
+    "quarter notes, squared": -0.09,
+    "bits a note": -0.1,
+    "even notes": -0.12,
+    "turns back": -0.87,
+    "inner break": -0.1,
     "opens a section": -0.12,
-    "first heard late": -1.78,
-    "in the melody": 2.07,
-    "on top": 0.16,
-    "after a break": 0.81,
-    "before a break": -0.14,
-    "begins a phrase": -0.13,
-    "ends a phrase": 0.3,
-    "begins on a beat": 0.4,
+    "first heard late": -1.77,
+    "in the melody": 2.18,
+    "on top": 0.15,
+    "after a break": 0.86,
+    "before a break": -0.05,
+    "begins a phrase": -0.14,
+    "ends a phrase": 0.25,
+    "begins on a beat": 0.42,
     "ends on a beat": 0.33,
-    "follows itself": 0.24,
-    "similarity": 1.01,
-    "same place in the bar": 0.72,
+    "follows itself": 0.26,
+    "similarity": 1.5,
+    "same place in the bar": 0.75,
     "goes on alike": -0.27,
-    "begins alike earlier": -0.32,
-    "constant": -1.78,
+    "begins alike earlier": -0.34,
+    "constant": -2.48,
 }
 """The weight of each cue in the logarithm of a motif's gain. `benchmarks.fit_motif_cues` fits them."""
 
@@ -107,6 +110,7 @@ THEME = PatternParameters(
     usual_quarters=7.0,
     length_cost=0.2,
     break_cost=0.2,
+    stray_note_cost=0.0,
     frequency_damping=0.0,
     countersubject_reward=1.0,
     opening_reward=2.0,

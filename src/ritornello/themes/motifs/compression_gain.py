@@ -134,7 +134,9 @@ def _compactness(evidence: Evidence, scale: PatternParameters, start: int, lengt
         inner = max(inner, evidence.ends[note])
     span = (evidence.quarters[end] - evidence.quarters[start]) * length / (length - 1)
     misfit = scale.length_cost * np.log2(span / scale.usual_quarters) ** 2
-    return float(np.exp(-misfit - scale.break_cost * max(inner - evidence.ends[end], 0.0)))
+    misfit += scale.break_cost * max(inner - evidence.ends[end], 0.0)
+    misfit += scale.stray_note_cost * max(evidence.ends[end - 1] - evidence.ends[end], 0.0)
+    return float(np.exp(-misfit))
 
 
 @kernel
