@@ -6,6 +6,7 @@ fits one half and is scored on the other. A score near the shipped one shows tha
 
 import argparse
 import random
+from collections import Counter
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
@@ -14,11 +15,13 @@ from typing import TypeVar
 
 from benchmarks.measuring import report
 from benchmarks.theme_sets import SETS, Labelled, load_set
+from ritornello.arrays import Ints
 from ritornello.form.parameters import SECTION, SectionParameters
 from ritornello.form.repeated_sections import find_sections
 from ritornello.texture.voice_table import texture_of
 from ritornello.themes import parameters
 from ritornello.themes.motifs.boundaries import prepare_search
+from ritornello.themes.motifs.candidates import IDENTITY
 
 Scale = TypeVar("Scale", parameters.PatternParameters, SectionParameters)
 SHIPPED = {"motif": parameters.MOTIF, "theme": parameters.THEME, "section": SECTION}
@@ -40,9 +43,14 @@ def line_scorer(work: Labelled) -> Callable[[parameters.PatternParameters], floa
         found = search.patterns(
             scale, partial(returns, most_notes=scale.most_notes, credit=scale.contour_credit)
         )
-        return work.score(
-            [[texture.rows[first : last + 1] for first, last, *_ in each.entries] for each in found]
-        )
+        forms: dict[object, list[Ints]] = {}
+        for number, pattern in enumerate(found):
+            counts = Counter(entry.transform for entry in pattern.entries)
+            for first, last, _, transform in pattern.entries:
+                is_apart = pattern.is_subject and counts[transform] > 1  # As `--kind theme` lists them.
+                key = number, transform if is_apart else IDENTITY
+                forms.setdefault(key, []).append(texture.rows[first : last + 1])
+        return work.score(list(forms.values()))
 
     return score
 
@@ -78,11 +86,14 @@ def fit(scale: Scale, scorers: list[Callable[[Scale], float]]) -> Scale:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    data, chance = parser.parse_args().data, random.Random(0)
+    parser.add_argument("--set", choices=SETS, help="only this set")
+    arguments, chance = parser.parse_args(), random.Random(0)
     for name, kind in SETS.items():
-        if kind is None:
+        if kind is None or arguments.set not in (None, name):
             continue
-        scorers = list(map(section_scorer if kind == "section" else line_scorer, load_set(data, name)))
+        scorers = list(
+            map(section_scorer if kind == "section" else line_scorer, load_set(arguments.data, name))
+        )
         held_out = []
         for half in (0, 1):
             scale = SHIPPED[kind]

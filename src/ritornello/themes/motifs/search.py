@@ -28,7 +28,7 @@ _SOLO_NOTES = 3
 """A subject has at least this many notes to itself before another voice enters."""
 _ANSWER_SIMILARITY = 0.75
 _HEAD_NOTES = 12
-"""An answer that keeps so many notes is one, even if it is then lost among badly separated voices."""
+"""A prompt answer that keeps so many notes is one, even if it is then lost among badly separated voices."""
 _TRANSFORMED_SIMILARITY = 0.8
 """An inverted, augmented or diminished entry must be this similar: there are more ways to match by luck."""
 _TRANSFORMED_BITS = 16.0
@@ -108,11 +108,8 @@ class LineSearch(NamedTuple):
         for first, similarity in zip(returns.first, returns.similarity, strict=True):
             heard, wait = int(np.searchsorted(own, quarters[first])), float(quarters[first] - own[0])
             joins = abs(quarters[first] - self.solo_end) <= wait / 3
-            if (
-                joins
-                and heard >= _SOLO_NOTES
-                and similarity[min(heard, _HEAD_NOTES) - 1 : heard].max() >= _ANSWER_SIMILARITY
-            ):
+            head = min(heard, _HEAD_NOTES) if heard < len(own) else heard
+            if joins and heard >= _SOLO_NOTES and similarity[head - 1 : heard].max() >= _ANSWER_SIMILARITY:
                 return wait
         return 0.0
 
