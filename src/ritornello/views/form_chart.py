@@ -45,6 +45,11 @@ class SectionBox(NamedTuple):
     played: int
     tint: str
 
+    @property
+    def short_role(self) -> str:
+        """For the timeline, where a set of variations leaves little room for each."""
+        return self.role.replace("variation ", "var. ")
+
 
 class GroupBox(NamedTuple):
     """A run of sections. It has no name if they lie in no group."""
