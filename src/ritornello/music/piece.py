@@ -212,6 +212,11 @@ class Piece(Result):
         return track_bars(self) or replace(given, too_short=True)
 
     @property
+    def has_used_bars(self) -> bool:
+        """Whether anything has yet asked for `bars`, and so had a performance tracked."""
+        return "_bars_in_use" in vars(self)
+
+    @property
     def misses_its_grid(self) -> bool:
         """Whether the notes ignore the file's beats and bar lines, so that the beat needs tracking."""
         given: Bars = vars(self)["_given_bars"]

@@ -117,7 +117,7 @@ def _on_tracked_beats(piece: Piece, grid: BeatGrid) -> Quantised:
     ) / _QUARTER
     durations = np.empty_like(onsets)
     for rows in _rows_by_part(piece):
-        durations[rows] = _durations(onsets[rows], lengths[rows], _QUARTER, played=True)
+        durations[rows] = _durations(onsets[rows], lengths[rows], _QUARTER, played=True, overlap=_SIXTEENTH)
     return Quantised(onsets, durations, _QUARTER)
 
 
@@ -216,7 +216,9 @@ def _snap(times: Floats) -> Ints:
     return ticks
 
 
-def _durations(onsets: Ints, lengths: Floats, clock: int, *, played: bool) -> Ints:
+def _durations(
+    onsets: Ints, lengths: Floats, clock: int, *, played: bool, overlap: int = _MOST_LEGATO_OVERLAP
+) -> Ints:
     """One part's durations. A note released close to a later onset lasts until that onset."""
     ticks, written = _as_written(lengths, clock)
     starts = np.unique(onsets)
@@ -237,7 +239,7 @@ def _durations(onsets: Ints, lengths: Floats, clock: int, *, played: bool) -> In
     nearest_to_end = np.maximum(np.searchsorted(midpoints, onsets + ticks), following)
     legato = starts[nearest_to_end] - onsets
     gap = legato - ticks
-    is_legato = (gap >= -_MOST_LEGATO_OVERLAP) & (gap < np.minimum(legato // 4, _MOST_LEGATO_GAP))
+    is_legato = (gap >= -overlap) & (gap < np.minimum(legato // 4, _MOST_LEGATO_GAP))
     return np.where(is_legato, legato, rounded)
 
 

@@ -39,7 +39,10 @@ def writable(ticks: Ints, ticks_per_quarter: int) -> Ints:
 
 def notation_times(piece: Piece, ticks: Sequence[int]) -> list[int]:
     """Some of a piece's ticks on the notation's clock."""
-    return list(writable(np.array(ticks, np.int64), piece.ticks_per_quarter).tolist()) if ticks else []
+    if not ticks:
+        return []
+    times = np.array(ticks, np.int64) if piece.bars.tracked is None else piece.to_grid(ticks)
+    return list(writable(times, piece.on_grid.ticks_per_quarter).tolist())
 
 
 def on_notation_clock(piece: Piece, markings: Sequence[Any]) -> list[Any]:

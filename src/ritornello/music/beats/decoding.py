@@ -26,7 +26,7 @@ _CHORDS_IN_A_REST = 4
 
 
 class Costs(NamedTuple):
-    """What the decoder weighs, in nats. These were tuned on performances."""
+    """What the decoder weighs, in nats. Tuned on the works that are not held out."""
 
     tempo_change: float = 5.0  # For a change by a factor of e.
     restart: float = 14.0  # For taking up any tempo at any place in the bar, as after a pause.
@@ -36,7 +36,7 @@ class Costs(NamedTuple):
     downbeat_weight: float = 0.7
     period_weight: float = 0.15
     bar_weight: float = 0.1
-    slow_bias: float = 1.0
+    slow_bias: float = 1.0  # Towards longer beats.
 
 
 class Path(NamedTuple):
