@@ -49,6 +49,7 @@ nav:
       - guides/themes.md
       - guides/form.md
       - guides/find.md
+      - guides/performances.md
       - guides/repeats.md
       - guides/library.md
       - guides/search.md
@@ -81,6 +82,7 @@ nav:
       - reference/limits.md
   - Methods:
       - methods/estimates.md
+      - methods/beats.md
       - methods/melody.md
       - methods/themes.md
       - methods/motifs.md

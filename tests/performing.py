@@ -27,7 +27,7 @@ def played_waltz(strains=6, rubato=0.08, pause=0.0):
     random = np.random.default_rng(0)
     onset, length, pitch = waltz(strains).T
     count = 12 * strains
-    lengths = 0.62 * np.exp(rubato * (np.sin(np.arange(count) / 3) + random.normal(0, 0.3, count)))
+    lengths = 0.57 * np.exp(rubato * (np.sin(np.arange(count) / 3) + random.normal(0, 0.3, count)))
     beats = 1.3 + np.append(0, np.cumsum(lengths))
     start, end = np.interp([onset, onset + 0.9 * length], np.arange(count + 1), beats)
     delay = pause * (onset >= count // 2) + random.normal(0, 0.006, len(start))

@@ -15,7 +15,7 @@ def path(tmp_path):
 def test_a_performance_is_tracked(run, path):
     (answer,) = run("beats", path, "--json").json
     assert (answer["tracked"], len(answer["beats"]), len(answer["downbeats"])) == (True, 72, 24)
-    assert "Tracked: 3/4, about 9" in run("beats", path).out
+    assert "Tracked: 3/4, about 10" in run("beats", path).out
 
 
 def test_a_score_gives_its_own_grid(run, tmp_path):

@@ -31,12 +31,12 @@ class Costs(NamedTuple):
     tempo_change: float = 5.0  # For a change by a factor of e.
     restart: float = 14.0  # For taking up any tempo at any place in the bar, as after a pause.
     silent_beat: float = 1.0
-    beat_bonus: float = 1.2
-    metre_change: float = 9.0  # Also for a bar that is cut short.
-    downbeat_weight: float = 0.7
-    period_weight: float = 0.15
-    bar_weight: float = 0.1
-    slow_bias: float = 1.0  # Towards longer beats.
+    beat_bonus: float = 2.0
+    metre_change: float = 12.0  # Also for a bar that is cut short.
+    downbeat_weight: float = 0.9
+    period_weight: float = 0.07
+    bar_weight: float = 0.05
+    slow_bias: float = 3.0  # Towards longer beats.
 
 
 class Path(NamedTuple):

@@ -9,7 +9,7 @@ from ritornello.arrays import Floats
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Pattern, Result
 
-DOUBTFUL_BELOW = 0.75
+DOUBTFUL_BELOW = 0.7
 
 
 @dataclass(frozen=True, eq=False, repr=False)

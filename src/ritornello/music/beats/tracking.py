@@ -23,6 +23,7 @@ FEWEST_CHORDS = 24
 _FEWEST_SECONDS = 4.0
 _LONGEST_SILENCE = 8.0
 """A longer one is heard as this many seconds, which bounds the beats that it holds."""
+_CLEARLY_MORE = 1.5
 _MOST_ADDED_BEATS = 16
 _CLOSE_TO_A_BEAT = 0.22  # Beats.
 
@@ -73,7 +74,9 @@ def bars_of(piece: Piece, heard: Heard, metre: TimeSignature | None = None) -> B
     in_bar = (path.in_bar[step] - path.beat[step] + np.arange(len(found))) % path.bar_beats[step]
     ticks, in_bar = _in_whole_bars(piece, found, in_bar, int(path.bar_beats[0]), int(path.bar_beats[-1]))
 
-    compound = bool(np.exp(evidence.division[:, 1]).mean() > 0.5) if metre is None else metre.compound
+    compound = (
+        _is_compound(piece.onset_ticks[chords.first], ticks, evidence) if metre is None else metre.compound
+    )
     denominator = (8 if compound else 4) if metre is None else metre.denominator
     on_beat = 1 - np.exp(evidence.level[:, 0])
     confidence = 2 * on_beat[path.chord].sum() / (len(path.chord) + on_beat.sum())
@@ -90,6 +93,16 @@ def bars_of(piece: Piece, heard: Heard, metre: TimeSignature | None = None) -> B
         ticks_per_quarter=piece.ticks_per_quarter,
         tracked=BeatGrid(ticks, compound, denominator, round(float(confidence), 3)),
     )
+
+
+def _is_compound(onsets: Ints, beats: Ints, evidence: Evidence) -> bool:
+    """Whether beats divide in three. If thirds and halves are as common, the network decides."""
+    inside = np.interp(onsets, beats, np.arange(len(beats))) % 1
+    first, half, second = (np.count_nonzero(np.abs(inside - at) < 1 / 12) for at in (1 / 3, 1 / 2, 2 / 3))
+    thirds_to_halves = (max(first, second) + 1) / (half + 1)
+    if 1 / _CLEARLY_MORE < thirds_to_halves < _CLEARLY_MORE:
+        return bool(np.exp(evidence.division[:, 1]).mean() > 0.5)
+    return bool(thirds_to_halves > 1)
 
 
 def _in_whole_bars(
