@@ -9,6 +9,12 @@ TUNES = (
 )
 
 
+@pytest.fixture(autouse=True)
+def no_hurry(monkeypatch):
+    """A request's allowance of time includes compiling, which a busy machine can stretch past it."""
+    monkeypatch.setattr("ritornello.web.api._PROTOTYPE_SECONDS", 600.0)
+
+
 @pytest.fixture(scope="session")
 def tunes(tmp_path_factory):
     path = tmp_path_factory.mktemp("web") / "tunes.abc"

@@ -10,6 +10,17 @@ from ritornello.music.key import Key
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Pattern, Record, Records
 
+_SURE, _PROBABLE = 0.75, 0.55
+_FULL_NAMES = {
+    "sonata": "sonata form",
+    "binary": "binary form",
+    "rounded binary": "rounded binary form",
+    "ternary": "ternary form",
+    "strophic": "strophic form",
+    "variations": "theme and variations",
+    "strains": "a set of strains",
+}
+
 
 class Phrase(NamedTuple):
     """A phrase of the melody, from its first note to the next phrase, in quarter notes and printed bars."""
@@ -149,3 +160,12 @@ class Form(Records[Section]):
             "form_confidence": self.confidence,
             "sections": [section.to_dict() for section in self],
         }
+
+
+def name_in_words(form: Form) -> str | None:
+    """The form's name with the doubt that its confidence calls for, such as "probably sonata form"."""
+    if form.name is None:
+        return None
+    confidence = form.confidence or 0
+    doubt = "" if confidence >= _SURE else "probably " if confidence >= _PROBABLE else "perhaps "
+    return doubt + _FULL_NAMES.get(form.name, form.name)

@@ -5,23 +5,13 @@ from typing import NamedTuple
 from ritornello.export.highlights import Highlight
 from ritornello.export.sections import groups_of, ticks_of, tints_of
 from ritornello.form.letters import PRIME
-from ritornello.form.results import Form, Phrase, Section
+from ritornello.form.results import Form, Phrase, Section, name_in_words
 from ritornello.views.captions import bar_range, key_name
 from ritornello.views.timeline import Timeline
 
 MAX_PHRASES = 400
 """More would be too narrow to see."""
 _MAX_LETTERS = 40
-_SURE, _PROBABLE = 0.75, 0.55
-_NAMES = {
-    "sonata": "sonata form",
-    "binary": "binary form",
-    "rounded binary": "rounded binary form",
-    "ternary": "ternary form",
-    "strophic": "strophic form",
-    "variations": "theme and variations",
-    "strains": "a set of strains",
-}
 
 
 class Span(NamedTuple):
@@ -66,7 +56,7 @@ class FormChart:
         self._piece = form.piece
         self._timeline = Timeline(form.piece)
         self._tints = tints_of(form)
-        self.name = _name_of(form)
+        self.name = (name_in_words(form) or "form").capitalize()
         self.confidence = form.confidence
         self.letters = _letters(form.letters)
         self.letters_played = _letters(form.letters_played) if form.letters_played != form.letters else ""
@@ -95,15 +85,6 @@ class FormChart:
     def _phrase(self, section: Section, phrase: Phrase) -> Span:
         title = f"Phrase of {_with_primes(section.label)}, {bar_range(phrase.bar, phrase.last_bar)}"
         return self._span(phrase.onset, phrase.end, title)
-
-
-def _name_of(form: Form) -> str:
-    """With the doubt that its confidence calls for."""
-    if form.name is None:
-        return "Form"
-    confidence = form.confidence or 0
-    doubt = "" if confidence >= _SURE else "probably " if confidence >= _PROBABLE else "perhaps "
-    return (doubt + _NAMES.get(form.name, form.name)).capitalize()
 
 
 def _with_primes(text: str) -> str:

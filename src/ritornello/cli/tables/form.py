@@ -1,18 +1,14 @@
 """A form as a short table of its sections."""
 
 from ritornello.cli.terminal import print_heading, print_table, say
-from ritornello.form.results import Form, Section
+from ritornello.form.results import Form, Section, name_in_words
 
 _MOST_ROWS = 40
-_SURE, _PROBABLE = 0.75, 0.55
-_NAMES = {"sonata": "sonata form", "variations": "theme and variations"}
 
 
 def show_form(form: Form) -> None:
-    name = _NAMES.get(form.name or "", form.name)
-    confidence = form.confidence or 0
-    doubt = "" if confidence >= _SURE else "probably " if confidence >= _PROBABLE else "perhaps "
-    print_heading(f"Form: {doubt}{name}" if name else "Form", _shortened(form.letters))
+    name = name_in_words(form)
+    print_heading(f"Form: {name}" if name else "Form", _shortened(form.letters))
     if form.letters_played != form.letters:
         say(f"Played: {_shortened(form.letters_played)}")
     sections = form[:_MOST_ROWS]
