@@ -7,8 +7,9 @@ from pathlib import Path
 
 from benchmarks.measuring import best_time, corpus, peak_megabytes, report
 
-SETS = ("lakh-cmu", "pop909-mixed", "mozart", "classical-solo-mixed")
+SETS = ("lakh-cmu", "pop909-mixed", "mozart", "classical-solo-mixed", "s3")
 TARGET = "at least 50,000"
+TARGETS = {"lakh-cmu": "at least 400,000", "pop909-mixed": "at least 150,000", "mozart": "at least 150,000"}
 
 
 def main() -> None:
@@ -27,7 +28,7 @@ def main() -> None:
         pieces = [piece for path in paths for piece in read_each(path)]
         seconds = sum(best_time(partial(extract_melody, piece)) for piece in pieces)
         notes = sum(len(piece.pitched_rows) for piece in pieces)
-        report(f"{name}: {len(pieces)} pieces, {notes:,} notes", notes / seconds, "notes/s", TARGET)
+        report(f"{name}: {len(pieces)} pieces, {notes:,} notes", notes / seconds, "notes/s", TARGETS.get(name, TARGET))
 
     random, count = np.random.default_rng(0), 500_000
     long = build_piece(

@@ -20,14 +20,11 @@ SETS = {
     "pop909-tracks": "melody/pop909-tracks",
     "mozart": "melody/mozart",
     "classical-solo-mixed": "melody/classical-solo-mixed",
-    "lieder": "scores/lieder",
+    "lieder": "scores/lieder*",
     "hauptstimme": "melody/hauptstimme",
     "s3": "melody/s3",
 }
 """Each set's place in the data folder."""
-
-LARGE_SETS = ("pop909-mixed", "pop909-tracks", "lieder")
-"""These are tested on fold 0 alone; the others on every fold."""
 
 ORCHESTRAS = ("hauptstimme", "s3")
 """In these, a note that doubles the melody at any octave counts as the melody."""
@@ -94,14 +91,15 @@ def load_examples(data: Path) -> list[Example]:
     """Read every set."""
     examples = []
     for source, folder in SETS.items():
-        paths = sorted((data / folder).glob("*.mxl" if source == "lieder" else "*.mid"))
+        paths = sorted(data.glob(f"{folder}/*.mxl" if source == "lieder" else f"{folder}/*.mid"))
         if not paths:
             raise SystemExit(f"{data / folder}: no pieces here; docs/internals/training.md describes them")
         for path in paths:
             piece = next(read_each(path))
             if not isinstance(piece, Piece):
                 raise SystemExit(str(piece))
-            examples.append(label(source, path, piece))
+            if source != "lieder" or piece.has_lyric.any():
+                examples.append(label(source, path, piece))
     return examples
 
 

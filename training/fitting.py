@@ -34,7 +34,7 @@ _RANKER_RATE = 0.07
 _RANKER_WEIGHT_DECAY = 3e-4
 _FEATURE_NOISE = 0.5  # In standard deviations. Fifty bands are too few without noise.
 _MIN_FEATURE_SCALE = 0.05
-_PART_SCORE_NOISE = 1.0  # The ranker will be wrong more often on pieces that it has not met.
+_PART_SCORE_NOISE = 1.5  # The ranker will be wrong more often on pieces that it has not met.
 
 _BATCH_PIECES = 4
 _MAX_GRADIENT_NORM = 2
@@ -44,22 +44,21 @@ _TOLD_KEYBOARD_CHANCE = 0.8
 
 
 @dataclass(frozen=True)
-class Stage:
-    """One stage of training: how long, how fast, and how often to draw from each set."""
+class Schedule:
+    """How long to train, how fast, and how often to draw from each set."""
 
     steps: int
     rate: float
     mix: dict[str, int]
 
 
-def fit(examples: list[Example], stage: Stage, *, seed: int, start: Weights | None = None) -> Weights:
-    """Train a ranker, and the note network from scratch or on from the weights `start`."""
+def fit(examples: list[Example], schedule: Schedule, *, seed: int) -> Weights:
+    """Train a ranker, and then the note network."""
     random = np.random.default_rng(seed)
     ranker = fit_parts(variants(examples, _PART_MIX, random, in_parts=True), random)
-    pairs = (training_pair(example, ranker, random) for example in variants(examples, stage.mix, random))
-    if start is None:
-        start = initial_weights(next(pairs)[0], random)
-    return ranker | fit_notes(pairs, stage, start)
+    pairs = (training_pair(example, ranker, random) for example in variants(examples, schedule.mix, random))
+    start = initial_weights(next(pairs)[0], random)
+    return ranker | fit_notes(pairs, schedule, start)
 
 
 def variants(
@@ -120,12 +119,12 @@ def fit_parts(
     return weights
 
 
-def fit_notes(pairs: Iterator[tuple[FirstGraph, Target]], stage: Stage, start: Weights) -> dict[str, Singles]:
-    """Fit the note network."""
-    weights = {name: value.copy() for name, value in start.items() if not name.startswith("parts.")}
-    optimiser = Optimiser(weights, rate=stage.rate, steps=stage.steps)
+def fit_notes(pairs: Iterator[tuple[FirstGraph, Target]], schedule: Schedule, start: Weights) -> dict[str, Singles]:
+    """Fit the note network, from the weights `start`."""
+    weights = {name: value.copy() for name, value in start.items()}
+    optimiser = Optimiser(weights, rate=schedule.rate, steps=schedule.steps)
     losses = []
-    for step in range(1, stage.steps + 1):
+    for step in range(1, schedule.steps + 1):
         totals = {name: np.zeros_like(value) for name, value in weights.items()}
         for _ in range(_BATCH_PIECES):
             loss, gradients = loss_and_gradients(weights, *next(pairs))
@@ -136,7 +135,7 @@ def fit_notes(pairs: Iterator[tuple[FirstGraph, Target]], stage: Stage, start: W
         optimiser.step(totals)
         if step % _STEPS_PER_REPORT == 0:
             recent = losses[-_STEPS_PER_REPORT * _BATCH_PIECES :]
-            print(f"step {step} of {stage.steps}: loss {np.mean(recent):.3f}", file=sys.stderr)
+            print(f"step {step} of {schedule.steps}: loss {np.mean(recent):.3f}", file=sys.stderr)
     return weights
 
 

@@ -89,7 +89,7 @@ def _tune_in_the_bass(example: Example, random: Generator) -> Example:
     if random.random() < 0.5:
         low = _under_repeated_notes(low.changed(low.melody), random)
     low = low.changed(low.melody | (low.piece.pitch > _tune_pitch(low)))
-    if random.random() < 0.4:
+    if random.random() < 0.5:
         low = _thicken(low, random)
     # The tune goes to the bass for a passage only.
     high = _tune_on_top(example, random)
@@ -126,7 +126,7 @@ def _thicken(example: Example, random: Generator) -> Example:
     """Double some or all of the tune in thirds, sixths or octaves below."""
     rows = np.flatnonzero(example.melody)
     rows = rows[random.random(len(rows)) < random.choice([1, random.random()])]
-    intervals = ((3, 4), (8, 9), (12,), (3, 4, 5, 7, 8, 9))[random.integers(4)]
+    intervals = ((3, 4), (8, 9), (12,), (3, 4, 5, 7, 8, 9, 12))[random.integers(4)]
     pitch = example.piece.pitch[rows] - random.choice(intervals, len(rows))
     return example.with_copies(rows, label=Example.OTHER, pitch=pitch.clip(0))
 

@@ -6,7 +6,7 @@ from ritornello.melody.extract import extract_melody
 from ritornello.melody.keyboard import written_for_keyboard
 from ritornello.music.piece import Part
 from tests.making import tune
-from tests.melody.examples import ALBERTI, ODE, changed, f1
+from tests.melody.examples import ALBERTI, ODE, changed, f1, points
 
 FIGURATION = (
     "G5:1/4 F#5 G5 F#5 G5 D5 F5 Eb5 | C5:1/2 r:1/4 Eb4 G4 C5 D5:1/2 r:1/4 G4 B4 D5 Eb5:1/2 r:1/2 " * 4
@@ -42,3 +42,11 @@ def test_unaccompanied_figuration_is_the_tune(staves):
     piece = tune(FIGURATION, LEFT_HAND)
     solo = changed(piece, part=None, staff=piece.part * staves, notated=staves)
     assert f1(extract_melody(solo), tune(FIGURATION)) > 0.85
+
+
+def test_the_order_of_the_hands_changes_nothing_even_in_a_unison():
+    right, left = f"C4 D4 E4 F4 {ODE}", f"C4 D4 E4 F4 {ALBERTI}"
+    pianos = (Part("Piano", program=0),) * 2
+    one, other = (extract_melody(replace(tune(*hands), parts=pianos)) for hands in ((right, left), (left, right)))
+    assert points(one) == points(other)
+    assert one.probability.tolist() == other.probability.tolist()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ritornello.arrays import Floats, Ints
-from ritornello.melody.keyboard import notation_log_odds, playable_by_two_hands, written_for_keyboard
+from ritornello.melody.keyboard import keyboard_log_odds, playable_by_two_hands, written_for_keyboard
 from ritornello.melody.lyrics_and_names import marked_rows, name_log_odds
 from ritornello.melody.model.candidates import candidate_graph, ranked_notes
 from ritornello.melody.model.decoding import decode
@@ -23,8 +23,7 @@ _NEARLY_ONE_LINE = 0.95
 
 _SYLLABLE_LOG_ODDS = 2.0
 _NAME_WEIGHT = 3.0
-TOP_LINE_LOG_ODDS = 0.0
-KEYBOARD_LOG_ODDS = 0.0
+"""A name counts this many times as much for a note, of which the network is surer, as for a part."""
 
 
 class Prediction(NamedTuple):
@@ -66,10 +65,8 @@ def _predict(piece: Piece, rows: Ints, weights: Weights, two_staves: bool) -> Pr
     log_odds = score_notes(weights, graph) + _SYLLABLE_LOG_ODDS * piece.has_lyric[notes.rows]
     if len(notes.parts) > 1:
         log_odds += _name_penalties(piece, notes, int(ranked.notes.parts[ranked.part_scores.argmax()]))
-    if two_staves:
-        log_odds += notation_log_odds(piece, notes.rows)
     if keyboard:
-        log_odds += KEYBOARD_LOG_ODDS + TOP_LINE_LOG_ODDS * (ranked.context.above == 0)
+        log_odds += keyboard_log_odds(piece, rows, notes, ranked.context)
     line, probability, missed = decode(notes, probabilities(log_odds, notes.moment))
     return Prediction(notes.rows[line], probability, missed)
 

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ritornello.arrays import Floats, Ints
+from ritornello.arrays import Floats
 from ritornello.formats.arguments import Music, as_piece
 from ritornello.melody.channel_selection import measure_channels
 from ritornello.melody.key_switches import musical_rows
@@ -18,6 +19,9 @@ from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage, Pattern
 from ritornello.validation import one_of
+
+if TYPE_CHECKING:
+    from ritornello.melody.model.network import Weights
 
 __all__ = ["METHODS", "Melody", "Stretch", "extract_melody"]
 
@@ -102,9 +106,9 @@ def extract_melody(piece: Music, method: MelodyMethod = "auto") -> Melody:
     """
     one_of(method, "method", METHODS)
     piece = as_piece(piece)
-    rows = musical_rows(piece)
     if method == "auto":
-        return _automatic(piece, rows)
+        return automatic_melody(piece)
+    rows = musical_rows(piece)
     if method == "revised-skyline":
         rows = revised_skyline(piece, rows)
         return Melody(piece, rows, piece.duration_ticks[rows], method)
@@ -115,12 +119,14 @@ def extract_melody(piece: Music, method: MelodyMethod = "auto") -> Melody:
     return Melody(piece, rows, cut_short(piece, rows), method)
 
 
-def _automatic(piece: Piece, rows: Ints) -> Melody:
+def automatic_melody(piece: Piece, weights: "Weights | None" = None) -> Melody:
+    """The melody by `auto`, with the shipped weights or others."""
+    rows = musical_rows(piece)
     if is_one_line(piece, rows):
         confidence, durations = 1.0 if len(rows) else 0.0, piece.duration_ticks[rows]
         return Melody(piece, rows, durations, "auto", confidence, np.ones(len(rows)), np.zeros(len(rows)))
     from ritornello.melody.auto import predict_melody
 
-    rows, probability, missed = predict_melody(piece, rows)
+    rows, probability, missed = predict_melody(piece, rows, weights)
     confidence = expected_f1(probability, missed)
     return Melody(piece, rows, cut_short(piece, rows), "auto", confidence, probability, missed)

@@ -4,8 +4,10 @@ import re
 
 import numpy as np
 
-from ritornello.arrays import Floats, Ints
+from ritornello.arrays import Flags, Floats, Ints
 from ritornello.melody.model.context import Context
+from ritornello.melody.model.note_table import NoteTable
+from ritornello.melody.skylines import last_of_runs
 from ritornello.music.piece import Part, Piece
 
 _KEYBOARD_PROGRAMS = frozenset((*range(9), *range(16, 21)))
@@ -17,9 +19,8 @@ MIN_CHORD_SHARE = 0.02
 MAX_THIRD_HAND_SHARE = 0.006
 """With more of its notes beyond the reach of two hands, a single track holds more than one player."""
 
-LOWER_STAFF_LOG_ODDS = 0.0
-INNER_VOICE_LOG_ODDS = 0.0
-SLUR_LOG_ODDS = 0.0
+KEYBOARD_LOG_ODDS, TOP_LOG_ODDS, UPPER_STAFF_LOG_ODDS, SLUR_LOG_ODDS = -0.5, 1.0, 0.5, 0.5
+"""What every note gains, and what one gains on top, on the upper staff or under a slur."""
 
 
 def written_for_keyboard(piece: Piece, rows: Ints) -> bool:
@@ -43,16 +44,26 @@ def playable_by_two_hands(context: Context) -> bool:
     return bool(context.beyond_two_hands.mean() <= MAX_THIRD_HAND_SHARE)
 
 
-def notation_log_odds(piece: Piece, rows: Ints) -> Floats:
-    """What the staves, voices and slurs of a keyboard score add to the log-odds of some of its notes."""
-    hand = piece.part[rows] + piece.staff[rows]
+def keyboard_log_odds(piece: Piece, rows: Ints, notes: NoteTable, context: Context) -> Floats:
+    """What their height, staves and slurs add to the log-odds of a table of some rows.
+
+    A note of the table stands for all in unison with it, whichever hand they are written for.
+    """
     pitch = piece.pitch[rows]
-    counts = np.bincount(hand)
-    upper = np.argmax(np.bincount(hand, pitch) / np.maximum(counts, 1))
-    odds: Floats = LOWER_STAFF_LOG_ODDS * (hand != upper)
-    odds += INNER_VOICE_LOG_ODDS * ((hand == upper) & (piece.voice[rows] > 0))
-    slurs = piece.slurs
-    odds += SLUR_LOG_ODDS * (slurs.continues | slurs.ends)[rows]
+    ends_unison = last_of_runs(piece.onset_ticks[rows]) | last_of_runs(pitch)
+    unison = np.cumsum(ends_unison) - ends_unison
+    own_unison = unison[np.searchsorted(rows, notes.rows)]
+
+    def in_any(flags: Flags) -> Flags:
+        return np.bincount(unison, flags)[own_unison] > 0
+
+    odds: Floats = KEYBOARD_LOG_ODDS + TOP_LOG_ODDS * (context.above == 0)
+    hand = piece.part[rows] + piece.staff[rows]
+    if np.ptp(hand):
+        upper = np.argmax(np.bincount(hand, pitch) / np.maximum(np.bincount(hand), 1))
+        odds += UPPER_STAFF_LOG_ODDS * in_any(hand == upper)
+    if piece.notated:
+        odds += SLUR_LOG_ODDS * in_any((piece.slurs.continues | piece.slurs.ends)[rows])
     return odds
 
 
