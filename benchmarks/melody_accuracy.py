@@ -30,9 +30,13 @@ SAME_WORK = {
     "mozart-k331": "kv331",
     "mozart-k333": "kv333",
     "beethoven-symphony-5": "Beethoven_Op67",
+    "schubert-ave-maria": "11_schubert_schubert_Ave_Maria",
     "beethoven-ode-to-joy": "Beethoven_Op125",
 }
-"""How the names of well-known pieces, and of the same works in a training set, begin. Songs go by their notes."""
+"""How a work's name begins among the well-known pieces and in a training set. Other songs go by their notes."""
+
+LARGE_SETS = ("pop909-mixed", "lieder")
+"""These are tested on fold 0 alone; the others on every fold."""
 
 _TOLERANCE = 0.001
 
@@ -58,7 +62,7 @@ def f1(truth: set, found: set) -> float:
 
 
 def f1_of_rows(example: Example, rows: Ints, start: float = -np.inf, end: float = np.inf) -> float:
-    """The F1 score of some rows against the labels between two times. In an orchestra, any octave is right."""
+    """The F1 score of some rows between two times. In an orchestra, any octave is right."""
     piece = example.piece
     points = piece.onset_ticks * 128 + (piece.pitch % 12 if example.source in ORCHESTRAS else piece.pitch)
     labelled = example.melody & (piece.onset >= start) & (piece.onset < end)
@@ -148,8 +152,9 @@ def main() -> None:
     examples = load_examples(arguments.data)
     folds = assign_folds(examples)
     well_known_tunes(arguments.data / "themes/famous", examples, folds, weights)
-    cross_validate(examples, folds, weights)
-    compare_methods(examples, METHODS[1:])
+    tested = {each: fold for each, fold in zip(examples, folds, strict=True) if not fold or each.source not in LARGE_SETS}
+    cross_validate(list(tested), list(tested.values()), weights)
+    compare_methods(list(tested), METHODS[1:])
 
 
 if __name__ == "__main__":

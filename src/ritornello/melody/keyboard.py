@@ -16,7 +16,7 @@ _KEYBOARD_NAME = re.compile(r"pian|[ck]lavi|cembal|harpsi|organ|orgel|hand|\b[lr
 MIN_CHORD_SHARE = 0.02
 """Two parts that are not named alike are two hands only if each has this share of its notes in chords."""
 
-MAX_THIRD_HAND_SHARE = 0.006
+MAX_THIRD_HAND_SHARE = 0.012
 """With more of its notes beyond the reach of two hands, a single track holds more than one player."""
 
 KEYBOARD_LOG_ODDS, TOP_LOG_ODDS, UPPER_STAFF_LOG_ODDS, SLUR_LOG_ODDS = -0.5, 1.0, 0.5, 0.5

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ritornello.melody.model.decoding import PART_CHANGE_COST, best_expected_f1, best_path, decode
+from ritornello.melody.model.decoding import PART_CHANGE_COST, best_expected_f1, best_path, calibrated, decode
 from ritornello.melody.model.note_table import NoteTable
 from tests.making import tune
 
@@ -35,4 +35,4 @@ def test_octaves_pool_their_probability_against_a_likelier_single_note():
     notes = NoteTable.of(piece, piece.pitched_rows)
     line, probability, missed = decode(notes, np.array([0.33, 0.27, 0.4])[piece.part[notes.rows]])
     assert piece.pitch[notes.rows[line]].tolist() == [72]
-    assert (probability[0], missed[0]) == pytest.approx((0.6, 0.4))
+    assert (probability[0], missed[0]) == pytest.approx(calibrated(np.array([0.6, 0.4])))

@@ -12,6 +12,9 @@ from ritornello.melody.model.second_pass import best_of_moments, probability_wit
 PART_CHANGE_COST = 1.5
 """In notes. It keeps a line from hopping between parts that double it."""
 
+TRUST = 0.7
+"""Log-odds are scaled by this before they are reported (temperature scaling)."""
+
 _MAX_THRESHOLD = 0.45
 _MIN_SHARE_OF_DOUBLING = 0.02
 """A note with less of the probability of its pitch class does not stand for it."""
@@ -46,8 +49,14 @@ def decode(notes: NoteTable, probability: Floats) -> Decoded:
             line = options[best_path(step, notes.part[options], probability[options])]
     onsets = notes.onset[line]
     nearest = np.searchsorted((onsets[1:] + onsets[:-1]) / 2, notes.moment_onset)
-    missed = np.bincount(nearest, expected, len(line)) - pooled[line]
-    return Decoded(line, pooled[line], np.maximum(missed, 0))
+    left_out = calibrated(np.clip(expected - taken * pooled[best], 0, 1))
+    return Decoded(line, calibrated(pooled[line]), np.bincount(nearest, left_out, len(line)).astype(np.float64))
+
+
+def calibrated(probability: Floats) -> Floats:
+    """The network's probabilities, as far as they can be trusted in music that it has not met."""
+    for_it, against = probability**TRUST, (1 - probability) ** TRUST
+    return for_it / (for_it + against)
 
 
 def best_expected_f1(probability: Floats, expected_notes: float) -> float:
