@@ -33,7 +33,7 @@ SAME_WORK = {
     "schubert-ave-maria": "11_schubert_schubert_Ave_Maria",
     "beethoven-ode-to-joy": "Beethoven_Op125",
 }
-"""How a work's name begins among the well-known pieces and in a training set. Other songs go by their notes."""
+"""How a work's name begins among the well-known pieces and in training. Other songs go by their notes."""
 
 LARGE_SETS = ("pop909-mixed", "lieder")
 """These are tested on fold 0 alone; the others on every fold."""
@@ -84,8 +84,13 @@ def cross_validate(examples: list[Example], folds: list[int], weights: list[Weig
     for name, table in scores.items():
         confidence, achieved = np.transpose(table)
         error = achieved.std(ddof=1) / len(table) ** 0.5
-        print(f"{name}: {len(table)} pieces, F1 {achieved.mean():.3f} ± {error:.3f}, expected {confidence.mean():.3f}")
-    report(f"Of {len(voices_found)} Lieder, those in which over 90% of the notes found are sung", sum(voices_found))
+        print(
+            f"{name} ({len(table)}): F1 {achieved.mean():.3f} ± {error:.3f}, expected {confidence.mean():.3f}"
+        )
+    report(
+        f"Of {len(voices_found)} Lieder, those in which over 90% of the notes found are sung",
+        sum(voices_found),
+    )
     for kind, judged in (("pieces", pieces), ("stretches", stretches)):
         confidence, achieved = np.transpose(judged)
         for low, high in pairwise((0, CLEAR_CONFIDENCE, 0.8, 0.9, 1)):
@@ -96,7 +101,11 @@ def cross_validate(examples: list[Example], folds: list[int], weights: list[Weig
 def judged_stretches(example: Example, melody: Melody) -> Iterator[tuple[float, float]]:
     """Each stretch's confidence and F1 score. It answers for half the time to the stretches beside it."""
     onsets = melody.onset
-    edges = [-np.inf, *((onsets[each.start - 1] + onsets[each.start]) / 2 for each in melody.stretches[1:]), np.inf]
+    edges = [
+        -np.inf,
+        *((onsets[each.start - 1] + onsets[each.start]) / 2 for each in melody.stretches[1:]),
+        np.inf,
+    ]
     for stretch, span in zip(melody.stretches, pairwise(edges), strict=True):
         yield stretch.confidence, f1_of_rows(example, melody.rows[stretch.start : stretch.stop], *span)
 
@@ -106,7 +115,9 @@ def compare_methods(examples: list[Example], methods: Sequence[str]) -> None:
     scores = defaultdict(list)
     for original in examples:
         for name, example in versions(original):
-            scores[name].append([f1_of_rows(example, extract_melody(example.piece, each).rows) for each in methods])
+            scores[name].append(
+                [f1_of_rows(example, extract_melody(example.piece, each).rows) for each in methods]
+            )
     print(f"| Set | Pieces | {' | '.join(methods)} |\n|{'---|' * (len(methods) + 2)}")
     for name, table in scores.items():
         print(f"| {name} | {len(table)} | {' | '.join(f'{mean:.3f}' for mean in np.mean(table, axis=0))} |")
@@ -132,7 +143,7 @@ def well_known_tunes(folder: Path, examples: list[Example], folds: list[int], we
                 scores[name][f"{path.stem} {tune['name']}"] = f1(truth, found)
     for name, tunes in scores.items():
         values = np.array(list(tunes.values()))
-        print(f"{len(tunes)} well-known tunes {name}: F1 {values.mean():.3f}, whole {np.mean(values >= WHOLE):.3f}")
+        print(f"{len(tunes)} tunes {name}: F1 {values.mean():.3f}, whole {np.mean(values >= WHOLE):.3f}")
         print("  lost:", ", ".join(f"{tune} ({score:.2f})" for tune, score in tunes.items() if score < LOST))
 
 
@@ -152,7 +163,11 @@ def main() -> None:
     examples = load_examples(arguments.data)
     folds = assign_folds(examples)
     well_known_tunes(arguments.data / "themes/famous", examples, folds, weights)
-    tested = {each: fold for each, fold in zip(examples, folds, strict=True) if not fold or each.source not in LARGE_SETS}
+    tested = {
+        each: fold
+        for each, fold in zip(examples, folds, strict=True)
+        if not fold or each.source not in LARGE_SETS
+    }
     cross_validate(list(tested), list(tested.values()), weights)
     compare_methods(list(tested), METHODS[1:])
 

@@ -28,7 +28,12 @@ def main() -> None:
         pieces = [piece for path in paths for piece in read_each(path)]
         seconds = sum(best_time(partial(extract_melody, piece)) for piece in pieces)
         notes = sum(len(piece.pitched_rows) for piece in pieces)
-        report(f"{name}: {len(pieces)} pieces, {notes:,} notes", notes / seconds, "notes/s", TARGETS.get(name, TARGET))
+        report(
+            f"{name}: {len(pieces)} pieces, {notes:,} notes",
+            notes / seconds,
+            "notes/s",
+            TARGETS.get(name, TARGET),
+        )
 
     random, count = np.random.default_rng(0), 500_000
     long = build_piece(

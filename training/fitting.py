@@ -119,7 +119,9 @@ def fit_parts(
     return weights
 
 
-def fit_notes(pairs: Iterator[tuple[FirstGraph, Target]], schedule: Schedule, start: Weights) -> dict[str, Singles]:
+def fit_notes(
+    pairs: Iterator[tuple[FirstGraph, Target]], schedule: Schedule, start: Weights
+) -> dict[str, Singles]:
     """Fit the note network, from the weights `start`."""
     weights = {name: value.copy() for name, value in start.items()}
     optimiser = Optimiser(weights, rate=schedule.rate, steps=schedule.steps)

@@ -47,6 +47,8 @@ def test_unaccompanied_figuration_is_the_tune(staves):
 def test_the_order_of_the_hands_changes_nothing_even_in_a_unison():
     right, left = f"C4 D4 E4 F4 {ODE}", f"C4 D4 E4 F4 {ALBERTI}"
     pianos = (Part("Piano", program=0),) * 2
-    one, other = (extract_melody(replace(tune(*hands), parts=pianos)) for hands in ((right, left), (left, right)))
+    one, other = (
+        extract_melody(replace(tune(*hands), parts=pianos)) for hands in ((right, left), (left, right))
+    )
     assert points(one) == points(other)
     assert one.probability.tolist() == other.probability.tolist()

@@ -50,7 +50,9 @@ def decode(notes: NoteTable, probability: Floats) -> Decoded:
     onsets = notes.onset[line]
     nearest = np.searchsorted((onsets[1:] + onsets[:-1]) / 2, notes.moment_onset)
     left_out = calibrated(np.clip(expected - taken * pooled[best], 0, 1))
-    return Decoded(line, calibrated(pooled[line]), np.bincount(nearest, left_out, len(line)).astype(np.float64))
+    return Decoded(
+        line, calibrated(pooled[line]), np.bincount(nearest, left_out, len(line)).astype(np.float64)
+    )
 
 
 def calibrated(probability: Floats) -> Floats:
