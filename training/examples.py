@@ -71,10 +71,9 @@ class Example:
         names = "onset_ticks", "duration_ticks", "pitch", "part", "staff", "velocity"
         columns = {name: np.asarray(changes.pop(name, getattr(self.piece, name)))[keep] for name in names}
         order = np.lexsort((columns["part"], columns["pitch"], columns["onset_ticks"]))
-        details = {
-            name: getattr(self.piece, name) for name in ("parts", "ticks_per_quarter", "bars", "notated")
-        }
-        return replace(self, piece=build_piece(**columns, **details | changes), label=label[order])
+        details = {name: getattr(self.piece, name) for name in ("parts", "ticks_per_quarter", "notated")}
+        piece = build_piece(**columns, bars=self.piece.file_bars, **details | changes)
+        return replace(self, piece=piece, label=label[order])
 
     def with_copies(self, rows: Ints, **columns: object) -> "Example":
         """A copy with more notes, which are like those in `rows` but for the given columns or `label`."""

@@ -59,7 +59,9 @@ def part_probabilities(piece: Piece, rows: Ints) -> Floats:
 
 def _predict(piece: Piece, rows: Ints, weights: Weights, two_staves: bool) -> Prediction:
     ranked = ranked_notes(piece, rows, weights, one_part=two_staves)
-    keyboard = two_staves or (len(ranked.notes.parts) == 1 and playable_by_two_hands(ranked.context))
+    keyboard = two_staves or (
+        len(ranked.notes.parts) == 1 and playable_by_two_hands(ranked.notes, ranked.context)
+    )
     graph = candidate_graph(piece, ranked, keyboard=keyboard)
     notes = graph.notes
     log_odds = score_notes(weights, graph) + _SYLLABLE_LOG_ODDS * piece.has_lyric[notes.rows]

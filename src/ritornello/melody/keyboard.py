@@ -16,7 +16,8 @@ _KEYBOARD_NAME = re.compile(r"pian|[ck]lavi|cembal|harpsi|organ|orgel|hand|\b[lr
 MIN_CHORD_SHARE = 0.02
 """Two parts that are not named alike are two hands only if each has this share of its notes in chords."""
 
-MAX_THIRD_HAND_SHARE = 0.012
+HAND_SPAN = 14
+MAX_THIRD_HAND_SHARE = 0.0045
 """With more of its notes beyond the reach of two hands, a single track holds more than one player."""
 
 KEYBOARD_LOG_ODDS, TOP_LOG_ODDS, UPPER_STAFF_LOG_ODDS, SLUR_LOG_ODDS = -0.5, 1.0, 0.5, 0.5
@@ -39,9 +40,14 @@ def written_for_keyboard(piece: Piece, rows: Ints) -> bool:
     return all(_chord_share(piece, each) >= MIN_CHORD_SHARE for each in onsets)
 
 
-def playable_by_two_hands(context: Context) -> bool:
-    """Whether hardly any note is out of reach of both the hand at the top and the hand at the bottom."""
-    return bool(context.beyond_two_hands.mean() <= MAX_THIRD_HAND_SHARE)
+def playable_by_two_hands(notes: NoteTable, context: Context) -> bool:
+    """Whether hardly any note is out of reach of both the hand at the top and the hand at the bottom.
+
+    The pedal can hold a bass note, so the lower hand need only reach the notes that it strikes.
+    """
+    over_bass = notes.pitch - np.minimum.reduceat(notes.pitch, notes.chord_bounds[:-1])[notes.chord]
+    out_of_reach = (context.to_top > HAND_SPAN) & (over_bass > HAND_SPAN)
+    return bool(out_of_reach.mean() <= MAX_THIRD_HAND_SHARE)
 
 
 def keyboard_log_odds(piece: Piece, rows: Ints, notes: NoteTable, context: Context) -> Floats:

@@ -79,7 +79,7 @@ def find_stretches(line: Line, probability: Floats | None, missed: Floats | None
 
 def _spans(line: Line) -> Iterator[tuple[int, int]]:
     piece = line.piece
-    parts, bars = piece.part[line.rows].tolist(), piece.bars.index_at(line.onset_ticks).tolist()
+    parts, bars = piece.part[line.rows].tolist(), piece.file_bars.index_at(line.onset_ticks).tolist()
     onsets, ends = line.onset.tolist(), (line.onset + line.duration).tolist()
 
     def ends_stretch(start: int, stop: int) -> bool:

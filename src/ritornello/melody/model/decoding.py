@@ -16,6 +16,8 @@ TRUST = 0.7
 """Log-odds are scaled by this before they are reported (temperature scaling)."""
 
 _MAX_THRESHOLD = 0.45
+_OWN_SHARE = 0.2
+_PITCH_KEYS = 256
 _MIN_SHARE_OF_DOUBLING = 0.02
 """A note with less of the probability of its pitch class does not stand for it."""
 
@@ -46,13 +48,19 @@ def decode(notes: NoteTable, probability: Floats) -> Decoded:
         options = notes.by_time[doubles[notes.by_time]]
         if len(options) > len(line):
             step = (np.cumsum(taken) - 1)[notes.moment[options]]
-            line = options[best_path(step, notes.part[options], probability[options])]
+            line = options[best_path(step, notes.part[options], _gains(notes, options, probability))]
     onsets = notes.onset[line]
     nearest = np.searchsorted((onsets[1:] + onsets[:-1]) / 2, notes.moment_onset)
     left_out = calibrated(np.clip(expected - taken * pooled[best], 0, 1))
     return Decoded(
         line, calibrated(pooled[line]), np.bincount(nearest, left_out, len(line)).astype(np.float64)
     )
+
+
+def _gains(notes: NoteTable, options: Ints, probability: Floats) -> Floats:
+    """What each of some doubles is worth: mostly the probability of its octave, and a little its own."""
+    _, unison = np.unique(notes.moment[options] * _PITCH_KEYS + notes.pitch[options], return_inverse=True)
+    return _OWN_SHARE * probability[options] + np.bincount(unison, probability[options])[unison]
 
 
 def calibrated(probability: Floats) -> Floats:
