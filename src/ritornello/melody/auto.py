@@ -21,6 +21,10 @@ CHUNK_NOTES = 10_000
 _NEARLY_ONE_LINE = 0.95
 """The model is not asked if the top line has this share of the notes."""
 
+_TRIO_OR_QUARTET = 3, 4
+_LOWER_PART_LOG_ODDS = -1.0
+"""Without it, the network lets a quartet's lower parts fill the rests of the tune too readily."""
+
 _SYLLABLE_LOG_ODDS = 2.0
 _NAME_WEIGHT = 3.0
 """A name counts this many times as much for a note, of which the network is surer, as for a part."""
@@ -67,6 +71,9 @@ def _predict(piece: Piece, rows: Ints, weights: Weights, two_staves: bool) -> Pr
     log_odds = score_notes(weights, graph) + _SYLLABLE_LOG_ODDS * piece.has_lyric[notes.rows]
     if len(notes.parts) > 1:
         log_odds += _name_penalties(piece, notes, int(ranked.notes.parts[ranked.part_scores.argmax()]))
+    if len(ranked.notes.parts) in _TRIO_OR_QUARTET:
+        heights = np.bincount(notes.part, notes.pitch) / np.bincount(notes.part)
+        log_odds += _LOWER_PART_LOG_ODDS * (heights < heights.max())[notes.part]
     if keyboard:
         log_odds += keyboard_log_odds(piece, rows, notes, ranked.context)
     line, probability, missed = decode(notes, probabilities(log_odds, notes.moment))

@@ -55,10 +55,10 @@ def keyboard_log_odds(piece: Piece, rows: Ints, notes: NoteTable, context: Conte
 
     A note of the table stands for all in unison with it, whichever hand they are written for.
     """
-    pitch = piece.pitch[rows]
+    pitch = piece.pitch[rows].astype(np.int64)
     ends_unison = last_of_runs(piece.onset_ticks[rows]) | last_of_runs(pitch)
-    unison = np.cumsum(ends_unison) - ends_unison
-    own_unison = unison[np.searchsorted(rows, notes.rows)]
+    unison: Ints = np.cumsum(ends_unison) - ends_unison
+    own_unison: Ints = unison[np.searchsorted(rows, notes.rows)]
 
     def in_any(flags: Flags) -> Flags:
         return np.bincount(unison, flags)[own_unison] > 0
