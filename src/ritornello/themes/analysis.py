@@ -18,7 +18,7 @@ from ritornello.music.results import Passage
 from ritornello.texture.voice_separation import is_band
 from ritornello.texture.voice_table import texture_of
 from ritornello.themes import parameters
-from ritornello.themes.descriptions import line_theme, numbered
+from ritornello.themes.descriptions import line_theme, numbered, with_forms_apart
 from ritornello.themes.motifs.boundaries import prepare_search, solo_end
 from ritornello.themes.motifs.candidates import Entry
 from ritornello.themes.motifs.search import LineSearch
@@ -67,7 +67,7 @@ class Analysis:
         if kind == "motif":
             return numbered(self._patterns("motif"))
         if self.is_imitative:
-            return numbered(self._fugal_themes)
+            return numbered(with_forms_apart(self._fugal_themes))
         named = self._described(choose_themes(self.tune, 2 * _MOST_THEMES, _LEAST_CHANCE_OF_ALL))
         named += self._figures(named)
         others = [theme for theme in self._patterns("theme") if _share_inside(theme, named) < _MOSTLY_INSIDE]
