@@ -58,6 +58,7 @@ def command(
 def _beats_of(piece: "Piece") -> "Beats":
     from ritornello.music.beats.results import Beats
 
+    _ = piece.bars  # Track here, in the worker, and not when the result is printed.
     return Beats(piece)
 
 
