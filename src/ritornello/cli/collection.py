@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -58,20 +59,29 @@ def open_collection(
         sys.exit(1)
 
 
+@dataclass
+class FileReporter:
+    """What to give `Library.add` as `on_file`. `has_warned` then says if files were passed over."""
+
+    advance: Callable[[int], object]
+    has_warned: bool = False
+
+    def __call__(self, report: "FileReport") -> None:
+        for warning in report.warnings:
+            complain(warning, "warning")
+        for error in report.errors:
+            complain(error)
+        self.advance(1)
+
+
 @contextmanager
-def reporting_files(paths: Sequence[Path]) -> Iterator[Callable[["FileReport"], None]]:
-    """What to give `Library.add` as `on_file`, so that it shows progress, warnings and errors."""
+def reporting_files(paths: Sequence[Path]) -> Iterator[FileReporter]:
+    """Show progress, warnings and errors while files are indexed."""
     with progress(_count_files(paths), "Files") as advance, warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "passed over")
-
-        def on_file(report: "FileReport") -> None:
-            for warning in report.warnings:
-                complain(warning, "warning")
-            for error in report.errors:
-                complain(error)
-            advance(1)
-
-        yield on_file
+        reporter = FileReporter(advance)
+        yield reporter
+    reporter.has_warned = bool(caught)
     for warning in caught:
         complain(str(warning.message), "warning")
 

@@ -83,17 +83,24 @@ def find_phrases(piece: Piece, rows: Ints, metre: Metre, harmony: Harmony) -> Ph
 
 
 def rests_and_long_notes(piece: Piece, rows: Ints) -> tuple[Floats, Floats, Floats]:
-    """For each gap of a line, from 0 to 1: a long note before it, a rest in it, and a leap across it.
+    """The `boundary_signs` of each gap of a line."""
+    times = piece.quantised
+    return boundary_signs(
+        np.diff(times.onset_ticks[rows]), times.duration_ticks[rows[:-1]], np.diff(piece.pitch[rows])
+    )
+
+
+def boundary_signs(wait: Ints, duration: Ints, interval: Ints) -> tuple[Floats, Floats, Floats]:
+    """For each gap between notes, from 0 to 1: a long note before it, a rest in it, and a leap across it.
 
     These are the three signs of Cambouropoulos's local boundary detection model.
     """
-    wait = np.diff(piece.quantised.onset_ticks[rows])
-    silence = np.clip(1 - piece.quantised.duration_ticks[rows[:-1]] / wait, 0, 1)
+    silence = np.clip(1 - duration / wait, 0, 1)
     length = np.log2(wait)
     longer = np.clip((length - _around(length)) / 2, 0, 1)
     # Only a rest that stands out counts: in staccato every note has one.
     rest = np.clip(2 * (silence - _around(silence)), 0, 1)
-    leap = np.clip((np.abs(np.diff(piece.pitch[rows])) - 2) / 10, 0, 1)
+    leap = np.clip((np.abs(interval) - 2) / 10, 0, 1)
     return longer, rest, leap
 
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from ritornello.arrays import Floats, Ints
-from ritornello.music.piece import build_piece
-from ritornello.texture.phrases import rests_and_long_notes
+from ritornello.texture.phrases import boundary_signs
 
 _LEAP_WEIGHT = 0.25
 """Beside 1 for a long note and 1 for a rest."""
@@ -26,18 +25,9 @@ def phrase_starts(lengths: Floats, durations: Floats, pitch: Ints, sizes: Ints) 
     strength = np.ones(len(pitch))
     if not len(notes):
         return strength
-    notes = np.append(notes, notes[-1])
     waits = np.rint(lengths[notes]).clip(1).astype(np.int64)
+    sounding = np.rint(durations[notes]).clip(1, waits).astype(np.int64)
+    longer, rest, leap = boundary_signs(waits, sounding, pitch[notes + 1].astype(np.int64) - pitch[notes])
     is_own = offset == mirrored
-    pitches = pitch[notes]
-    pitches[1:][is_own] = pitch[notes[:-1][is_own] + 1]  # A line's last note begins no gap, but ends one.
-    joined = build_piece(
-        onset_ticks=waits.cumsum() - waits,
-        duration_ticks=np.rint(durations[notes]).clip(1, waits).astype(np.int64),
-        pitch=pitches,
-        ticks_per_quarter=int(waits.max()),
-        notated=True,
-    )
-    longer, rest, leap = rests_and_long_notes(joined, np.arange(len(notes)))
-    strength[notes[:-1][is_own] + 1] = (longer + rest + _LEAP_WEIGHT * leap)[is_own].clip(max=1)
+    strength[notes[is_own] + 1] = (longer + rest + _LEAP_WEIGHT * leap)[is_own].clip(max=1)
     return strength

@@ -8,5 +8,5 @@ READER_VERSION = 2
 
 FIRST_READER_WITH_MARKINGS = 2
 
-MELODY_VERSION = 1
+MELODY_VERSION = 2
 """Raise it when `extract_melody` gives other notes. `library rebuild --melodies` then finds them again."""
