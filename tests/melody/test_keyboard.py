@@ -36,7 +36,7 @@ def test_two_parts_may_be_two_hands(parts, expected):
 def test_two_staves_are_a_keyboard_unless_someone_else_plays():
     piece = tune(ODE, ALBERTI)
     assert is_keyboard(changed(piece, part=None, staff=piece.part))
-    assert not is_keyboard(changed(piece, staff=piece.part))
+    assert not is_keyboard(changed(piece, staff=(piece.part == 1) & (piece.pitch < 52)))
 
 
 @pytest.mark.parametrize("staves", [True, False])
@@ -61,3 +61,8 @@ def test_a_held_bass_needs_no_hand_but_a_struck_one_does(bass_onset, expected):
     piece = piece_of([(bass_onset, 4, 36), (1, 1, 60), (1, 1, 84)])
     notes = NoteTable.of(piece, piece.pitched_rows)
     assert playable_by_two_hands(notes, context_of(notes)) == expected
+
+
+def test_each_hand_may_be_a_part_with_a_staff_of_its_own():
+    piece = tune(ODE, ALBERTI)
+    assert is_keyboard(changed(piece, staff=piece.part, parts=(Part("Piano", program=0),) * 2))

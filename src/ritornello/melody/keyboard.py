@@ -20,6 +20,10 @@ HAND_SPAN = 14
 MAX_THIRD_HAND_SHARE = 0.0045
 """With more of its notes beyond the reach of two hands, a single track holds more than one player."""
 
+MAX_OVERSTRETCHED_SHARE = 0.01
+_MAX_WRITTEN_DURATIONS = 64
+"""Music with more different durations than this was played."""
+
 KEYBOARD_LOG_ODDS, TOP_LOG_ODDS, UPPER_STAFF_LOG_ODDS, SLUR_LOG_ODDS = -0.5, 1.0, 0.5, 0.5
 """What every note gains, and what one gains on top, on the upper staff or under a slur."""
 
@@ -29,7 +33,7 @@ def written_for_keyboard(piece: Piece, rows: Ints) -> bool:
     parts = np.flatnonzero(np.bincount(piece.part[rows])).tolist()
     if len(parts) > 2:
         return False
-    if piece.staff[rows].any():
+    if any(np.ptp(piece.staff[rows[piece.part[rows] == part]]) for part in parts):
         return len(parts) == 1
     if len(parts) == 1 or not all(_may_be_keyboard(piece.parts[part]) for part in parts):
         return False
@@ -43,11 +47,15 @@ def written_for_keyboard(piece: Piece, rows: Ints) -> bool:
 def playable_by_two_hands(notes: NoteTable, context: Context) -> bool:
     """Whether hardly any note is out of reach of both the hand at the top and the hand at the bottom.
 
-    The pedal can hold a bass note, so the lower hand need only reach the notes that it strikes.
+    The pedal can hold a written bass note, so the lower hand need only reach the notes that it strikes.
+    In a performance, a note lasts only while a finger holds it.
     """
     over_bass = notes.pitch - np.minimum.reduceat(notes.pitch, notes.chord_bounds[:-1])[notes.chord]
     out_of_reach = (context.to_top > HAND_SPAN) & (over_bass > HAND_SPAN)
-    return bool(out_of_reach.mean() <= MAX_THIRD_HAND_SHARE)
+    if out_of_reach.mean() > MAX_THIRD_HAND_SHARE:
+        return False
+    is_played = len(np.unique(notes.duration)) > _MAX_WRITTEN_DURATIONS
+    return not is_played or bool(context.beyond_two_hands.mean() <= MAX_OVERSTRETCHED_SHARE)
 
 
 def keyboard_log_odds(piece: Piece, rows: Ints, notes: NoteTable, context: Context) -> Floats:
@@ -64,7 +72,7 @@ def keyboard_log_odds(piece: Piece, rows: Ints, notes: NoteTable, context: Conte
         return np.bincount(unison, flags)[own_unison] > 0
 
     odds: Floats = KEYBOARD_LOG_ODDS + TOP_LOG_ODDS * (context.above == 0)
-    hand = piece.part[rows] + piece.staff[rows]
+    hand = piece.part[rows] * (int(piece.staff.max()) + 1) + piece.staff[rows]
     if np.ptp(hand):
         upper = np.argmax(np.bincount(hand, pitch) / np.maximum(np.bincount(hand), 1))
         odds += UPPER_STAFF_LOG_ODDS * in_any(hand == upper)
