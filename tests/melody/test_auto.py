@@ -3,6 +3,7 @@ from importlib.resources import files
 import numpy as np
 import pytest
 
+from ritornello.formats.read import read
 from ritornello.melody import auto
 from ritornello.melody.extract import extract_melody
 from tests.making import piece_of, tune
@@ -78,3 +79,14 @@ def test_a_long_piece_is_scored_in_chunks(monkeypatch):
 
 def test_the_weights_are_small():
     assert len(files("ritornello.melody").joinpath("weights.npz").read_bytes()) < 5_000_000
+
+
+def test_an_analysts_labels_are_not_lyrics():
+    def melody(words):
+        tune = "[V:1] " + "e2dc B2AB|c2e2 g4|" * 8
+        figure = "[V:2] " + "C,G,E,G, C,G,E,G,|" * 16
+        line = extract_melody(read(f"X:1\nM:4/4\nL:1/8\nK:C\n{tune}\n{figure}\nw: {words}\n".encode()))
+        return set(line.piece.part[line.rows].tolist())
+
+    assert melody("a * * * * * * * " * 16) == {0}
+    assert melody("la " * 128) == {1}

@@ -11,7 +11,7 @@ from ritornello.arrays import Flags, Floats, Ints
 from ritornello.form.returns import Return, find_returns
 from ritornello.form.self_similarity import Matrix, compare_bars
 from ritornello.form.written import Strain, Written, read_written
-from ritornello.texture.singing import sung_notes
+from ritornello.music.singing import sung_notes
 from ritornello.texture.voice_table import Texture
 
 _STEPS_OF_SEMITONES = np.array([0, 1, 1, 2, 2, 3, 3, 4, 5, 5, 6, 6], np.int8)

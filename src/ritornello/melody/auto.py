@@ -7,7 +7,7 @@ import numpy as np
 
 from ritornello.arrays import Floats, Ints
 from ritornello.melody.keyboard import keyboard_log_odds, playable_by_two_hands, written_for_keyboard
-from ritornello.melody.lyrics_and_names import marked_rows, name_log_odds
+from ritornello.melody.lyrics_and_names import has_syllable, marked_rows, name_log_odds
 from ritornello.melody.model.candidates import candidate_graph, ranked_notes
 from ritornello.melody.model.decoding import decode
 from ritornello.melody.model.network import Weights, probabilities, score_notes, shipped_weights, softmax
@@ -68,7 +68,7 @@ def _predict(piece: Piece, rows: Ints, weights: Weights, two_staves: bool) -> Pr
     )
     graph = candidate_graph(piece, ranked, keyboard=keyboard)
     notes = graph.notes
-    log_odds = score_notes(weights, graph) + _SYLLABLE_LOG_ODDS * piece.has_lyric[notes.rows]
+    log_odds = score_notes(weights, graph) + _SYLLABLE_LOG_ODDS * has_syllable(piece)[notes.rows]
     if len(notes.parts) > 1:
         log_odds += _name_penalties(piece, notes, int(ranked.notes.parts[ranked.part_scores.argmax()]))
     if len(ranked.notes.parts) in _TRIO_OR_QUARTET:

@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
-from ritornello.arrays import Floats, Ints
+from ritornello.arrays import Flags, Floats, Ints
 from ritornello.music.general_midi import instrument_name
 from ritornello.music.piece import Part, Piece
+from ritornello.music.singing import sung_notes
 
 _NAME_LOG_ODDS = (
     (-3.0, r"back|\bbg|\bbv|harmon(y|ies)|counter|contre|contra ?canto|echo|accomp|chord|begleit|伴奏"),
@@ -29,10 +30,15 @@ _MIN_SYLLABLE_SHARE = 1 / 4
 """Of the syllables of the part that has most."""
 
 
+def has_syllable(piece: Piece) -> Flags:
+    """Sparse lyrics are labels in a score, but in MIDI they may be whole lines of a song."""
+    return sung_notes(piece) if piece.notated else piece.has_lyric
+
+
 def marked_rows(piece: Piece, rows: Ints) -> Ints:
     """Of some rows, those of the parts that lyrics, and then names, mark as the tune; failing that, all."""
     notes = np.bincount(piece.part[rows], minlength=len(piece.parts))
-    syllables = np.bincount(piece.part[rows], piece.has_lyric[rows], len(piece.parts))
+    syllables = np.bincount(piece.part[rows], has_syllable(piece)[rows], len(piece.parts))
     enough = np.clip(notes / 2, _MIN_SYLLABLES_IF_SHORT, _MIN_SYLLABLES)
     sung = (syllables >= enough) & (syllables > _MIN_SYLLABLE_SHARE * syllables.max())
     named = np.array([bool(_MELODY_NAME.fullmatch(_given_name(part))) for part in piece.parts])

@@ -10,10 +10,10 @@ import numpy as np
 
 from ritornello.arrays import Flags, Floats, Ints
 from ritornello.music.piece import Piece
+from ritornello.music.singing import sung_notes
 from ritornello.runtime.jit import kernel
 from ritornello.texture.harmony import Harmony
 from ritornello.texture.metre import Metre, hash_figures
-from ritornello.texture.singing import sung_notes
 
 _WEIGHTS = {
     "long note": 0.45,

@@ -8,7 +8,7 @@ from ritornello.form.bar_table import BarTable
 from ritornello.form.grammars.free import parse_freely
 from ritornello.form.grammars.refrain import parse_refrain
 from ritornello.form.plan import Cut, Plan, in_order
-from ritornello.texture.singing import sung_notes
+from ritornello.music.singing import sung_notes
 
 _HEAD = 4
 _HEAD_RETURNS = 0.5

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ritornello.arrays import Floats, Ints
+from ritornello.music.singing import sung_notes
 from ritornello.texture.harmony import MINOR
-from ritornello.texture.singing import sung_notes
 from ritornello.themes.named.tune import Tune
 
 HEAD = 10

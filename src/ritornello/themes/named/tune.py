@@ -9,8 +9,8 @@ from ritornello.arrays import Flags, Floats, Ints
 from ritornello.form.analysis import FormAnalysis
 from ritornello.form.letters import PRIME
 from ritornello.music.results import Passage
+from ritornello.music.singing import sung_notes
 from ritornello.texture.phrases import MOST_NOTES, Phrases
-from ritornello.texture.singing import sung_notes
 from ritornello.texture.voice_table import Notes, Texture, surprisal
 from ritornello.themes.motifs.candidates import Matcher, Matches
 
