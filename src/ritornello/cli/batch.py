@@ -16,6 +16,7 @@ from ritornello.formats.file_names import archive_on, split_name
 from ritornello.formats.read import find_files, read_source
 from ritornello.formats.sources import Source, sources_in
 from ritornello.formats.unreadable import SkippedFiles
+from ritornello.music.beats.results import Beats
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
 from ritornello.runtime.parallel import map_when_worthwhile
@@ -45,7 +46,10 @@ def _analyse_file(
         outcome.warnings += [f"{piece.file}: {warning}" for warning in piece.warnings]
         where = piece.file if piece.title == split_name(piece.file)[0] else f"{piece.file}: {piece.heading}"
         try:
-            outcome.answers.append(analyse(excerpt.of(piece)))
+            chosen = excerpt.of(piece)
+            outcome.answers.append(analyse(chosen))
+            if chosen.has_used_bars and (warning := Beats(chosen).warning):
+                outcome.warnings.append(f"{where}: {warning}")
         except LibraryError:
             raise  # No fault of this file, and the next would fail alike.
         except Exception as error:  # Not even a fault of ours may cost the user the other files.

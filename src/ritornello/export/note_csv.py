@@ -8,6 +8,7 @@ import numpy as np
 
 from ritornello.arrays import Ints
 from ritornello.export.labels import labelled_patterns
+from ritornello.music.beats.results import Beats
 from ritornello.music.line import Line
 from ritornello.music.piece import Piece
 from ritornello.music.results import Result
@@ -23,6 +24,7 @@ _Row = tuple[object, ...]
 
 def to_csv(results: Sequence[Result]) -> bytes:
     """Several results under one header. That of a piece or a line is a note list that can be read back."""
+    results = [result.piece if isinstance(result, Beats) else result for result in results]
     only_notes = all(isinstance(result, Piece | Line) for result in results)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

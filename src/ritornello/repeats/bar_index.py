@@ -67,13 +67,13 @@ def index_bars(line: Line, *, ignore_rhythm: bool) -> BarIndex:
     """Number the bars of a line. Played timing is evened out first."""
     if not len(line):
         return BarIndex((), np.zeros(1, np.int64), ())
-    piece, bars = line.piece, line.piece.bars
+    piece, bars = line.piece, line.piece.bars.on_grid()
     onsets, durations, ticks_per_quarter = piece.quantised
     onsets = np.maximum.accumulate(onsets[line.rows])
     # A player's releases differ each time, so they would tell apart bars that sound the same.
     ends = onsets + (0 if _has_played_releases(line) else durations[line.rows])
     ends[:-1] = np.minimum(ends[:-1], onsets[1:])
-    scale = ticks_per_quarter / piece.ticks_per_quarter
+    scale = ticks_per_quarter / bars.ticks_per_quarter
     starts, leads = (np.rint(ticks * scale).astype(np.int64) for ticks in (bars.start_ticks, bars.lead_ticks))
     first_bars, last_bars = (
         np.maximum(np.searchsorted(starts, times, side="right") - 1, 0)

@@ -8,6 +8,8 @@ from ritornello.arrays import Ints
 from ritornello.melody.top_line import is_one_line, top_line
 from ritornello.music.piece import Piece
 
+_PLAYED_BLOCK_CHORDS, _PLAYED_TRUST = 0.85, 0.4
+"""Detached playing makes notes end together, and leaves rests that are not written."""
 _MOST_VOICES = 5
 _SAME_VOICE = 0.95
 _BAND_PARTS = 5
@@ -31,6 +33,15 @@ def is_band(piece: Piece) -> bool:
 
 def voices_of(piece: Piece, melody: Ints) -> list[Ints]:
     """The rows of each voice, with ascending onsets. A note may belong to several of them."""
+    if piece.bars.tracked is None:
+        return _voices(piece, melody, played=False)
+    # A performance is parted as it would be written, where chords begin together.
+    order = np.lexsort((piece.part, piece.pitch, piece.on_grid.onset_ticks))
+    voices = _voices(piece.on_grid.take(order), np.sort(np.argsort(order)[melody]), played=True)
+    return [np.sort(order[voice]) for voice in voices]
+
+
+def _voices(piece: Piece, melody: Ints, *, played: bool) -> list[Ints]:
     rows = piece.pitched_rows
     voices: list[Ints] = []
     for part in np.unique(piece.part[rows]):
@@ -38,7 +49,7 @@ def voices_of(piece: Piece, melody: Ints) -> list[Ints]:
         top = top_line(piece, in_part).rows
         voices.append(top)
         if not is_one_line(piece, in_part):
-            inner = _inner_voices(piece, in_part)
+            inner = _inner_voices(piece, in_part, played=played)
             voices += [voice for voice in inner if np.isin(voice, top).mean() < _SAME_VOICE]
     # With both hands in one part, the top line falls to the accompaniment at each rest in the tune.
     mixed = len(melody) > 0 and not np.ptp(piece.part[rows])
@@ -47,7 +58,7 @@ def voices_of(piece: Piece, melody: Ints) -> list[Ints]:
     return voices
 
 
-def _inner_voices(piece: Piece, rows: Ints) -> list[Ints]:
+def _inner_voices(piece: Piece, rows: Ints, *, played: bool) -> list[Ints]:
     written = np.unique(piece.voice[rows])
     if len(written) > 1:
         return [top_line(piece, rows[piece.voice[rows] == voice]).rows for voice in written]
@@ -56,16 +67,19 @@ def _inner_voices(piece: Piece, rows: Ints) -> list[Ints]:
     order = np.lexsort((piece.pitch[rows], onsets))
     rows, onsets, ends = rows[order], onsets[order], ends[order]
     together = onsets[1:] == onsets[:-1]
-    if (together & (ends[1:] == ends[:-1])).sum() > _BLOCK_CHORDS * together.sum():
+    if (together & (ends[1:] == ends[:-1])).sum() > (
+        _PLAYED_BLOCK_CHORDS if played else _BLOCK_CHORDS
+    ) * together.sum():
         return [np.sort(rows[np.concatenate([[True], ~together])])]  # The bass.
-    streams = separate(onsets, ends, piece.pitch[rows].astype(np.int64))
+    streams = separate(onsets, ends, piece.pitch[rows].astype(np.int64), _PLAYED_TRUST if played else 1.0)
     return [np.sort(rows[streams == stream]) for stream in np.unique(streams[streams >= 0])]
 
 
-def separate(onsets: Ints, ends: Ints, pitch: Ints) -> Ints:
+def separate(onsets: Ints, ends: Ints, pitch: Ints, trust: float = 1.0) -> Ints:
     """A voice for each note, from 0 for the lowest, or -1 for the filling of a thick chord.
 
     Notes come ordered by onset and pitch. Each chord goes to the free voices nearest in pitch, uncrossed.
+    `trust` scales what it costs to cut a note short or to enter after a rest.
 
     >>> separate(np.array([0, 0, 1, 2]), np.array([2, 1, 2, 3]), np.array([48, 72, 71, 50])).tolist()
     [0, 1, 1, 0]
@@ -82,7 +96,7 @@ def separate(onsets: Ints, ends: Ints, pitch: Ints) -> Ints:
         now, chord = int(onsets[first]), list(range(first, after))
         if len(chord) > count:
             chord = [first, *chord[len(chord) - count + 1 :]] if count > 1 else chord[-1:]
-        entry = [_INTERRUPTION if free > now else _ENTRY * (free < now) for free in free_at]
+        entry = [trust * (_INTERRUPTION if free > now else _ENTRY * (free < now)) for free in free_at]
         costs = [
             [
                 abs(pitches[note] - last[voice]) + _HOMING * abs(pitches[note] - home[voice])

@@ -96,7 +96,7 @@ def texture_of(piece: Piece, tune: Melody | None = None) -> Texture:
     melody = tune.rows
     band = is_band(piece) and len(melody) > 0
     onsets = piece.quantised.onset_ticks
-    voices = [_distinct_onsets(voice, onsets) for voice in ([melody] if band else _voices(piece, melody))]
+    voices = [_distinct_onsets(voice, onsets) for voice in ([melody] if band else voices_of(piece, melody))]
     # Ordering by content makes every tie break alike, whatever the order of the tracks.
     voices.sort(key=lambda voice: (-piece.pitch[voice].mean(), onsets[voice].tolist()))
     rows = np.concatenate(voices)
@@ -121,15 +121,6 @@ def texture_of(piece: Piece, tune: Melody | None = None) -> Texture:
         sounding=melody if band else piece.pitched_rows,
         melody=tune,
     )
-
-
-def _voices(piece: Piece, melody: Ints) -> list[Ints]:
-    """The rows of each voice. A performance is parted as it would be written, where chords begin together."""
-    if piece.bars.tracked is None:
-        return voices_of(piece, melody)
-    order = np.lexsort((piece.part, piece.pitch, piece.on_grid.onset_ticks))
-    written = piece.on_grid.take(order)
-    return [np.sort(order[voice]) for voice in voices_of(written, np.sort(np.argsort(order)[melody]))]
 
 
 def _distinct_onsets(rows: Ints, onsets: Ints) -> Ints:

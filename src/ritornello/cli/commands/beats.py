@@ -69,8 +69,6 @@ def _show(limit: int, found: "Beats") -> None:
     facts += [f"about {found.tempo:.0f} beats a minute"] if found.tempo else []
     facts += [f"confidence {found.confidence:.2f}"] if found.tracked else []
     say(f"{'Tracked' if found.tracked else 'The file’s own grid'}: {', '.join(facts)}.")
-    if found.warning:
-        say(f"Take care: {found.warning}.")
     say()
     lines = [*bars.start_ticks.tolist(), bars.end_ticks]
     seconds, beat_ticks = piece.seconds(lines).tolist(), bars.beat_ticks

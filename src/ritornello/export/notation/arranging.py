@@ -65,6 +65,7 @@ def arrange(
     with_markings : bool
         If false, write only notes, rests and plain bar lines.
     """
+    piece = piece.on_grid
     notes = written_notes(piece, rows, duration_ticks)
     measures, complete = _measures(piece, notes, excerpt=excerpt and bool(notes), most=max_bars)
     if with_markings:

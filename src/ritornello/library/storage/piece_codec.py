@@ -22,7 +22,7 @@ from ritornello.arrays import Ints
 from ritornello.errors import LibraryError
 from ritornello.library.storage.markings_codec import markings_from_json, markings_to_json
 from ritornello.library.storage.versions import MELODY_VERSION, READER_VERSION
-from ritornello.music.bars import Bars
+from ritornello.music.bars import Bars, BeatGrid
 from ritornello.music.key import Key, KeySignature, Mode
 from ritornello.music.line import Line
 from ritornello.music.markings import Markings
@@ -86,6 +86,11 @@ def _row(piece: Piece, tables: bytes) -> PieceRow:
     bars = piece.bars
     metres = dict.fromkeys(zip(bars.numerator.tolist(), bars.denominator.tolist(), strict=True))
     signatures = [(each.tick, each.fifths, each.mode) for each in piece.key_signatures]
+    details: list[Any] = [piece.ticks_per_quarter, bars.end_ticks, piece.notated, signatures, piece.warnings]
+    if (grid := bars.tracked) is not None:
+        details.append(
+            [np.diff(grid.ticks, prepend=0).tolist(), grid.compound, grid.denominator, grid.confidence]
+        )
     markings = markings_to_json(piece.markings)
     return PieceRow(
         title=_storable(piece.title),
@@ -95,7 +100,7 @@ def _row(piece: Piece, tables: bytes) -> PieceRow:
         key_mode=piece.key.mode,
         metres=" ".join(f"{top}/{bottom}" for top, bottom in metres) if bars.known else "",
         parts=_json([(part.name, part.channel, part.program, part.drums) for part in piece.parts]),
-        details=_json([piece.ticks_per_quarter, bars.end_ticks, piece.notated, signatures, piece.warnings]),
+        details=_json(details),
         data=_compress(tables),
         markings=_compress(_json(markings).encode()) if markings else b"",
         movement=_storable(piece.movement),
@@ -229,6 +234,7 @@ class StoredPiece:
         numerator, denominator, lead = (self._column(_BARS, at).astype(np.int64) for at in (2, 3, 4))
         starts, numbers = self._delta_decoded(_BARS, 0), self._delta_decoded(_BARS, 1)
         ticks_per_quarter, end = self._details[:2]
+        grids = [BeatGrid(np.cumsum(steps), *others) for steps, *others in self._details[5:]]
         return Bars(
             start_ticks=starts,
             number=numbers,
@@ -238,11 +244,12 @@ class StoredPiece:
             end_ticks=end,
             ticks_per_quarter=ticks_per_quarter,
             known=bool(self.row.metres),
+            tracked=grids[0] if grids else None,
         )
 
     @cached_property
     def piece(self) -> Piece:
-        ticks_per_quarter, _, notated, signatures, warnings = self._details
+        ticks_per_quarter, _, notated, signatures, warnings = self._details[:5]
         columns: dict[str, Any] = {
             "onset_ticks": self._delta_decoded(_NOTES, 0),
             "duration_ticks": self._column(_NOTES, 1).astype(np.int64),

@@ -3,7 +3,7 @@
 FORMAT = 2
 """Of the catalogue. Raise it only for a change that the releases before would misread."""
 
-READER_VERSION = 2
+READER_VERSION = 3
 """Raise it when the readers get more from a file. Indexing then reads unchanged files again."""
 
 FIRST_READER_WITH_MARKINGS = 2
