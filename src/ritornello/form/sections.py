@@ -92,7 +92,8 @@ def _letters_of(cuts: list[Cut]) -> dict[Hashable, str]:
 
 def _extent(piece: Piece) -> tuple[int, int]:
     first_note = int(piece.onset_ticks[0])
-    start = first_note if first_note < 0 else min(int(piece.bars.start_ticks[0]), first_note)
+    first_line = max(int(piece.bars.start_ticks[0]), 0)  # A tracked bar can begin before the file does.
+    start = min(first_line, first_note)
     return start, max(piece.bars.end_ticks, int((piece.onset_ticks + piece.duration_ticks).max()))
 
 
