@@ -201,12 +201,12 @@ def test_any_record_or_list_of_records_is_saved_in_one_file(results, tmp_path, s
 
 
 def test_a_saved_theme_holds_that_theme_alone(tmp_path):
-    first, second = rt.find_themes(rt.example(), "motif")[:2]
+    first, second = rt.find_themes(rt.example(), "theme")[:2]
     rt.save(second, tmp_path / "one.mid")
     assert len(mido.MidiFile(tmp_path / "one.mid").tracks) == 1 + len(second.occurrences)
     rt.save([first, second], tmp_path / "two.csv")
     with (tmp_path / "two.csv").open(encoding="utf-8-sig") as file:
-        assert {row["label"] for row in csv.DictReader(file)} == {"Motif 1", "Motif 2"}
+        assert {row["label"] for row in csv.DictReader(file)} == {"Theme 1", "Theme 2"}
     rt.save([first, second], tmp_path / "two.json")
     saved = [json.loads(line) for line in (tmp_path / "two.json").read_text().splitlines()]
     assert saved == [first.to_dict(), second.to_dict()]

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ritornello.library.search.hits import Hit, Hits
     from ritornello.library.search.similar_hits import SimilarHit, SimilarHits
     from ritornello.library.summaries import AddSummary, FileReport, LibraryInfo
-    from ritornello.melody.extract import Melody, extract_melody
+    from ritornello.melody.extract import Melody, Stretch, extract_melody
     from ritornello.music.bars import Bars
     from ritornello.music.beats.results import Beats
     from ritornello.music.key import Key, KeySignature
@@ -59,7 +59,7 @@ _HOMES = {
     "library.search.hits": "Hit Hits",
     "library.search.similar_hits": "SimilarHit SimilarHits",
     "library.summaries": "AddSummary FileReport LibraryInfo",
-    "melody.extract": "Melody extract_melody",
+    "melody.extract": "Melody Stretch extract_melody",
     "music.bars": "Bars",
     "music.beats.results": "Beats",
     "music.key": "Key KeySignature",
@@ -134,6 +134,7 @@ __all__ = [
     "SharedThemes",
     "SimilarHit",
     "SimilarHits",
+    "Stretch",
     "Tempo",
     "Theme",
     "Themes",

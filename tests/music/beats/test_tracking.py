@@ -8,6 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ritornello as rt
+from ritornello.music.key import KeySignature
+from ritornello.music.markings import Words
 from ritornello.music.piece import build_piece
 from tests.performing import played_waltz, waltz
 
@@ -139,3 +141,17 @@ def test_any_notes_lie_in_order_inside_whole_bars(gaps, clock):
     assert (np.diff(found.beats) > 0).all()
     assert set(found.downbeats) <= set(found.beats)
     assert (np.diff(onsets) >= 0).all()
+
+
+def test_key_signatures_and_markings_move_onto_the_grid(played):
+    piece, beats = played
+    tick = round(beats[12] * piece.ticks_per_quarter)
+    signed = piece.take(
+        np.arange(len(piece)),
+        key_signatures=(KeySignature(0, 0, "major"), KeySignature(tick, 1, "major")),
+        markings=rt.Markings(words=(Words(tick, "heading", "Trio"),)),
+    )
+    even = signed.on_grid
+    places = [each.tick / even.ticks_per_quarter for each in (even.key_signatures[1], *even.markings.words)]
+    assert places == pytest.approx([12, 12], abs=0.1)
+    assert rt.find_themes(signed)[0].model.bar == 1

@@ -6,6 +6,8 @@ import pytest
 
 import ritornello as rt
 from benchmarks.measuring import corpus
+from ritornello.themes.analysis import Analysis
+from ritornello.themes.named.extent import with_upbeat
 from tests.composing import SONATA, composed, idea
 from tests.making import piece_of, tune
 from tests.themes.test_find import wander
@@ -126,3 +128,25 @@ def test_the_json_has_roles_and_the_form(run, tmp_path):
     shown = run("themes", tmp_path / "sonata.musicxml").out
     assert all(words in shown for words in ("Theme 1: main theme", "sonata form", "recapitulation"))
     assert "bits" not in shown
+
+
+def test_an_upbeat_before_the_repeat_sign_belongs_to_the_theme():
+    strain = "Ec2E c2Ec-|c4 c'd'^d'e'|c'd'e'2 bd'2c'-|c'6 D^D|Ec2E c2Ec-|c6 AG|^FAce- edcA|d6 D^D"
+    opening = "d'e'c'a- abg2|decA- ABG2|DECA,- A,B,A,_A,|G,2z2 g2D^D"
+    piece = rt.read(f"X:1\nM:2/4\nL:1/16\nK:C\n{opening}|:{strain}|{strain}:|".encode())
+    upbeat, downbeat = (piece.onset.tolist().index(onset) for onset in (7.5, 8))
+    melody = Analysis(piece).tune
+    assert with_upbeat(melody, downbeat) == upbeat
+    assert with_upbeat(melody, 0) == 0
+
+
+def test_an_accompaniment_is_followed_through_changes_of_chord():
+    chords = (48, 52, 55, 60), (43, 50, 59, 62), (45, 48, 57, 64), (41, 50, 53, 62), (43, 47, 53, 59)
+    figure = [
+        (4 * bar + at / 2, 0.5, chords[bar % 5][place], 1)
+        for bar in range(20)
+        for at, place in enumerate((0, 1, 2, 3, 2, 3, 1, 2))
+    ]
+    melody = [(at, length, pitch + 12, 0) for at, length, pitch, part in composed("a b c a b") if part == 0]
+    (found,) = (theme for theme in lines_of(piece_of(melody + figure)) if theme.role == "accompaniment")
+    assert [each.bar for each in found.occurrences] == list(range(1, 21))

@@ -34,11 +34,12 @@ def tempo_of_beats(piece: Piece, grid: BeatGrid) -> np.ndarray:
 def _moved(
     piece: Piece, to_grid: Callable[[Any], Ints], onsets: Ints, durations: Ints, tempos: tuple[Tempo, ...]
 ) -> Piece:
+    def new_tick(tick: int) -> int:
+        return max(int(to_grid(tick)), 0)
+
     def moved(rows: tuple[Any, ...]) -> tuple[Any, ...]:
         return tuple(
-            row._replace(
-                **{name: max(int(to_grid(getattr(row, name))), 0) for name in row._fields if "tick" in name}
-            )
+            row._replace(**{name: new_tick(getattr(row, name)) for name in row._fields if "tick" in name})
             for row in rows
         )
 
@@ -50,6 +51,6 @@ def _moved(
         ticks_per_quarter=GRID_QUARTER,
         bars=piece.bars.on_grid(),
         tempos=tempos,
-        key_signatures=moved(piece.key_signatures),
+        key_signatures=tuple(replace(key, tick=new_tick(key.tick)) for key in piece.key_signatures),
         markings=replace(piece.markings, **markings),
     )

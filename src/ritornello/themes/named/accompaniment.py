@@ -8,7 +8,7 @@ from ritornello.arrays import Flags, Ints
 from ritornello.melody.skylines import last_of_runs
 from ritornello.music.results import Passage
 from ritornello.texture.voice_table import Texture
-from ritornello.themes.named.occurrences import literal_occurrences
+from ritornello.themes.named.occurrences import Found, literal_occurrences
 from ritornello.themes.named.tune import Tune
 
 _GROUND_NOTES = 4, 32
@@ -19,6 +19,7 @@ _GROUND_SHARE = 0.6
 _FIGURE_NOTES = 4, 16
 _LEAST_COVERED = 0.15
 _FEWEST_PITCHES = 3
+_SHAPELY_NOTES, _SAME_CONTOUR = 6, 0.8
 _FIRST_BARS = 3
 _FEWEST_BARS = 12
 
@@ -108,9 +109,8 @@ def find_accompaniment(tune: Tune, themes: list[Passage]) -> Figure | None:
             continue
         if len(set(notes.pitch[own])) < _FEWEST_PITCHES:
             continue
-        passages = [
-            each for each in literal_occurrences(tune, start, len(own)) if is_tune[each.rows].mean() < 0.3
-        ]
+        passages = literal_occurrences(tune, start, len(own), _on_other_chords(tune, own, opens_bar))
+        passages = tuple(each for each in passages if is_tune[each.rows].mean() < 0.3)
         covered = (
             len({int(texture.metre.bar_of(piece.quantised.onset_ticks[each.rows[0]])) for each in passages})
             / size
@@ -121,7 +121,28 @@ def find_accompaniment(tune: Tune, themes: list[Passage]) -> Figure | None:
             and value > best + 1e-9
             and passages[0].rows[0] == tune.rows[start]
         ):
-            best, found = value, Figure(tuple(passages), covered)
+            best, found = value, Figure(passages, covered)
+    return found
+
+
+def _on_other_chords(tune: Tune, figure: Ints, opens_bar: Flags) -> list[Found]:
+    """The bars of the figure's voice that keep its rhythm and contour, whatever the harmony."""
+    notes, length = tune.matcher.notes, len(figure)
+    if length < _SHAPELY_NOTES:
+        return []
+    starts = np.flatnonzero(opens_bar & (notes.voice == notes.voice[figure[0]]))
+    runs = starts[starts + length <= len(opens_bar), None] + np.arange(length)
+    is_in_time = np.isclose(tune.bars[runs] % 1, tune.bars[figure] % 1).all(axis=1)
+    runs = runs[is_in_time & ~opens_bar[runs[:, 1:]].any(axis=1)]
+    moves, own = np.diff(notes.pitch[runs]), np.diff(notes.pitch[figure])
+    found = []
+    for run, move in zip(runs, moves, strict=True):
+        if (np.sign(move) == np.sign(own)).mean() >= _SAME_CONTOUR:
+            similarity = float((np.sign(move) == np.sign(own)).mean() + (move == own).mean()) / 2
+            passage = Passage(
+                tune.texture.piece, tune.rows[run], "varied", similarity, tune.rows[run[1:][move != own]]
+            )
+            found.append((int(notes.onset[run[0]]), int(notes.onset[run[-1]]), passage))
     return found
 
 

@@ -1,4 +1,4 @@
-"""Where a theme ends: at the phrase end that makes it a whole of a usual length."""
+"""A theme's upbeat, and the phrase end that makes it a whole of a usual length."""
 
 import numpy as np
 
@@ -19,6 +19,27 @@ _DISAGREEMENT_COST, _ALTERED_ENDING, _MOST_DISAGREEMENT = 5.0, 0.2, 0.35
 _FRAGMENT_COST, _FRAGMENT_NOTES = 0.5, 12
 _PAUSE = 1.5
 _SAME, _FAITHFUL = 0.7, 0.85
+_UPBEAT_NOTES, _UPBEAT_BARS, _UPBEAT_BREATH = 4, 0.5, 0.6
+
+
+def with_upbeat(tune: Tune, start: int) -> int:
+    """A downbeat's upbeat, if a breath sets it off and the theme's returns have it too; else the start."""
+    phrases, pitch = tune.phrases, tune.matcher.notes.pitch
+    if phrases.bars[start] != tune.downbeat[start] or len(tune) - start < _FEWEST_NOTES:
+        return start
+    matches = tune.matches(start, _FEWEST_NOTES)
+    returns = matches.first[(matches.similarity[:, -1] >= _FAITHFUL) & (matches.first < len(tune))]
+    returns = returns[(returns > start + _FEWEST_NOTES) & (pitch[returns] == pitch[start])]
+    for count in range(1, min(_UPBEAT_NOTES, start) + 1):
+        first = start - count
+        shared = (pitch[returns - count] == pitch[first]) & np.isclose(
+            phrases.bars[returns] - phrases.bars[returns - count], phrases.bars[start] - phrases.bars[first]
+        )
+        if 2 * shared.sum() <= len(returns) or phrases.bars[start] - phrases.bars[first] > _UPBEAT_BARS:
+            break
+        if phrases.breath[first] >= _UPBEAT_BREATH:
+            return first
+    return start
 
 
 def theme_length(tune: Tune, start: int) -> int:

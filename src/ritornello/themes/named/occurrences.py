@@ -1,6 +1,7 @@
 """Where a theme comes back: note for note in any voice, or decorated where its passage returns."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from operator import itemgetter
 
 import numpy as np
@@ -23,7 +24,7 @@ _DECORATED, _IN_A_VARIATION = 0.6, 0.3
 _NEAR = 0.15
 """A decorated note comes within this share of a bar of its time."""
 
-_Found = tuple[int, int, Passage]
+Found = tuple[int, int, Passage]
 """The first and last onsets of an occurrence, and its notes."""
 
 
@@ -35,30 +36,31 @@ def find_occurrences(tune: Tune, start: int, length: int) -> tuple[tuple[Passage
     return cleaned, cleaned[passages.index(model)]
 
 
-def literal_occurrences(tune: Tune, start: int, length: int) -> tuple[Passage, ...]:
-    """The occurrences of some notes of any voice, leaving out decorated ones."""
-    return one_at_a_time(tune, start, length, _literal(tune, start, length))[0]
+def literal_occurrences(
+    tune: Tune, start: int, length: int, others: Sequence[Found] = ()
+) -> tuple[Passage, ...]:
+    """The undecorated occurrences of some notes of any voice, and such of `others` as fit between them."""
+    return one_at_a_time(tune, start, length, [*_literal(tune, start, length), *others])[0]
 
 
 def one_at_a_time(
-    tune: Tune, start: int, length: int, candidates: list[_Found]
+    tune: Tune, start: int, length: int, candidates: list[Found]
 ) -> tuple[tuple[Passage, ...], Passage]:
-    """Keep each candidate, best first, unless it mostly overlaps one that is kept, as a doubling does."""
+    """Keep each candidate, best first, unless it overlaps those that are kept for half its length in all."""
     onset = tune.matcher.notes.onset
     model = Passage(tune.texture.piece, tune.rows[start : start + length])
     kept = [(int(onset[start]), int(onset[start + length - 1]), model)]
     for first, last, passage in candidates:
         at = bisect_left(kept, first, key=itemgetter(0))
         half = max((last - first) // 2, 1)
-        if all(
-            min(last, end) - max(first, begin) < half and first != begin
-            for begin, end, _ in kept[max(at - 1, 0) : at + 1]
-        ):
+        beside = kept[max(at - 1, 0) : at + 1]
+        overlap = sum(max(min(last, end) - max(first, begin), 0) for begin, end, _ in beside)
+        if overlap < half and all(first != begin for begin, *_ in beside):
             kept.insert(at, (first, last, passage))
     return tuple(passage for *_, passage in kept), model
 
 
-def _literal(tune: Tune, start: int, length: int) -> list[_Found]:
+def _literal(tune: Tune, start: int, length: int) -> list[Found]:
     """The matcher's finds, best first."""
     if length < 3:
         return []
@@ -81,7 +83,7 @@ def _literal(tune: Tune, start: int, length: int) -> list[_Found]:
     return found
 
 
-def passage_of(tune: Tune, model: Entry, entry: Entry, credit: float) -> _Found:
+def passage_of(tune: Tune, model: Entry, entry: Entry, credit: float) -> Found:
     """An entry with its transformation and the notes that differ."""
     name, similarity, differing = label_entry(tune.matcher, model, entry, credit, answers=False)
     rows, onset = tune.rows[entry.first : entry.last + 1], tune.matcher.notes.onset
@@ -89,7 +91,7 @@ def passage_of(tune: Tune, model: Entry, entry: Entry, credit: float) -> _Found:
     return int(onset[entry.first]), int(onset[entry.last]), passage
 
 
-def _decorated(tune: Tune, start: int, length: int) -> list[_Found]:
+def _decorated(tune: Tune, start: int, length: int) -> list[Found]:
     """The melody wherever the theme's bars return, if it still passes through the theme's notes."""
     phrases, piece = tune.phrases, tune.texture.piece
     own = slice(start, start + length)

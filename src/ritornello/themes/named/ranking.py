@@ -7,7 +7,7 @@ import numpy as np
 from ritornello.arrays import Floats, Ints
 from ritornello.music.results import Passage
 from ritornello.themes.named.cues import HEAD, candidate_starts, theme_cues
-from ritornello.themes.named.extent import theme_length
+from ritornello.themes.named.extent import theme_length, with_upbeat
 from ritornello.themes.named.occurrences import find_occurrences
 from ritornello.themes.named.tune import Tune
 from ritornello.themes.named.weights import MAIN_THEME_WEIGHTS, THEME_WEIGHTS
@@ -20,6 +20,8 @@ _HAVE_A_THEME, _PROMOTED = ("second theme", "episode", "middle section", "strain
 _UNLIKELY = 0.01
 _EARLY_BARS, _EARLY = 10, 0.15
 """A main theme comes within so many bars of any introduction, or this share of the piece."""
+_FEWEST_STEPS = 3
+"""A line on fewer staff steps is a shake or a pedal, which only fills the time."""
 _NEIGHBOURS = 1.0
 """Starts within this many bars are rival beginnings of one theme, so their chances add up."""
 
@@ -94,10 +96,11 @@ def pick(
         if chosen and chance < least * strictness and not opens_section[best]:
             is_free &= ~is_near[best]
             continue
-        start = int(starts[best])
+        start = with_upbeat(tune, int(starts[best]))
         length = theme_length(tune, start)
         occurrences, model = find_occurrences(tune, start, length)
-        chosen.append(NamedTheme(start, length, chance, occurrences, model))
+        if not chosen or len(set(piece.morphetic[model.rows])) >= _FEWEST_STEPS:
+            chosen.append(NamedTheme(start, length, chance, occurrences, model))
         is_free &= ~is_near[best]
         for passage in occurrences:
             is_free &= (ticks < passage.start_ticks) | (ticks > piece.onset_ticks[passage.rows[-1]])
