@@ -77,6 +77,12 @@ def test_a_minuet_and_trio(heading):
     assert [(section.group, section.times) for section in form] == [("minuet", 2)] * 2 + [("trio", 2)] * 2
 
 
+def test_a_minuets_plan_in_duple_time_is_ternary():
+    form = form_of(composed("|: a b :| |: c a :| |: d+5 e+5 :| |: f+5 d+5 :| a b c a z"))
+    assert (form.name, form.letters) == ("ternary", "A B C D A B Z")
+    assert [section.group for section in form][1:5:2] == ["main section", "middle section"]
+
+
 def test_a_strophic_song_has_its_introduction_and_postlude():
     form = form_of(composed("i a b c j a b c z", sung="abc"))
     assert (form.name, form.letters) == ("strophic", "I A B A Z")

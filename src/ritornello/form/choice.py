@@ -3,7 +3,7 @@
 from ritornello.form.bar_table import BarTable, bar_table
 from ritornello.form.boundaries import with_boundaries
 from ritornello.form.folding import Fold, find_folds, fold, unfold_cuts
-from ritornello.form.grammars.dances import parse_binary, parse_minuet, parse_strains
+from ritornello.form.grammars.dances import parse_binary, parse_compound_ternary, parse_minuet, parse_strains
 from ritornello.form.grammars.free import parse_freely
 from ritornello.form.grammars.fugue import Imitation, parse_fugue
 from ritornello.form.grammars.popular import parse_popular, parse_repeats
@@ -27,6 +27,7 @@ GRAMMARS = (
     parse_sonata,
     parse_binary,
     parse_strains,
+    parse_compound_ternary,
     parse_refrain,
 )
 

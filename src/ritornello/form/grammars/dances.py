@@ -15,6 +15,9 @@ _DANCE = re.compile(r"m[ie]nuet|scherzo\b", re.IGNORECASE)
 _TRIO = re.compile(r"trio|minore|maggiore|alternativo|musette|m[ie]nuet\w* (ii|2)", re.IGNORECASE)
 _SAME_STRAIN = 0.55
 _SHORTEST_STRAIN = 6
+_LONGEST_LINK = 8
+_LONGEST_REPRISE = 2.7
+"""Times the main section, which allows for its repeats written out and a coda. More suggests a rondo."""
 
 
 def parse_minuet(table: BarTable) -> Plan | None:
@@ -31,12 +34,24 @@ def parse_minuet(table: BarTable) -> Plan | None:
         trio, confidence = found, 0.85 if is_titled else 0.65
     else:
         return None
-    reprise = _written_reprise(table, trio)
     name = "scherzo" if "scherzo" in f"{piece.title} {piece.movement}".lower() else "minuet"
-    cuts = _two_strains(table, 0, trio, name) + _two_strains(
-        table, trio, reprise or _trio_end(table, trio), "trio"
-    )
-    end = _trio_end(table, trio)
+    return Plan(_around_a_trio(table, trio, name, "trio"), "minuet and trio", confidence)
+
+
+def parse_compound_ternary(table: BarTable) -> Plan | None:
+    """A minuet's plan in any metre: two repeated strains, others in contrast, and the first written again."""
+    middle = _contrasting_strains(table)
+    reprise = middle and _written_reprise(table, middle)
+    if not (middle and reprise) or abs(reprise - table.strains[-1].end) > _LONGEST_LINK:
+        return None
+    if len(table) - reprise > _LONGEST_REPRISE * middle:
+        return None
+    return Plan(_around_a_trio(table, middle, "main section", "middle section"), "ternary", 0.85)
+
+
+def _around_a_trio(table: BarTable, trio: int, name: str, trio_name: str) -> list[Cut]:
+    size, reprise, end = len(table), _written_reprise(table, trio), _trio_end(table, trio)
+    cuts = _two_strains(table, 0, trio, name) + _two_strains(table, trio, reprise or end, trio_name)
     if reprise:
         reach = max(
             (
@@ -54,7 +69,7 @@ def parse_minuet(table: BarTable) -> Plan | None:
         end = table.best_boundary(reach - 1, reach + 1, near=reach)
     if size - end >= 4:
         cuts.append(Cut(end, "coda", "coda", "coda"))
-    return Plan(in_order(cuts, size), "minuet and trio", confidence)
+    return in_order(cuts, size)
 
 
 def _again_at(table: BarTable, bar: int, reprise: int, end: int) -> int:
@@ -70,20 +85,24 @@ def _trio_end(table: BarTable, trio: int) -> int:
     return min(codas, default=len(table))
 
 
+def _contrasting_strains(table: BarTable) -> int | None:
+    """Where one or two strains of new music follow two that close in the opening key."""
+    strains = table.strains
+    if len(strains) not in (3, 4) or strains[0].start > 1:
+        return None
+    first, second, third = strains[:3]
+    is_closed = table.keys[second.end - 2] == table.keys[1]
+    is_new = shared_share(table, Block(0, second.end), Block(*third)) < 0.2
+    are_joined = second.start == first.end and third.start == second.end
+    return second.end if is_closed and is_new and are_joined else None
+
+
 def _unmarked_trio(table: BarTable, is_titled: bool) -> int | None:
     size, strains, da_capo = len(table), table.strains, table.written.da_capo
     if da_capo and 0.2 * size < da_capo.end < 0.85 * size:
         return da_capo.end
-    if len(strains) in (3, 4) and strains[0].start <= 1 and strains[1].start == strains[0].end:
-        is_closed = table.keys[strains[1].end - 2] == table.keys[1]
-        is_new = shared_share(table, Block(0, strains[1].end), Block(*strains[2])) < 0.2
-        if (
-            is_closed
-            and is_new
-            and strains[2].start == strains[1].end
-            and (is_titled or size < 2.2 * strains[-1].end)
-        ):
-            return strains[1].end
+    if (trio := _contrasting_strains(table)) and (is_titled or size < 2.2 * strains[-1].end):
+        return trio
     if not is_titled or size < 36 or (len(strains) in (1, 2) and strains[-1].end > 0.9 * size):
         return None
     if (outline := find_outline(table)) and outline.recap.moved[-1].end > 0.8 * size:
