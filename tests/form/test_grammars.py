@@ -83,6 +83,12 @@ def test_a_minuets_plan_in_duple_time_is_ternary():
     assert [section.group for section in form][1:5:2] == ["main section", "middle section"]
 
 
+def test_a_rondos_episode_may_be_led_to_by_a_transition():
+    form = form_of(composed("|: a b :| t u |: c+7 d+7 :| e+7 a b f+5 g+5 h+5 a b"))
+    assert (form.name, form.letters) == ("rondo", "A T B A C A")
+    assert (form[1].role, form[1].bar, form[2].bar) == ("transition", 9, 17)
+
+
 def test_a_strophic_song_has_its_introduction_and_postlude():
     form = form_of(composed("i a b c j a b c z", sung="abc"))
     assert (form.name, form.letters) == ("strophic", "I A B A Z")

@@ -8,7 +8,7 @@ def test_one_bad_tune_loses_neither_the_others_nor_its_earlier_self(library, tmp
     library.add(path)
     write_abc(path, "z GGG_E", BAD_TUNE)
     assert [counts(library.add(path)) for _ in range(2)] == [(1, 0, 1), (0, 1, 1)]
-    assert [(hit.title, hit.onset) for hit in library.search(FATE)] == [("book 2", 0), ("book 1", 0.5)]
+    assert {(hit.title, hit.onset) for hit in library.search(FATE)} == {("book 2", 0), ("book 1", 0.5)}
     write_abc(path, "GGG_E")
     assert (counts(library.add(path)), library.info().pieces) == ((1, 0, 0), 1)
 

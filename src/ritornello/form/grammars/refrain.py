@@ -25,6 +25,7 @@ _SAME_MATERIAL = 0.45
 """The share of an episode that must come from another for it to take that one's letter."""
 _LEAST_GAIN_A_BAR = 0.2
 _SHORTEST_SECOND_IDEA = 7
+_SHORTEST_LED_EPISODE, _LONGEST_TRANSITION = 14, 16
 
 
 @dataclass
@@ -306,5 +307,21 @@ def _cuts(table: BarTable, blocks: list[Block], refrain: str | None, episode: st
             continue
         has_twin = any(other and other.material == block.material for other in (before, after))
         group = ByLetter(block.material) if has_twin else None
-        cuts.append(Cut(block.start, block.material, episode if block.material else refrain, group))
+        leaves_refrain = episode == "episode" and block.material and before and not before.material
+        arrival = _arrival(table, block, blocks[0]) if leaves_refrain else None
+        if arrival:
+            cuts.append(Cut(block.start, "link", "transition"))
+        cuts.append(
+            Cut(arrival or block.start, block.material, episode if block.material else refrain, group)
+        )
     return in_order(cuts, len(table))
+
+
+def _arrival(table: BarTable, episode: Block, refrain: Block) -> int | None:
+    """Where an episode's theme begins in its own key, if a transition leads there from the refrain's."""
+    home, keys = table.keys[refrain.start + 1], table.keys
+    if episode.length < _SHORTEST_LED_EPISODE or (keys[episode.start : episode.start + 2] != home).any():
+        return None
+    bar = table.best_boundary(episode.start + _HEAD, episode.start + int(0.6 * episode.length))
+    is_clear = table.boundary[bar] > 0.3 and (keys[bar : bar + _HEAD] != home).all()
+    return bar if is_clear and bar - episode.start <= _LONGEST_TRANSITION else None
