@@ -152,3 +152,8 @@ def test_sections_always_cover_the_piece(words, beats, sung, tune_alone):
         each.onset <= phrase.onset < phrase.end <= each.end for each in form for phrase in each.phrases
     )
     assert sum(each.played for each in form) == len(form.letters_played.split())
+
+
+def test_a_section_has_the_key_of_the_cadence_that_opens_it():
+    sections = form_of(rt.example())
+    assert [(each.bar, str(each.key)) for each in sections[:2]] == [(1, "C major"), (7, "G major")]

@@ -5,12 +5,10 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from ritornello.arrays import Ints
 from ritornello.form.letters import FRAME_LETTERS, PRIME, letters
 from ritornello.form.plan import ByLetter, Cut, Plan
 from ritornello.form.results import Form, Phrase, Section
 from ritornello.form.written import played_spans, read_written
-from ritornello.music.key import Key
 from ritornello.music.piece import Piece
 from ritornello.texture.voice_table import Texture
 
@@ -20,7 +18,6 @@ _CLEAR_UPBEAT = 0.3
 _UNCHANGED = 0.88
 """A return that has less than this share of notes in common with its model takes a prime."""
 _PLAYED_THROUGH = 0.7
-_KEY_BARS = 4
 
 
 def plain_form(piece: Piece) -> Form:
@@ -38,7 +35,7 @@ def plain_form(piece: Piece) -> Form:
 
 def form_of(texture: Texture, plan: Plan) -> Form:
     """The sections of a plan."""
-    piece, cuts = texture.piece, plan.cuts
+    piece, harmony, cuts = texture.piece, texture.harmony, plan.cuts
     quarter = piece.ticks_per_quarter
     start, end = _extent(piece)
     signs = read_written(texture).ticks
@@ -69,7 +66,7 @@ def form_of(texture: Texture, plan: Plan) -> Form:
                 end=ticks[index + 1] / quarter,
                 bar=first_bar,
                 last_bar=last_bar,
-                key=_key(texture, cut, bars[index + 1]),
+                key=harmony.name_of(harmony.opening_key(cut.bar, bars[index + 1]), cut.bar),
                 times=max((count for other, count in runs if other == index), default=1),
                 played=order.count(index),
                 phrases=_phrases(texture, ticks[index], ticks[index + 1]),
@@ -155,13 +152,6 @@ def _bars_heard(texture: Texture, span: list[int]) -> int:
     onsets = texture.piece.quantised.onset_ticks[texture.sounding]
     start, end = texture.metre.lines[span]
     return int(texture.metre.bar_of(onsets[onsets < end].max(initial=start))) + 1 - span[0]
-
-
-def _key(texture: Texture, cut: Cut, stop: int) -> Key:
-    harmony = texture.harmony
-    keys: Ints = harmony.keys[cut.bar : min(cut.bar + _KEY_BARS + 1, stop)]
-    counts = np.bincount(keys) + 0.5 * (np.arange(keys.max() + 1) == keys[0])
-    return harmony.name_of(int(counts.argmax()), cut.bar)
 
 
 def _playing_order(texture: Texture, ticks: list[int]) -> list[int]:

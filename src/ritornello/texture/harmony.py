@@ -24,6 +24,7 @@ _LONGEST_HOLD = 8
 """A bass note is followed for at most so many beats."""
 _KEY_CHANGE, _PER_FIFTH = 0.3, 0.05
 _HOME_BONUS, _OPENING_BONUS, _OPENING_BARS = 0.015, 0.15, 4
+_CLEARLY_BETTER, _AS_GOOD, _FULL_CADENCE = 0.2, 0.02, 0.75
 _AUDIBLE = 0.06
 """The share of a beat's sound from which a pitch class is part of its chord."""
 
@@ -69,6 +70,30 @@ class Harmony:
 
     def beat_of(self, ticks: Ints) -> Ints:
         return np.clip(np.searchsorted(self.beats, ticks, "right") - 1, 0, len(self.bass) - 1)
+
+    def opening_key(self, first: int, stop: int) -> int:
+        """The local key in which a section begins.
+
+        `keys` is smoothed, so it passes over a short stay, and can take a key for its relative. The first
+        bass note is the tonic instead, if the first two bars clearly say so, or if it settles that doubt.
+        """
+        keys = self.keys[first : max(min(first + _OPENING_BARS + 1, stop), first + 1)]
+        smoothed = int((np.bincount(keys) + 0.5 * (np.arange(keys.max() + 1) == keys[0])).argmax())
+        beat, soon, end = self.first_beat[[first, min(first + 2, stop), stop]]
+        if first == 0 or end <= beat:
+            return smoothed
+        opening, whole = (_key_fits(self.chroma[beat:at].sum(axis=0)).round(6) for at in (soon, end))
+        best = int(opening.argmax())
+        lead = opening[best] - opening[smoothed]
+        if self.cadence[beat] >= _FULL_CADENCE:
+            lead *= 2
+        elif best == (smoothed + DOMINANT) % MINOR:  # Many a theme begins over its dominant.
+            lead = 0
+        if best % MINOR == self.bass[beat] and lead > _CLEARLY_BETTER:
+            return best
+        relative = (smoothed + 3) % MINOR if smoothed >= MINOR else (smoothed + 9) % MINOR + MINOR
+        is_as_good = whole[relative] > whole[smoothed] - _AS_GOOD and opening[relative] > opening[smoothed]
+        return relative if relative % MINOR == self.bass[beat] and is_as_good else smoothed
 
     def name_of(self, local_key: int, bar: int = 0) -> Key:
         """A local key, spelled as near the key signature of a bar as it can be."""
@@ -149,11 +174,16 @@ def _lowest(edges: Ints, onsets: Ints, ends: Ints, pitch: Ints) -> Ints:
     return lowest
 
 
+def _key_fits(chroma: Floats) -> Floats:
+    fits: Floats = np.sqrt(chroma / np.maximum(chroma.sum(axis=-1, keepdims=True), 1e-9)) @ KEY_PROFILES.T
+    return fits
+
+
 def _local_keys(bar_chroma: Floats, home: int) -> Ints:
     """Krumhansl-Schmuckler fits of each bar with its neighbours, smoothed by Viterbi."""
     padded = np.pad(bar_chroma, ((1, 1), (0, 0)))
     around = bar_chroma + (padded[:-2] + padded[2:]) / 4
-    fits = np.sqrt(around / np.maximum(around.sum(axis=1, keepdims=True), 1e-9)) @ KEY_PROFILES.T
+    fits = _key_fits(around)
     fits[:, home] += _HOME_BONUS
     fits[:_OPENING_BARS, home] += _OPENING_BONUS
     signature = 7 * np.arange(24) % 12 - 3 * (np.arange(24) >= MINOR)

@@ -25,7 +25,7 @@ from ritornello.themes.motifs.search import LineSearch
 from ritornello.themes.named.accompaniment import Figure, find_accompaniment, find_ground_bass
 from ritornello.themes.named.motif import find_motif_of
 from ritornello.themes.named.ranking import NamedTheme, choose_themes
-from ritornello.themes.named.reasons import key_at, reason_for, roles_of
+from ritornello.themes.named.reasons import key_at, key_of, reason_for, roles_of
 from ritornello.themes.named.tune import Tune
 from ritornello.themes.repeated_sections import section_themes
 from ritornello.themes.results import Kind, Theme
@@ -134,7 +134,7 @@ class Analysis:
                 occurrences=each.occurrences,
                 model=each.model,
                 role=role,
-                key=key_at(self.texture, each.model),
+                key=key_of(tune, each),
                 bits=float(tune.bits[each.start + 1 : each.start + each.length].sum()),
             )
             for each, role in zip(chosen, roles_of(tune, chosen), strict=True)

@@ -37,6 +37,13 @@ def key_at(texture: Texture, passage: Passage) -> Key:
     return texture.harmony.name_of(max(keys, key=keys.count), int(bars[-1]))
 
 
+def key_of(tune: Tune, theme: NamedTheme) -> Key:
+    """A theme that opens a section is in that section's key."""
+    index = int(tune.section[theme.start])
+    opens = tune.downbeat[theme.start] == tune.analysis.first_bars[index]
+    return (opens and tune.analysis.form[index].key) or key_at(tune.texture, theme.model)
+
+
 def roles_of(tune: Tune, themes: list[NamedTheme]) -> list[str]:
     """The first is the main theme. The others take the role of their section, which only one can have."""
     form, roles = tune.analysis.form, ["main theme"][: len(themes)]
@@ -52,7 +59,7 @@ def roles_of(tune: Tune, themes: list[NamedTheme]) -> list[str]:
 def reason_for(tune: Tune, theme: NamedTheme) -> str:
     """Such as "opens the piece, and returns at bar 42, in F major"."""
     texture, model = tune.texture, theme.model
-    key = key_at(texture, model)
+    key = key_of(tune, theme)
     is_foreign = key != texture.harmony.home and tune.analysis.form.name != "verse and chorus"
     said = [_where(tune, theme) + (f", in {key}" if is_foreign else "")]
     later = list(theme.occurrences[theme.occurrences.index(model) + 1 :])
@@ -60,7 +67,7 @@ def reason_for(tune: Tune, theme: NamedTheme) -> str:
         said.append("is restated at once")
         later.pop(0)
     if later:
-        said.append(_returns(tune, later, key))
+        said.append(_returns(tune, later, key_at(texture, model)))
     elif len(theme.occurrences) == 1:
         is_repeated = tune.analysis.form[int(tune.section[theme.start])].played > 1
         said.append("is heard again when that is repeated" if is_repeated else "is heard only once")
