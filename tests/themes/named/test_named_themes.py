@@ -150,3 +150,13 @@ def test_an_accompaniment_is_followed_through_changes_of_chord():
     melody = [(at, length, pitch + 12, 0) for at, length, pitch, part in composed("a b c a b") if part == 0]
     (found,) = (theme for theme in lines_of(piece_of(melody + figure)) if theme.role == "accompaniment")
     assert [each.bar for each in found.occurrences] == list(range(1, 21))
+
+
+def test_a_chorus_is_the_main_theme_though_its_voice_comes_in_late():
+    song = composed("a b c+5 d+5 a b c+5 d+5 e f c+5 d+5")
+    voice = [(16 + at, *rest) for at, *rest in song if rest[-1] == 0 and not 32 <= at % 64 < 33]
+    voice = [note for note in voice if not 176 <= note[0] < 177]
+    drums = [(at, 1, 36, 1) for at in range(208)]
+    main = lines_of(piece_of(voice + drums, (4, 4), parts=[rt.Part(), rt.Part(drums=True)]))[0]
+    assert main.reason.startswith("opens the chorus")
+    assert (main.model.bar, main.model.beat) == (13, 2)

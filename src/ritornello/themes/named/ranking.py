@@ -71,6 +71,9 @@ def pick(
     as_main = as_main * np.where((roles == "introduction") | is_late, _UNLIKELY, 1.0)
     if tune.analysis.form.name == "verse and chorus":  # A popular song is known by its chorus.
         opens = np.isin(tune.downbeat[starts], tune.analysis.first_bars)
+        # The voice often comes in after the section's first beat.
+        is_first = np.diff(tune.section[starts], prepend=-1) > 0
+        opens |= is_first & np.isin(phrases.bars[starts].astype(np.int64), tune.analysis.first_bars)
         chances = np.where(
             opens & np.isin(roles, ("verse", "chorus", "pre-chorus")), np.sqrt(chances), chances / 2
         )
