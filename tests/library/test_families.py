@@ -57,6 +57,7 @@ def test_variants_and_duplicates_are_grouped_and_strangers_left_out(held):
         held.families(threshold=float("nan"))
 
 
+@pytest.mark.compiled
 def test_a_large_family_stays_whole_without_comparing_all_pairs(tmp_path, monkeypatch):
     rng = np.random.default_rng(0)
     tunes = 66 + rng.integers(-6, 7, (2, 30))
