@@ -35,7 +35,8 @@ def parse_minuet(table: BarTable) -> Plan | None:
     else:
         return None
     name = "scherzo" if "scherzo" in f"{piece.title} {piece.movement}".lower() else "minuet"
-    return Plan(_around_a_trio(table, trio, name, "trio"), "minuet and trio", confidence)
+    cuts = _around_a_trio(table, trio, _written_reprise(table, trio), name, "trio")
+    return Plan(cuts, "minuet and trio", confidence)
 
 
 def parse_compound_ternary(table: BarTable) -> Plan | None:
@@ -46,11 +47,11 @@ def parse_compound_ternary(table: BarTable) -> Plan | None:
         return None
     if len(table) - reprise > _LONGEST_REPRISE * middle:
         return None
-    return Plan(_around_a_trio(table, middle, "main section", "middle section"), "ternary", 0.85)
+    return Plan(_around_a_trio(table, middle, reprise, "main section", "middle section"), "ternary", 0.85)
 
 
-def _around_a_trio(table: BarTable, trio: int, name: str, trio_name: str) -> list[Cut]:
-    size, reprise, end = len(table), _written_reprise(table, trio), _trio_end(table, trio)
+def _around_a_trio(table: BarTable, trio: int, reprise: int | None, name: str, trio_name: str) -> list[Cut]:
+    size, end = len(table), _trio_end(table, trio)
     cuts = _two_strains(table, 0, trio, name) + _two_strains(table, trio, reprise or end, trio_name)
     if reprise:
         reach = max(

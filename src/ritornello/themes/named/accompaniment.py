@@ -137,8 +137,9 @@ def _on_other_chords(tune: Tune, figure: Ints, opens_bar: Flags) -> list[Found]:
     moves, own = np.diff(notes.pitch[runs]), np.diff(notes.pitch[figure])
     found = []
     for run, move in zip(runs, moves, strict=True):
-        if (np.sign(move) == np.sign(own)).mean() >= _SAME_CONTOUR:
-            similarity = float((np.sign(move) == np.sign(own)).mean() + (move == own).mean()) / 2
+        same_contour = (np.sign(move) == np.sign(own)).mean()
+        if same_contour >= _SAME_CONTOUR:
+            similarity = float(same_contour + (move == own).mean()) / 2
             passage = Passage(
                 tune.texture.piece, tune.rows[run], "varied", similarity, tune.rows[run[1:][move != own]]
             )

@@ -95,6 +95,7 @@ def _tunefulness(tune: Tune, starts: Ints) -> dict[str, np.ndarray]:
     if melody.probability is not None and len(melody):
         sure = melody.probability[np.searchsorted(melody.rows, phrases.rows)]
     loudness = piece.dynamic[rows].mean(axis=1)
+    is_sung = sung_notes(piece)
     return {
         "slow notes": np.clip(waits.mean(axis=1) - usual_wait, -2, 2),
         "very slow notes": np.clip(waits.mean(axis=1) - usual_wait - 1.5, 0, 2),
@@ -116,7 +117,7 @@ def _tunefulness(tune: Tune, starts: Ints) -> dict[str, np.ndarray]:
         "sparse opening": np.clip(waits[:, :2].min(axis=1) - np.median(waits, axis=1) - 1, 0, 2),
         "few pitches": (np.diff(np.sort(piece.pitch[rows] % 12), axis=1) != 0).sum(axis=1) < 3,
         "soft": (loudness > 0) & (loudness <= 50),
-        "sung": sung_notes(piece)[rows].any(axis=1) - float(sung_notes(piece).any()),
+        "sung": is_sung[rows].any(axis=1) - float(is_sung.any()),
     }
 
 
