@@ -16,7 +16,7 @@ import numpy as np
 
 import ritornello as rt
 from benchmarks.measuring import best_time, report
-from ritornello.music.piece import build_piece
+from ritornello.music.building import build_piece
 from training.beats.scores import is_held_out
 
 _SETS = ("asap", "batik", "vienna", "pop909")

@@ -18,8 +18,8 @@ def main() -> None:
 
     from ritornello.formats.read import read_each
     from ritornello.melody.extract import extract_melody
+    from ritornello.music.building import build_piece
     from ritornello.music.line import line_of_pitches
-    from ritornello.music.piece import build_piece
 
     groups = {"Beethoven quartets": sorted((corpus() / "beethoven").glob("opus59no1/*.mxl"))}
     if len(sys.argv) > 1:

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from ritornello.music.bars import Bars
-from ritornello.music.piece import build_piece
+from ritornello.music.building import build_piece
 from ritornello.music.pitch import parse_pitch
 
 TICKS = 48

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ritornello.music.piece import build_piece
+from ritornello.music.building import build_piece
 
 TICKS_PER_SECOND = 960
 _STRAIN = [

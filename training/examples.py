@@ -12,7 +12,8 @@ import numpy as np
 from ritornello.arrays import Flags, Ints
 from ritornello.formats.read import read_each
 from ritornello.melody.top_line import part_line
-from ritornello.music.piece import Part, Piece, build_piece
+from ritornello.music.building import build_piece
+from ritornello.music.piece import Part, Piece
 
 SETS = {
     "lakh-cmu": "melody/lakh-cmu",

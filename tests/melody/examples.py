@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from ritornello.melody.model.candidates import candidate_graph, ranked_notes
 from ritornello.melody.model.network import shipped_weights
 from ritornello.melody.model.note_table import NoteTable
-from ritornello.music.piece import Part, build_piece
+from ritornello.music.building import build_piece
+from ritornello.music.piece import Part
 from tests.making import piece_of, tune
 
 ODE = (

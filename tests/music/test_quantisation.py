@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ritornello.music.piece import build_piece
+from ritornello.music.building import build_piece
 
 PLAIN = [1, 0.5, 0.5, 0.75, 0.25, 1 / 3, 1 / 3, 1 / 3, 2, 0.25, 0.25, 0.25, 0.25, 1] * 8
 FINE = [1] + [1 / 16] * 16 + [1 / 5] * 5 + [1 / 7] * 7 + [1 / 12] * 12 + [15 / 16, 1 / 16, 2]

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from ritornello.errors import LimitError
 from ritornello.music.bars import Bars
-from ritornello.music.piece import build_piece
+from ritornello.music.building import build_piece
 from ritornello.repeats.bars import repeated_bars
 from tests.making import piece_of, tune
 from tests.strings import naive

@@ -9,8 +9,8 @@ from ritornello.library.search.filters import Filters
 from ritornello.library.storage.catalogue import Catalogue
 from ritornello.library.storage.piece_codec import unpack_parts
 from ritornello.music.key import Key
-from ritornello.music.piece import full_title
 from ritornello.music.results import Json
+from ritornello.music.titles import full_title
 
 if TYPE_CHECKING:
     import pandas

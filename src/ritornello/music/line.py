@@ -8,7 +8,8 @@ import numpy as np
 
 from ritornello.arrays import Floats, Ints, SmallInts
 from ritornello.errors import InputError
-from ritornello.music.piece import Note, Piece, build_piece
+from ritornello.music.building import build_piece
+from ritornello.music.piece import Note, Piece
 from ritornello.music.results import Json, Passage, Pattern, Result
 
 if TYPE_CHECKING:

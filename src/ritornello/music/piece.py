@@ -1,8 +1,7 @@
 """A piece: a frozen table of notes in exact time, with its parts and bars."""
 
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -10,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ritornello.arrays import Flags, Floats, Ints, SmallInts
-from ritornello.errors import InputError
 from ritornello.music.bars import Bars
-from ritornello.music.beats.grid_check import is_grid_real
+from ritornello.music.beats import bars_in_use
 from ritornello.music.key import Key, KeySignature
 from ritornello.music.markings import NO_MARKINGS, Markings
 from ritornello.music.pitch import pitch_name
 from ritornello.music.results import Json, Pattern, Result
+from ritornello.music.titles import full_title
 
 if TYPE_CHECKING:
     import music21
@@ -26,7 +25,6 @@ if TYPE_CHECKING:
     from ritornello.music.quantisation import Quantised
 
 DEFAULT_TEMPO = 120.0
-_MOVEMENT_NUMBER = re.compile(r"^(\d+|[IVX]+)\. (?=.)")
 _NOTE_COLUMNS = (
     "onset_ticks",
     "duration_ticks",
@@ -64,18 +62,6 @@ class Part:
     channel: int | None = None
     program: int | None = None
     drums: bool = False
-
-
-class _BarsField:
-    """`Piece.bars`. It is set to the file's bars, but gives tracked ones if the notes miss those."""
-
-    def __set__(self, piece: "Piece", bars: Bars) -> None:
-        vars(piece)["_given_bars"] = bars
-
-    def __get__(self, piece: "Piece | None", owner: type) -> Bars:
-        if piece is None:
-            raise AttributeError("bars")  # Which tells `dataclass` that the field has no default.
-        return piece._bars_in_use
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -127,7 +113,7 @@ class Piece(Result):
     has_lyric: Flags
     ticks_per_quarter: int
     parts: tuple[Part, ...]
-    bars: _BarsField = _BarsField()
+    bars: bars_in_use.BarsField = bars_in_use.BarsField()  # noqa: RUF009  A descriptor, not a default.
     key_signatures: tuple[KeySignature, ...] = ()
     tempos: tuple[Tempo, ...] = ()
     markings: Markings = NO_MARKINGS
@@ -202,36 +188,20 @@ class Piece(Result):
 
         return find_key(self)
 
-    @cached_property
-    def _bars_in_use(self) -> Bars:
-        given: Bars = vars(self)["_given_bars"]
-        if given.tracked is not None or not self.misses_its_grid:
-            return given
-        from ritornello.music.beats.tracking import track_bars
-
-        return track_bars(self) or replace(given, too_short=True)
-
     @property
     def has_used_bars(self) -> bool:
         """Whether anything has yet asked for `bars`, and so had a performance tracked."""
-        return "_bars_in_use" in vars(self)
+        return bars_in_use.are_chosen(self)
 
     @property
     def misses_its_grid(self) -> bool:
         """Whether the notes ignore the file's beats and bar lines, so that the beat needs tracking."""
-        given: Bars = vars(self)["_given_bars"]
-        if given.tracked is not None or self.notated or not self.may_track:
-            return given.tracked is not None
-        return not is_grid_real(self.onset_ticks, self.ticks_per_quarter, has_metre=given.known)
+        return bars_in_use.needs_tracking(self)
 
     @property
     def file_bars(self) -> Bars:
         """The bars of the file's own grid, whether or not the notes follow it."""
-        given: Bars = vars(self)["_given_bars"]
-        if given.tracked is None:
-            return given
-        first, end = int(self.onset_ticks.min(initial=0)), given.end_ticks
-        return Bars.from_metres((), first_tick=first, end_tick=end, ticks_per_quarter=self.ticks_per_quarter)
+        return bars_in_use.file_bars(self)
 
     @cached_property
     def on_grid(self) -> "Piece":
@@ -402,87 +372,3 @@ def _translated(times: ArrayLike, known: Ints, answers: Ints, otherwise: Ints) -
         return otherwise
     at = np.minimum(np.searchsorted(known, times), len(known) - 1)
     return np.where(known[at] == times, answers[at], otherwise)
-
-
-def full_title(title: str, movement: str, catalogue: str) -> str:
-    """What to call a piece: its title, with the catalogue number and the movement unless it has them.
-
-    >>> full_title("Sonata in C", "II. Andante", "K. 545"), full_title("Sonata K545", "", "K. 545")
-    ('Sonata in C, K. 545: II. Andante', 'Sonata K545')
-    """
-
-    def is_new(words: str) -> bool:
-        words = _MOVEMENT_NUMBER.sub("", words)
-        return re.sub(r"\W", "", words).casefold() not in re.sub(r"\W", "", title).casefold()
-
-    work = ", ".join(filter(None, (title, catalogue if is_new(catalogue) else "")))
-    return ": ".join(filter(None, (work, movement if is_new(movement) else ""))) or "Untitled piece"
-
-
-def build_piece(
-    *,
-    onset_ticks: ArrayLike,
-    duration_ticks: ArrayLike,
-    pitch: ArrayLike,
-    ticks_per_quarter: int,
-    part: ArrayLike | None = None,
-    staff: ArrayLike | None = None,
-    voice: ArrayLike | None = None,
-    velocity: ArrayLike | None = None,
-    given_morphetic: ArrayLike | None = None,
-    has_lyric: ArrayLike | None = None,
-    parts: Sequence[Part] | None = None,
-    bars: Bars | None = None,
-    key_signatures: Sequence[KeySignature] = (),
-    tempos: Sequence[Tempo] = (),
-    markings: Markings = NO_MARKINGS,
-    title: str = "",
-    movement: str = "",
-    catalogue: str = "",
-    composer: str = "",
-    file: str = "",
-    notated: bool = False,
-    warnings: Sequence[str] = (),
-) -> Piece:
-    """Make a piece from columns in any order of rows. Columns left out are zero, and bars unknown."""
-    onsets = np.asarray(onset_ticks, np.int64)
-    pitches = np.asarray(pitch, np.int64)
-    if pitches.size and not 0 <= pitches.min() <= pitches.max() <= 127:
-        raise InputError("pitches must be MIDI numbers from 0 to 127")
-    order = np.lexsort((pitches, onsets) if part is None else (np.asarray(part), pitches, onsets))
-
-    def column(values: "ArrayLike | None", dtype: type) -> Any:
-        array: Any = np.zeros(order.size, dtype) if values is None else np.asarray(values, dtype)[order]
-        array.setflags(write=False)
-        return array
-
-    onsets, durations = column(onsets, np.int64), column(duration_ticks, np.int64)
-    part_column = column(part, np.int16)
-    if bars is None:
-        end = int((onsets + np.maximum(durations, 1)).max(initial=0))
-        first = int(onsets.min(initial=0))
-        bars = Bars.from_metres((), first_tick=first, end_tick=end, ticks_per_quarter=ticks_per_quarter)
-    return Piece(
-        onset_ticks=onsets,
-        duration_ticks=durations,
-        pitch=column(pitches, np.int16),
-        part=part_column,
-        staff=column(staff, np.int16),
-        voice=column(voice, np.int16),
-        velocity=column(velocity, np.int16),
-        given_morphetic=column(given_morphetic, np.int16),
-        has_lyric=column(has_lyric, np.bool_),
-        ticks_per_quarter=ticks_per_quarter,
-        parts=(Part(),) * (int(part_column.max(initial=0)) + 1) if parts is None else tuple(parts),
-        bars=bars,
-        key_signatures=tuple(key_signatures),
-        tempos=tuple(tempos),
-        markings=markings,
-        title=title,
-        movement=movement,
-        catalogue=catalogue,
-        composer=composer,
-        file=file,
-        notated=notated,
-        warnings=tuple(warnings),
-    )

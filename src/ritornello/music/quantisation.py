@@ -72,7 +72,7 @@ class Quantised(NamedTuple):
 def quantise(piece: Piece) -> Quantised:
     """Even out played timing.
 
-    >>> from ritornello.music.piece import build_piece
+    >>> from ritornello.music.building import build_piece
     >>> from ritornello.music.quantisation import quantise
     >>> played = build_piece(
     ...     onset_ticks=[2, 47, 103, 198],

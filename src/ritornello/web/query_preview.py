@@ -26,8 +26,9 @@ from ritornello.library.query.text import (
     parse_text,
 )
 from ritornello.music.bars import Bars
+from ritornello.music.building import build_piece
 from ritornello.music.key import KeySignature
-from ritornello.music.piece import Piece, build_piece
+from ritornello.music.piece import Piece
 from ritornello.music.pitch import LETTER_SEMITONES, UNSPELLED
 from ritornello.views.engraving import engrave
 from ritornello.views.excerpts import EXCERPT_WIDTH

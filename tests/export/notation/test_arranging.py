@@ -11,8 +11,9 @@ from ritornello.export.notation.arranging import arrange
 from ritornello.export.notation.xml_writer import Marks
 from ritornello.formats.read import read_bytes
 from ritornello.music.bars import Bars
+from ritornello.music.building import build_piece
 from ritornello.music.key import KeySignature
-from ritornello.music.piece import Part, build_piece
+from ritornello.music.piece import Part
 from ritornello.views.engraving import engrave
 from tests.making import piece_of, tune
 

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ritornello.library.storage.phrase_starts import phrase_starts
-from ritornello.music.piece import build_piece
+from ritornello.music.building import build_piece
 from ritornello.texture.phrases import rests_and_long_notes
 
 NOTE = st.tuples(st.sampled_from([2, 4, 12]), st.sampled_from([1, 2]), st.integers(55, 75))

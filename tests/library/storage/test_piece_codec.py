@@ -13,10 +13,11 @@ from ritornello.formats.read import read
 from ritornello.library.storage.piece_codec import StoredPiece, pack
 from ritornello.melody.extract import extract_melody
 from ritornello.music.bars import Bars
+from ritornello.music.building import build_piece
 from ritornello.music.key import KeySignature
 from ritornello.music.line import Line
 from ritornello.music.markings import ROW_TYPES, Markings
-from ritornello.music.piece import Part, Tempo, build_piece
+from ritornello.music.piece import Part, Tempo
 
 
 def contents(thing):

@@ -2,7 +2,7 @@ import numpy as np
 
 from ritornello.library.storage.symbols import ratio_code, symbols_of
 from ritornello.melody.top_line import as_line
-from ritornello.music.piece import build_piece
+from ritornello.music.building import build_piece
 
 
 def test_a_rhythm_played_off_the_grid_keeps_its_ratios():

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ritornello as rt
+from ritornello.music.building import build_piece
 from ritornello.music.key import KeySignature
 from ritornello.music.markings import Words
-from ritornello.music.piece import build_piece
 from tests.performing import played_waltz, waltz
 
 CLOSE = 0.06  # Quarters of the file, or 30 ms.

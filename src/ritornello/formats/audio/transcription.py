@@ -4,7 +4,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ritornello.arrays import Floats, Ints
-from ritornello.music.piece import Piece, Tempo, build_piece
+from ritornello.music.building import build_piece
+from ritornello.music.piece import Piece, Tempo
 from ritornello.music.recording import FRAME_SECONDS
 from ritornello.strings.viterbi import viterbi
 

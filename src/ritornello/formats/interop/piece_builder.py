@@ -10,9 +10,10 @@ import numpy as np
 from ritornello.formats.clock import to_ticks
 from ritornello.formats.score.words import mark_of_text
 from ritornello.music.bars import Bars
+from ritornello.music.building import build_piece
 from ritornello.music.key import KeySignature
 from ritornello.music.markings import ROW_TYPES, Dynamic, Markings, Sign, Words, WordsKind
-from ritornello.music.piece import Part, Piece, Tempo, build_piece
+from ritornello.music.piece import Part, Piece, Tempo
 
 _AT_END_OF_BAR = ("da capo", "dal segno", "to coda", "fine")
 

@@ -16,9 +16,10 @@ from ritornello.formats.midi.events import INSTRUMENT_NAME, TRACK_NAME, Events, 
 from ritornello.formats.midi.lyrics import place_syllables
 from ritornello.formats.midi.marks import Marks
 from ritornello.music.bars import Bars
+from ritornello.music.building import build_piece
 from ritornello.music.general_midi import DRUM_CHANNEL, instrument_name
 from ritornello.music.markings import NO_MARKINGS, Markings, Syllable
-from ritornello.music.piece import DEFAULT_TEMPO, Part, Piece, Tempo, build_piece
+from ritornello.music.piece import DEFAULT_TEMPO, Part, Piece, Tempo
 
 _TIMECODE_TICKS_PER_QUARTER = 9600
 _NO_TITLE = re.compile(

@@ -15,8 +15,9 @@ from ritornello.formats.notelist.header import find_header, fits_pitch
 from ritornello.formats.notelist.table import Table
 from ritornello.formats.text_decoding import decode_text, doubtful_encoding
 from ritornello.music.bars import Bars
+from ritornello.music.building import build_piece
 from ritornello.music.general_midi import DRUM_CHANNEL
-from ritornello.music.piece import DEFAULT_TEMPO, Part, Piece, build_piece
+from ritornello.music.piece import DEFAULT_TEMPO, Part, Piece
 from ritornello.music.pitch import LETTERS, UNSPELLED, morphetic_of
 
 _PARTITURA = ("onset_quarter", "onset_beat")

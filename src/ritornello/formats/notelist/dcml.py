@@ -11,8 +11,9 @@ from ritornello.errors import ReadError
 from ritornello.formats.clock import to_ticks
 from ritornello.formats.notelist.table import Table
 from ritornello.music.bars import MAX_BARS, Bars
+from ritornello.music.building import build_piece
 from ritornello.music.markings import GraceNote, Markings
-from ritornello.music.piece import Part, Piece, build_piece
+from ritornello.music.piece import Part, Piece
 from ritornello.music.pitch import UNSPELLED, morphetic_of
 
 _QUARTERS_IN_WHOLE = 4

@@ -15,8 +15,9 @@ from ritornello.formats.score.bar_grid import GridBar, lay_out, metre_of
 from ritornello.formats.score.to_markings import MarkingsBuilder
 from ritornello.formats.score.written import QUARTER, WHOLE, Bar, Grace, Metre, Note, Score
 from ritornello.music.bars import MAX_BARS, Bars
+from ritornello.music.building import build_piece
 from ritornello.music.key import KeySignature
-from ritornello.music.piece import Part, Piece, Tempo, build_piece
+from ritornello.music.piece import Part, Piece, Tempo
 
 MAX_VOICES = 1_000
 FINEST_CLOCK = 2**8 * 3**2 * 5 * 7 * 11 * 13

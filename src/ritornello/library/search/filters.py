@@ -11,8 +11,8 @@ from ritornello.errors import InputError
 from ritornello.library.storage.catalogue import Catalogue, PieceMetadata
 from ritornello.library.storage.piece_codec import unpack_parts
 from ritornello.music.key import Key
-from ritornello.music.piece import full_title
 from ritornello.music.pitch import parse_pitch
+from ritornello.music.titles import full_title
 
 _KEY = re.compile(r"([A-Ga-g])[ -]?(#|♯|b|♭|sharp|flat)?[ -]?([A-Za-z]*)")
 _MODES = {"": "", "m": "minor", "ionian": "major", "aeolian": "minor"} | {

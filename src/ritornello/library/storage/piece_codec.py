@@ -26,7 +26,8 @@ from ritornello.music.bars import Bars, BeatGrid
 from ritornello.music.key import Key, KeySignature, Mode
 from ritornello.music.line import Line
 from ritornello.music.markings import Markings
-from ritornello.music.piece import Part, Piece, Tempo, full_title
+from ritornello.music.piece import Part, Piece, Tempo
+from ritornello.music.titles import full_title
 
 _HEAD = struct.Struct("<IB")
 _TYPES = {width: np.dtype(f"<i{width}") for width in (1, 2, 4, 8)}
