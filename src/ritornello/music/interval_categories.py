@@ -66,7 +66,7 @@ class Scheme:
         """The symbols that some names stand for."""
         known = self._masks()
         try:
-            return np.array([known[word] for word in words], np.int64)
+            return np.fromiter(map(known.__getitem__, words), np.int64)
         except KeyError as error:
             raise InputError(f"{error} is no symbol of {self.name}, which has {' '.join(known)}") from None
 

@@ -43,11 +43,11 @@ def test_long_runs_across_words(method, size, min_length):
 
 
 def test_runs_that_cross_from_tile_to_tile(method, monkeypatch):
-    if config.DISABLE_JIT:  # Compiled code keeps its own tile, but Python needs a short string.
-        monkeypatch.setattr(scan, "_TILE", 12)
+    if config.DISABLE_JIT:  # Python needs a short string.
+        monkeypatch.setattr(scan, "_LANE", 12)
     rng = random.Random(0)
-    masks = rng.choices([1, 2, 4, 8, 16], k=64 * scan._TILE + 900 if method == "scan" else 1_500)
-    edge = min(64 * scan._TILE, len(masks) - 500)
+    masks = rng.choices([1, 2, 4, 8, 16], k=64 * scan._LANE + 900 if method == "scan" else 1_500)
+    edge = min(64 * scan._LANE, len(masks) - 500)
     for first, second in (edge - 90, edge + 131), (edge - 7, edge + 300), (edge, edge + 400):
         masks[second : second + 95] = masks[first : first + 95]
     string, expected = np.array(masks), set()

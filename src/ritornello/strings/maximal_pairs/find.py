@@ -28,12 +28,13 @@ class SetString(NamedTuple):
         """From strings of 32-bit masks of one length. Two positions match when they do in every string."""
         symbols = np.zeros(len(masks[0]), np.int64)
         for string in masks:
-            _, first, symbols = np.unique(
-                symbols << _MASK_BITS | string, return_index=True, return_inverse=True
-            )
-        members = np.ones((len(first), 1), np.bool_)
+            keys = symbols << _MASK_BITS | string
+            symbols = np.searchsorted(np.unique(keys), keys)
+        example = np.empty(int(symbols.max(initial=-1)) + 1, np.int64)
+        example[symbols] = np.arange(len(symbols))
+        members = np.ones((len(example), 1), np.bool_)
         for string in masks:  # A class of the whole is a choice of one class from each string.
-            distinct = string[first]
+            distinct = string[example]
             places = np.arange(int(distinct.max(initial=0)).bit_length())
             bits = (distinct[:, None] >> places & 1).astype(np.bool_)
             product = members[:, :, None] & bits[:, None, :]
