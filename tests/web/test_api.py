@@ -1,4 +1,5 @@
 import io
+import zipfile
 
 import mido
 import numpy as np
@@ -101,6 +102,16 @@ def test_uploads_are_limited(client, tunes, monkeypatch):
     monkeypatch.setattr(responses, "MAX_UPLOAD_BYTES", 100)
     assert upload(client, tunes).status_code == 413
     assert client.post("/api/pieces", content=iter([b"x" * 60] * 2)).status_code == 413
+
+
+@pytest.mark.parametrize(("name", "member"), [("a.zip", "a.abc"), ("a.mxl", "a.xml"), ("a.mscz", "a.mscx")])
+def test_an_upload_may_unpack_to_less_than_a_commands_file(client, monkeypatch, name, member):
+    monkeypatch.setattr(workspace, "MAX_UNPACKED_BYTES", 2**20)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(member, " " * 2**21)
+    answer = client.post("/api/pieces", params={"name": name}, content=packed.getvalue())
+    assert "unpacks to more than 1 MiB" in answer.json()["error"]
 
 
 def test_old_uploads_are_forgotten(client, tunes, monkeypatch):

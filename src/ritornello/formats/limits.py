@@ -1,5 +1,9 @@
 """What the readers refuse. Each limit is far above real music; `MAX_BARS` is in `music.bars`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 MAX_FILE_BYTES = 256 * 2**20
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_ARCHIVE_RATIO = 200
@@ -12,3 +16,20 @@ MAX_PARTS = 4_096
 MAX_NESTING = 100
 MAX_QUARTERS = 100_000_000
 """No note lies further from time 0, so that ticks fit 64 bits with room to spare."""
+
+_unpacking_cap: ContextVar[int] = ContextVar("unpacking_cap")
+
+
+@contextmanager
+def unpacking_at_most(size: int) -> Iterator[None]:
+    """Within this block and thread, no archive or zipped score may unpack to more bytes than this."""
+    token = _unpacking_cap.set(size)
+    try:
+        yield
+    finally:
+        _unpacking_cap.reset(token)
+
+
+def capped(size: int) -> int:
+    """A limit on unpacked bytes, or that of `unpacking_at_most` if it is lower."""
+    return min(size, _unpacking_cap.get(size))

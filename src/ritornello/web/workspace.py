@@ -11,6 +11,7 @@ import numpy as np
 
 from ritornello.demo import example
 from ritornello.errors import InputError, LimitError, ReadError, RitornelloError
+from ritornello.formats.limits import unpacking_at_most
 from ritornello.formats.read import read_bytes
 from ritornello.library.library import Library
 from ritornello.melody.extract import extract_melody
@@ -32,6 +33,8 @@ from ritornello.web.collection import Collection
 MAX_NOTES = 60_000
 """In one piece."""
 MAX_BARS = 20_000
+MAX_UNPACKED_BYTES = 64 * 2**20
+"""Of one upload: about twice the MusicXML of a piece with `MAX_NOTES`."""
 MAX_KEPT_NOTES, MAX_KEPT_PIECES = 500_000, 3_000
 _MAX_CACHED_ANALYSES = 4
 _MAX_FINDERS = 3
@@ -133,6 +136,10 @@ class Workspace:
 
     def add(self, data: bytes, name: str) -> Json:
         """Read an upload. `name` is only a label, and a hint of the format."""
+        with unpacking_at_most(MAX_UNPACKED_BYTES):
+            return self._add(data, name)
+
+    def _add(self, data: bytes, name: str) -> Json:
         digest = sha256(name.encode(errors="replace") + b"\0" + data).hexdigest()[:_ID_DIGITS]
         pieces: dict[str, Piece] = {}
         errors: list[str] = []

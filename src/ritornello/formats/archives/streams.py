@@ -37,7 +37,8 @@ class Budget:
     """What is left to one archive and all that it holds. Overspending raises `LimitError`."""
 
     def __init__(self, packed_bytes: int) -> None:
-        self._allowed = max(limits.ARCHIVE_BYTES_ALWAYS_ALLOWED, limits.MAX_ARCHIVE_RATIO * packed_bytes)
+        allowed = max(limits.ARCHIVE_BYTES_ALWAYS_ALLOWED, limits.MAX_ARCHIVE_RATIO * packed_bytes)
+        self._allowed = limits.capped(allowed)
         self._bytes = self._members = 0
 
     def expect(self, *, size: int = 0, members: int = 0) -> None:

@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ritornello.errors import ReadError, require
+from ritornello.formats.file_names import ZIP
 from ritornello.music.piece import Piece
 
 MUSIC21_FORMATS = {
@@ -32,9 +33,14 @@ def parse(data: bytes, extension: str) -> Iterator[Piece]:
     from tempfile import TemporaryDirectory
 
     from ritornello.formats.interop.objects import pieces_of
+    from ritornello.formats.score.container import Container
 
     music21 = require("music21", purpose=f"reading {extension} files", extra="music21")
     name = MUSIC21_FORMATS[extension]
+    if ZIP.match(data):  # music21 would unpack it without a limit.
+        container = Container(data)
+        for member in container.files(".xml"):
+            container.read(member)
     with TemporaryDirectory() as folder:
         path = Path(folder, f"score{extension}")
         path.write_bytes(data)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from urllib.parse import unquote
 
 from ritornello.errors import ReadError
-from ritornello.formats.limits import MAX_UNPACKED_BYTES
+from ritornello.formats.limits import MAX_UNPACKED_BYTES, capped
 from ritornello.formats.score.safe_xml import parse_xml
 
 _MANIFEST = "META-INF/container.xml"
@@ -53,8 +53,8 @@ class Container:
         entry = self._archive.getinfo(name)
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise ReadError("byte 0: the zip archive is not compressed with deflate, as a score must be")
-        if entry.file_size > MAX_UNPACKED_BYTES:
-            limit = MAX_UNPACKED_BYTES // 2**20
+        if entry.file_size > capped(MAX_UNPACKED_BYTES):
+            limit = capped(MAX_UNPACKED_BYTES) // 2**20
             raise ReadError(f"byte {entry.header_offset}: the score unpacks to more than {limit:,} MiB")
         with _reporting_damage(), self._archive.open(entry) as member:
             return member.read(entry.file_size + 1)  # Bounded even if the archive understates the size.
