@@ -93,7 +93,7 @@ def save(result: Result | Sequence[Result], path: str | os.PathLike[str]) -> Non
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a path to write to, not {type(path).__name__}")
-    path = Path(path).expanduser()
+    path = Path(os.path.expanduser(path))
     results: list[Any] = list(result) if isinstance(result, list | tuple) else [result]
     if not results:
         raise InputError(f"{path}: the list is empty, so there is nothing to save")

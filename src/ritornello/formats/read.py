@@ -103,7 +103,7 @@ def read_all(source: object) -> list[Piece]:
     """
     skipped = SkippedFiles()
     if isinstance(source, str | os.PathLike):
-        files = find_files([Path(source).expanduser()], skipped)
+        files = find_files([os.path.expanduser(source)], skipped)
         found = [item for each in sources_in(files, skipped) for item in read_source(each)]
     else:
         found = list(_pieces_in(source, skipped))
@@ -123,7 +123,7 @@ def read_all(source: object) -> list[Piece]:
 
 def _pieces_in(source: object, skipped: SkippedFiles) -> Iterator[Piece | ReadError]:
     if isinstance(source, str | os.PathLike):
-        return read_each(os.path.expanduser(source), name=os.fspath(source), skipped=skipped)  # noqa: PTH111
+        return read_each(os.path.expanduser(source), name=os.fspath(source), skipped=skipped)
     if isinstance(source, Piece):
         return iter([source])
     if isinstance(source, Line | Record):

@@ -18,7 +18,7 @@ def as_paths(paths: PathLike | Iterable[PathLike]) -> list[Path]:
             raise InputError("an empty path names no file")
         if any("\0" in os.fspath(name) for name in names):
             raise InputError("a path cannot hold a null character")
-        return [Path(name).expanduser() for name in names]
+        return [Path(os.path.expanduser(name)) for name in names]
     except TypeError as error:
         raise InputError("expected a path or a list of paths") from error
 
