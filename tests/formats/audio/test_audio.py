@@ -1,4 +1,6 @@
 import os
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -10,10 +12,13 @@ import soxr
 import ritornello as rt
 from benchmarks.synthesis import RATE, sing, write_wav
 from ritornello.formats import audio
+from ritornello.formats.audio import decoding
 from ritornello.formats.audio.transcription import transcribe
 
 PITCHES = np.array([60, 62, 64, 60, 60, 62, 64, 60, 64, 65, 67, 64, 65, 67])
 QUARTERS = np.array([1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 2])
+
+needs_ffmpeg = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs the program ffmpeg")
 
 
 @pytest.fixture(scope="module")
@@ -78,6 +83,7 @@ def test_recordings_in_folders_are_passed_over(tmp_path, run):
     assert (done.status, done.err, len(done.json)) == (0, "", 1)
 
 
+@needs_ffmpeg
 def test_voice_memos(tmp_path):
     """The two files are sine tones, encoded by FFmpeg."""
     folder = Path(__file__).parent
@@ -88,10 +94,34 @@ def test_voice_memos(tmp_path):
         assert library.search(folder / "memo_aac.m4a")[0].title == "Joy"
 
 
-def test_what_cannot_be_heard_is_refused(tmp_path, sound, monkeypatch):
+@needs_ffmpeg
+@pytest.mark.parametrize("name", ["stereo.aac", "stereo.m4a"])
+def test_aac_in_stereo_is_read_up_to_the_limit(tmp_path, sound, monkeypatch, name):
+    source = write_wav(tmp_path / "a.wav", sound)
+    subprocess.run(["ffmpeg", "-v", "error", "-i", source, "-ac", "2", tmp_path / name], check=True)
+    assert rt.read(tmp_path / name).pitch.tolist() == rt.read(source).pitch.tolist()
+    monkeypatch.setattr(decoding, "_SAMPLES_AT_ONCE", 1000)
+    monkeypatch.setattr(audio, "MAX_MINUTES", 0.01)
+    with pytest.raises(rt.ReadError, match="longer than the limit"):
+        rt.read(tmp_path / name)
+
+
+@needs_ffmpeg
+def test_a_damaged_voice_memo_is_refused(tmp_path):
     (tmp_path / "a.m4a").write_bytes(b"\0\0\0\x20ftypM4A " + bytes(100))
     with pytest.raises(rt.ReadError, match=r"a\.m4a: the sound cannot be decoded .* WAV, FLAC, OGG or MP3"):
         rt.read(tmp_path / "a.m4a")
+
+
+def test_without_ffmpeg_a_voice_memo_says_what_to_do(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(
+        rt.ReadError, match=r"memo_aac\.m4a: .* needs the program ffmpeg; install it, or save"
+    ):
+        rt.read(Path(__file__).parent / "memo_aac.m4a")
+
+
+def test_what_cannot_be_heard_is_refused(tmp_path, sound, monkeypatch):
     with pytest.raises(rt.ReadError, match="too short"):
         rt.read(write_wav(tmp_path / "empty.wav", np.zeros(0)))
     soundfile.write(tmp_path / "nan.wav", np.full(RATE, np.nan), RATE, "FLOAT")
