@@ -6,13 +6,21 @@ kernels inside the function that needs them wherever a command should feel insta
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing import parent_process
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import config, njit
 from numba.core import event
 
+from ritornello.runtime.kernel_cache import cache_for
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_FIRST_RUN = "Compiling for this machine; only the first run takes this long."
+_EVERY_RUN = (
+    "Compiling for this machine. To do so only once, set NUMBA_CACHE_DIR to a folder that you can write."
+)
 
 
 def kernel(function: _Function) -> _Function:
@@ -20,7 +28,7 @@ def kernel(function: _Function) -> _Function:
 
     Numba checks the cache against the kernel's own file alone, so a kernel calls only kernels of that file.
     """
-    return cast(_Function, njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _cached_kernel(function)
 
 
 def inline_kernel(function: _Function) -> _Function:
@@ -33,8 +41,14 @@ def inline_kernel(function: _Function) -> _Function:
 
 def float_kernel(function: _Function) -> _Function:
     """As `kernel`, but free to reorder sums of finite floats, so that they vectorise."""
-    flags = {"reassoc", "contract", "nsz", "arcp"}
-    return cast(_Function, njit(cache=True, nogil=True, error_model="numpy", fastmath=flags)(function))
+    return _cached_kernel(function, fastmath={"reassoc", "contract", "nsz", "arcp"})
+
+
+def _cached_kernel(function: _Function, **options: object) -> _Function:
+    dispatcher = njit(nogil=True, error_model="numpy", **options)(function)
+    if not config.DISABLE_JIT:
+        dispatcher._cache = cache_for(function)  # What `cache=True` does, with a cache that cannot fail.
+    return cast(_Function, dispatcher)
 
 
 class _Notice(event.Listener):  # type: ignore[misc]
@@ -43,10 +57,14 @@ class _Notice(event.Listener):  # type: ignore[misc]
     said = False
 
     def on_start(self, compilation: Any) -> None:
-        ours = compilation.data["dispatcher"].py_func.__module__.startswith("ritornello.")
-        if ours and not self.said and parent_process() is None:
-            self.said = True
-            print("Compiling for this machine; only the first run takes this long.", file=sys.stderr)
+        function = compilation.data["dispatcher"].py_func
+        if self.said or not function.__module__.startswith("ritornello.") or parent_process():
+            return
+        self.said = True
+        notice = _FIRST_RUN if cache_for(function).cache_path else _EVERY_RUN
+        if sys.stderr is not None:
+            with suppress(OSError):
+                print(notice, file=sys.stderr)
 
     def on_end(self, compilation: Any) -> None:
         """Nothing to add."""
