@@ -3,13 +3,23 @@
 import errno
 import mmap
 import os
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 from zlib import crc32
+
+from ritornello.runtime.interrupts import on_interrupt
+
+_Answer = TypeVar("_Answer")
 
 CHECKED_ON_OPENING = 4 << 20
 """A file of up to this many bytes has its checksum verified whenever it is opened for searching."""
+
+_PAUSES_FOR_A_FILE_IN_USE = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
+"""Seconds."""
 
 
 def write_at(path: Path, offset: int, chunks: Iterable[bytes | memoryview]) -> None:
@@ -25,14 +35,31 @@ def write_at(path: Path, offset: int, chunks: Iterable[bytes | memoryview]) -> N
 def write_atomically(path: Path, chunks: Iterable[bytes | memoryview]) -> None:
     """Make a file appear complete or not at all. One that it replaces hands on its permissions."""
     draft = path.with_name(f".{os.urandom(8).hex()}.draft")
+    discard = partial(draft.unlink, missing_ok=True)
     try:
-        write_at(draft, 0, chunks)
-        if path.exists():
-            draft.chmod(path.stat().st_mode)
-        draft.replace(path)
+        with on_interrupt(discard):
+            write_at(draft, 0, chunks)
+            if path.exists():
+                with suppress(OSError):  # Memory cards and some network drives keep no permissions.
+                    draft.chmod(path.stat().st_mode)
+            rename(draft, path)
     finally:
-        draft.unlink(missing_ok=True)
+        discard()
+
+
+def rename(draft: Path, path: Path) -> None:
+    """Give a finished file its name, durably, in place of any file that has it."""
+    patiently(partial(draft.replace, path))
     sync_folder(path.parent)
+
+
+def patiently(use_file: Callable[[], _Answer]) -> _Answer:
+    """Try for two seconds. Windows denies access while a reader or a virus scanner has a file open."""
+    for pause in _PAUSES_FOR_A_FILE_IN_USE:
+        with suppress(PermissionError):
+            return use_file()
+        time.sleep(pause)
+    return use_file()
 
 
 def sync_folder(folder: Path) -> None:

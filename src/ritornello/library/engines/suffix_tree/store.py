@@ -84,7 +84,7 @@ class Manifest:
     @classmethod
     def load(cls, path: Path) -> Self:
         try:
-            fields = json.loads(path.read_bytes())
+            fields = json.loads(atomic_files.patiently(path.read_bytes))
             is_intact = isinstance(fields, dict) and fields.pop("checksum", None) == _checksum(fields)
         except FileNotFoundError:
             return cls()
