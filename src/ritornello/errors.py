@@ -24,10 +24,16 @@ class LibraryError(RitornelloError):
     """A library cannot be opened, read or written."""
 
 
+class ClusterError(RitornelloError):
+    """A cluster cannot go on with the work. What it had finished is still good."""
+
+
 def cause_of(error: Exception) -> str:
     """What to tell a user of an error caught so that other work can go on."""
     if isinstance(error, RitornelloError):
         return str(error)
+    if isinstance(error, MemoryError):
+        return "there is not enough memory"
     return f"a fault in Ritornello, please report it: {error!r}"
 
 

@@ -202,7 +202,7 @@ def _refuse_to_overwrite_inputs(
 def _identity(path: Path) -> tuple[int, int] | None:
     """What a file is, by whatever name or link it is reached."""
     try:
-        status = path.expanduser().stat()
+        status = Path(os.path.expanduser(path)).stat()
     except (OSError, ValueError, RuntimeError):
         return None
     return status.st_dev, status.st_ino

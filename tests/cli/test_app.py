@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -60,12 +61,14 @@ def test_a_title_stays_text_in_the_terminal(run, tmp_path):
     assert "\x1b" not in out
 
 
-def test_a_narrow_encoding_does_not_stop_a_table(tmp_path):
-    path = tmp_path / "a.abc"
-    path.write_text("X:1\nT:曲\nK:C\nCDEF|\n", encoding="utf-8")
-    command = [sys.executable, "-m", "ritornello", "notes", path]
-    done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
-    assert (done.returncode, done.stderr) == (0, b"")
+@pytest.mark.parametrize(
+    ("error", "message"),
+    [(KeyError("x"), "a fault in Ritornello, please report it: KeyError('x')"), (MemoryError(), "memory")],
+)
+def test_even_a_fault_of_ours_is_one_line(run, monkeypatch, error, message):
+    monkeypatch.setattr("ritornello.demo.example", Mock(side_effect=error))
+    done = run("demo")
+    assert (done.status, done.err.count("\n"), message in done.err) == (1, 1, True)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

@@ -7,21 +7,22 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import wait
 from contextlib import ExitStack
 from pathlib import Path
+from subprocess import PIPE
 
 import pytest
 
 import ritornello
-from ritornello.errors import RitornelloError
 from ritornello.library.indexing import add_files
 from ritornello.library.library import Library
-from ritornello.runtime import parallel
-from ritornello.runtime.parallel import map_in_order, open_executor
+from ritornello.runtime import cluster as dask_cluster
 from tests.library.tunes import FATE, places, write_collection, write_pitches
 from tests.runtime import dying
 
-IMPORT_PATH = os.pathsep.join(map(str, [Path(__file__).parents[2], Path(ritornello.__file__).parents[1]]))
+ROOT = Path(__file__).parents[2]
+IMPORT_PATH = os.pathsep.join(map(str, [ROOT, Path(ritornello.__file__).parents[1]]))
 """Workers import the tests, and the very copy of the package that is under test."""
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
@@ -85,23 +86,51 @@ def test_a_cluster_gives_the_same_answers(cluster, run, tmp_path, monkeypatch, c
     assert all(answer[command[0].replace("melody", "notes")] for answer in there.json)
 
 
-def test_a_scheduler_that_dies_is_reported(cluster, monkeypatch):
-    monkeypatch.setattr(parallel, "CONNECT_SECONDS", 2)
+def test_a_scheduler_that_hangs_is_given_up_and_what_was_done_is_kept(cluster, run, tmp_path, monkeypatch):
+    monkeypatch.setattr(dask_cluster, "_CLOSE_SECONDS", 0.1)
+    monkeypatch.setattr(add_files, "_BYTES_PER_TASK", 1)
+    submit, tasks = dask_cluster.Cluster.submit, []
 
-    def items():
-        yield -1
+    def hang_after_two(executor, *arguments):
+        if len(tasks) == 2:
+            wait(tasks)
+            monkeypatch.setattr(dask_cluster, "SILENT_SECONDS", 0.1)
+            cluster.scheduler.send_signal(signal.SIGSTOP)
+            os.waitpid(cluster.scheduler.pid, os.WUNTRACED)
+        tasks.append(submit(executor, *arguments))
+        return tasks[-1]
+
+    monkeypatch.setattr(dask_cluster.Cluster, "submit", hang_after_two)
+    write_collection(tmp_path / "tunes", 4)
+    try:
+        done = run("index", tmp_path / "library", tmp_path / "tunes", "--cluster", cluster.address)
+    finally:
+        cluster.scheduler.send_signal(signal.SIGCONT)
+    assert (done.status, done.err) == (1, f"error: {cluster.address}: {dask_cluster._GONE}\n")
+    assert Library(tmp_path / "library").search(FATE).total == 2
+
+
+def test_a_scheduler_that_dies_ends_the_command_with_one_line(cluster, tmp_path):
+    files = write_collection(tmp_path / "tunes", 1)
+    command = [
+        sys.executable,
+        "-m",
+        "tests.runtime.stalling",
+        "notes",
+        *files,
+        write_pitches(tmp_path / "stall.csv", FATE),
+    ]
+    options = "--json", "-o", tmp_path / "notes.csv", "--cluster", cluster.address
+    with subprocess.Popen([*command, *options], cwd=ROOT, stdout=PIPE, stderr=PIPE, text=True) as process:
+        assert json.loads(process.stdout.readline())["title"] == "0000"
         cluster.scheduler.kill()
-        yield from range(3)
-
-    with (
-        pytest.raises(RitornelloError, match="scheduler went away"),
-        open_executor(1, cluster.address) as executor,
-    ):
-        list(map_in_order(abs, items(), executor))
+        errors = process.stderr.read().splitlines()
+    assert errors == [f"wrote: {tmp_path / 'notes.csv'}", f"error: {cluster.address}: {dask_cluster._GONE}"]
+    assert (process.returncode, len(ritornello.read(tmp_path / "notes.csv"))) == (1, 34)
 
 
 def test_an_address_that_does_not_answer(run, tmp_path, monkeypatch):
-    monkeypatch.setattr(parallel, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr(dask_cluster, "CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

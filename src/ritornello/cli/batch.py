@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from ritornello.cli.excerpt import WHOLE_FILE, Excerpt
+from ritornello.cli.path_arguments import is_standard_input, read_standard_input
 from ritornello.cli.present import present
 from ritornello.cli.terminal import complain, progress
 from ritornello.errors import InputError, LibraryError, RitornelloError, cause_of
@@ -98,7 +99,7 @@ class Batch:
         self._skipped = SkippedFiles()
         self._found = list(find_files(paths, self._skipped))
         archives = [archive_on(str(path)) for path in self._found]
-        self._total = None if any(archives) else len(self._found)
+        self._total = None if any(archives) or any(map(is_standard_input, paths)) else len(self._found)
         self.files = [
             Path(archive) if archive else path for archive, path in zip(archives, self._found, strict=True)
         ]
@@ -111,8 +112,9 @@ class Batch:
     def map(self, analyse: Callable[[Piece], _Answer]) -> Iterator[_Answer]:
         """Analyse every piece, in order. `analyse` must pickle: a module's function, or a partial of one."""
         work = partial(_analyse_file, analyse, self._excerpt, Path.cwd())
-        sources = sources_in(self._found, self._skipped)
-        outcomes = map_when_worthwhile(work, sources, jobs=self._jobs, cluster=self._cluster, lost=_lost)
+        outcomes = map_when_worthwhile(
+            work, self._sources(), jobs=self._jobs, cluster=self._cluster, lost=_lost
+        )
         is_empty = True
         with closing(outcomes), progress(self._total, "Files") as advance:
             for outcome in outcomes:
@@ -128,6 +130,13 @@ class Batch:
             complain(str(self._skipped), "warning")
         elif is_empty:
             complain(f"no music files in {', '.join(map(str, self._paths))}", "warning")
+
+    def _sources(self) -> Iterator[Source]:
+        for path in self._found:
+            if is_standard_input(path):
+                yield from read_standard_input(self._skipped)
+            else:
+                yield from sources_in([path], self._skipped)
 
     def finish(self) -> None:
         """Exit with status 1 if anything failed."""

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from ritornello.cli.path_arguments import expand, is_standard_input
 from ritornello.cli.terminal import complain, progress
-from ritornello.errors import LibraryError
+from ritornello.errors import InputError, LibraryError
+from ritornello.runtime.interrupts import on_interrupt
 
 if TYPE_CHECKING:
     from ritornello.library.library import Library
@@ -35,21 +37,24 @@ def open_collection(
         from ritornello.output import check_target
 
         check_target(output)
-    library = Library(path)
-    if not library.path.exists() or is_library(library.path):
+    if is_standard_input(path):
+        raise InputError("standard input cannot be searched; name a library, a music file or a folder")
+    paths = [Path(match) for match in expand(str(path))]
+    library = Library(paths[0])
+    if len(paths) == 1 and (not library.path.exists() or is_library(library.path)):
         yield Collection(library, ())
         return
     files: list[Path] = []
     errors: list[str] = []
-    with Library.temporary() as temporary:
-        with reporting_files([library.path]) as report:
+    with Library.temporary() as temporary, on_interrupt(temporary.close):
+        with reporting_files(paths) as report:
 
             def on_file(file: "FileReport") -> None:
                 files.append(Path(file.file))
                 errors.extend(file.errors)
                 report(file)
 
-            temporary.add(path, jobs=jobs, cluster=cluster, on_file=on_file)
+            temporary.add(paths, jobs=jobs, cluster=cluster, on_file=on_file)
         if not len(temporary):
             if errors and path.is_file():
                 sys.exit(1)  # The file's own error has said why.

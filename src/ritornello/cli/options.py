@@ -4,18 +4,25 @@ from pathlib import Path
 from typing import Annotated
 
 from ritornello.cli.parameters import Argument, Option
+from ritornello.cli.path_arguments import expand_all, in_home
 
 _CHOOSING = "Choosing what to analyse"
 _PERFORMANCES = "Music played without a click"
 
-Paths = Annotated[
-    list[Path],
-    Argument(metavar="PATH...", help="Music files, or folders to search for them.", readable=False),
-]
+PATHS = Argument(
+    metavar="PATH...", help="Music files, or folders to search for them.", readable=False, callback=expand_all
+)
+Paths = Annotated[list[Path], PATHS]
 AsJson = Annotated[bool, Option("--json", help="Print JSON Lines in place of the table.")]
 Output = Annotated[
     Path | None,
-    Option("--output", "-o", metavar="FILE", help="Write FILE in the format that its extension names."),
+    Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write FILE in the format that its extension names.",
+        callback=in_home,
+    ),
 ]
 Jobs = Annotated[
     int, Option("--jobs", min=0, metavar="N", help="Processes to use; 0 chooses to suit the input.")

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from ritornello.cli.terminal import complain, print_json, say
-from ritornello.errors import InputError
+from ritornello.errors import ClusterError, InputError
 
 if TYPE_CHECKING:
     from ritornello.library.search.hits import Hits
@@ -32,18 +32,24 @@ def present(
             raise InputError(f"{output}: this is an input file, so it will not be overwritten")
         check_target(output)
     kept = []
-    for count, result in enumerate(results):
-        if output is not None:
-            kept.append(result)
-        if as_json:
-            print_json(result.to_dict())
-        elif output is None:
-            if count:
-                say()
-            show(result)
+    loss = None
+    try:
+        for count, result in enumerate(results):
+            if output is not None:
+                kept.append(result)
+            if as_json:
+                print_json(result.to_dict())
+            elif output is None:
+                if count:
+                    say()
+                show(result)
+    except ClusterError as error:
+        loss = error  # What the cluster finished is still written.
     if output is not None and kept:
         written = save_all(kept, output, inputs=inputs)
         complain(str(written[0]) if len(written) == 1 else f"{written[0]} to {written[-1]}", "wrote")
+    if loss:
+        raise loss
 
 
 def with_warnings(searches: Iterable[_Found]) -> Iterator[_Found]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from ritornello.runtime.interrupts import on_interrupt
 from ritornello.text.plural import counted
 from ritornello.text.sanitise import printable
 
@@ -89,6 +90,7 @@ def progress(total: int | None, description: str) -> Iterator[Callable[[int], No
 
     console = Console(stderr=True, soft_wrap=True)
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    with Progress(*columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=sys.stdout.isatty())
+    with on_interrupt(bar.stop), bar:  # It hides the cursor.
         task = bar.add_task(description, total=total)
         yield lambda done: bar.advance(task, done)

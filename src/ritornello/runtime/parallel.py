@@ -9,13 +9,13 @@ from contextlib import contextmanager
 from itertools import chain, islice
 from typing import TypeVar
 
-from ritornello.errors import InputError, RitornelloError, require
+from ritornello.errors import ClusterError, RitornelloError
+from ritornello.runtime.interrupts import on_interrupt
 from ritornello.validation import whole_number
 
 _Item = TypeVar("_Item")
 _Answer = TypeVar("_Answer")
 
-CONNECT_SECONDS = 10
 _SECONDS_WORTH_A_POOL = 1.0
 
 
@@ -29,27 +29,21 @@ def open_executor(jobs: int = 1, cluster: str | None = None) -> Iterator[Executo
     """Give `jobs` local processes (0: one a core) or a Dask scheduler's workers; None means work in place."""
     from multiprocessing import current_process
 
-    from ritornello.runtime.cluster import Cluster
+    from ritornello.runtime.cluster import open_cluster
     from ritornello.runtime.pool import Pool
 
     jobs = whole_number(jobs, "jobs", 0)
     if cluster is not None:
-        distributed = require("distributed", purpose="--cluster", extra="cluster")
-        if not isinstance(cluster, str) or not cluster.strip():
-            raise InputError("--cluster needs the address of a Dask scheduler, such as tcp://127.0.0.1:8786")
-        try:
-            client = distributed.Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise RitornelloError(f"{cluster}: no Dask scheduler answers there ({error})") from error
-        with client:
-            yield Cluster(client, cluster)
+        with open_cluster(cluster) as executor:
+            yield executor
         return
     if (jobs or core_count()) == 1 or current_process().daemon:  # A daemon may have no children.
         yield None
         return
     pool = Pool(jobs or core_count())
     try:
-        yield pool
+        with on_interrupt(pool.kill):
+            yield pool
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -65,7 +59,7 @@ def map_in_order(
     """Map in order, with at most `ahead` items in flight, so that memory does not grow with the input.
 
     The work of a worker that dies is done again. If an item kills its worker again, `lost` gives its
-    answer, or else that is an error.
+    answer, or else that is an error. If a cluster is lost, the answers that it gave come before the error.
 
     >>> list(map_in_order(abs, [-1, 2], None))
     [1, 2]
@@ -85,12 +79,16 @@ def map_in_order(
             raise RitornelloError(f"{item!s:.200}: every worker that took this died, perhaps out of memory")
         return lost(item)
 
-    for item in items:
-        pending.append((item, executor.submit(function, item)))
-        if len(pending) >= ahead:
+    try:
+        for item in items:
+            pending.append((item, executor.submit(function, item)))
+            if len(pending) >= ahead:
+                yield next_answer()
+        while pending:
             yield next_answer()
-    while pending:
-        yield next_answer()
+    except ClusterError:
+        yield from (future.result() for _, future in pending if future.done() and not future.exception())
+        raise
 
 
 def _died(future: Future[_Answer]) -> bool:

@@ -20,6 +20,8 @@ from queue import SimpleQueue
 from types import ModuleType
 from typing import Any
 
+from ritornello.runtime.interrupts import children_ignore_interrupts
+
 _Task = tuple[Future[Any], Callable[[], Any]]
 
 _children = threading.Lock()
@@ -43,6 +45,10 @@ class Pool(Executor):
         if len(self._workers) < self._size:
             self._workers.append(_Worker(self._tasks))
         return future
+
+    def kill(self) -> None:
+        """Stop the workers at once, without waiting."""
+        self.shutdown(wait=False, cancel_futures=True)
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """Stop the workers: at once with `cancel_futures`, and else when all tasks are done."""
@@ -121,7 +127,7 @@ def _start_process() -> tuple[BaseProcess, connection.Connection]:
     context = get_context("spawn")
     ours, theirs = context.Pipe()
     process = context.Process(target=_serve, args=(theirs,), daemon=True)
-    with _children, theirs:
+    with _children, theirs, children_ignore_interrupts():
         main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
         try:
             process.start()

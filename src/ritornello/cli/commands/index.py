@@ -7,7 +7,9 @@ from ritornello.cli import options
 from ritornello.cli.collection import reporting_files
 from ritornello.cli.library_options import Engine, LibraryPath, Settings, open_library
 from ritornello.cli.parameters import Option
+from ritornello.cli.path_arguments import is_standard_input
 from ritornello.cli.terminal import complain, print_json, say
+from ritornello.errors import InputError
 from ritornello.text.plural import counted
 
 
@@ -22,6 +24,8 @@ def command(
     cluster: options.Cluster = None,
 ) -> None:
     """Create or extend a library. Unchanged files are skipped, and changed ones replaced."""
+    if any(map(is_standard_input, paths)):
+        raise InputError("standard input cannot be indexed, since a library knows a file by its path")
     with reporting_files(paths) as report:
         done = open_library(library, engine, settings).add(
             paths, melody_only=melody_only, jobs=jobs, cluster=cluster, on_file=report

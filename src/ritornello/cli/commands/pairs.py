@@ -7,8 +7,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from ritornello.cli.excerpt import Excerpt
-from ritornello.cli.options import AsJson, BarRange, Cluster, Jobs, Metre, Output, PieceNumber, Track, Unfold
-from ritornello.cli.parameters import Argument, Option
+from ritornello.cli.options import (
+    PATHS,
+    AsJson,
+    BarRange,
+    Cluster,
+    Jobs,
+    Metre,
+    Output,
+    PieceNumber,
+    Track,
+    Unfold,
+)
+from ritornello.cli.parameters import Option
 from ritornello.cli.present import present
 from ritornello.cli.tables.repeats import TableRows, bar_range, print_nothing, print_rest
 from ritornello.cli.terminal import opening, print_piece_heading, print_table, say
@@ -34,10 +45,7 @@ class _Span(NamedTuple):
 
 
 def command(
-    paths: Annotated[
-        list[Path] | None,
-        Argument(metavar="PATH...", help="Music files, or folders to search for them.", readable=False),
-    ] = None,
+    paths: Annotated[list[Path] | None, PATHS] = None,
     symbols: Annotated[
         str | None, Option(metavar="TEXT", help='Search these symbols in place of files: "s s # l".')
     ] = None,

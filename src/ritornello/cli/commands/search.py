@@ -9,6 +9,7 @@ from ritornello.cli import library_options, options
 from ritornello.cli.collection import open_collection
 from ritornello.cli.library_options import CollectionPath, Limit
 from ritornello.cli.parameters import Argument, Option
+from ritornello.cli.path_arguments import expand
 from ritornello.cli.present import present, with_warnings
 from ritornello.cli.tables.hits import show_hits
 from ritornello.errors import InputError
@@ -59,7 +60,10 @@ def command(
     from ritornello.library.query.parse import names_file
 
     chosen = one_of(syntax, "--as", SYNTAXES)
+    queries = [match for query in queries for match in (expand(query) if "." in query else [query])]
     files = {query for query in queries if names_file(query, chosen)}
+    if queries == ["-"]:  # Standard input. Among other words it may be a symbol.
+        files = {"-"}
     if not files and all(_is_one_symbol(query, chosen) for query in queries):
         queries = [" ".join(queries)]  # One query, typed without quotes.
     with open_collection(library, output) as collection:

@@ -9,6 +9,7 @@ from contextlib import closing
 from functools import lru_cache
 from pathlib import Path
 
+from ritornello.errors import ClusterError
 from ritornello.formats.file_names import archive_on
 from ritornello.formats.folders import find_files
 from ritornello.formats.sources import Source, sources_in
@@ -114,13 +115,17 @@ class Indexer:
         """Group the batches into commits, each cheap to hold in memory and to redo after a crash."""
         group: list[PreparedBatch] = []
         size, began = 0, time.monotonic()
-        for prepared in batches:
-            group.append(prepared)
-            notes = sum(max(self._count(result), _LEAST_NOTES) for result in prepared.results)
-            size += max(len(prepared.arrays["interval"]), notes)
-            if size >= POSITIONS_PER_COMMIT or time.monotonic() - began > _SECONDS_PER_COMMIT:
-                yield group
-                group, size, began = [], 0, time.monotonic()
+        try:
+            for prepared in batches:
+                group.append(prepared)
+                notes = sum(max(self._count(result), _LEAST_NOTES) for result in prepared.results)
+                size += max(len(prepared.arrays["interval"]), notes)
+                if size >= POSITIONS_PER_COMMIT or time.monotonic() - began > _SECONDS_PER_COMMIT:
+                    yield group
+                    group, size, began = [], 0, time.monotonic()
+        except ClusterError:
+            yield group  # What the cluster finished is still committed.
+            raise
         if group:
             yield group
 
