@@ -1,4 +1,6 @@
-"""Short names for the array types in signatures."""
+"""Short names for the array types in signatures, and the order of a table's rows."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,3 +9,31 @@ Ints = NDArray[np.int64]
 SmallInts = NDArray[np.int16]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+
+_FEW_ROWS = 500
+
+
+def row_order(*columns: NDArray[Any]) -> Ints:
+    """The rows in order of the first column of integers, then of the second, and so on. Ties keep their order.
+
+    As `np.lexsort(columns[::-1])`, but several times as fast where a row and its number fit in one word.
+
+    >>> row_order(np.array([5, 2, 5, 5]), np.array([1, 9, 0, 1])).tolist()
+    [1, 2, 0, 3]
+    """
+    size = len(columns[0])
+    if size > _FEW_ROWS:
+        lows = [int(column.min()) for column in columns]
+        widths = [(int(column.max()) - low).bit_length() for column, low in zip(columns, lows, strict=True)]
+        row_bits = size.bit_length()
+        if sum(widths) + row_bits < 64:
+            words = np.zeros(size, np.int64)
+            for column, low, width in zip(columns, lows, widths, strict=True):
+                words <<= width
+                words += column - np.int64(low) if low else column
+            words <<= row_bits
+            words |= np.arange(size)
+            words.sort()
+            words &= (1 << row_bits) - 1
+            return words
+    return np.lexsort(columns[::-1])

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ritornello.arrays import row_order
 from ritornello.errors import InputError
 from ritornello.music.bars import Bars
 from ritornello.music.key import KeySignature
@@ -41,12 +42,13 @@ def build_piece(
     """Make a piece from columns in any order of rows. Columns left out are zero, and bars unknown."""
     onsets = np.asarray(onset_ticks, np.int64)
     pitches = np.asarray(pitch, np.int64)
+    part = None if part is None else np.asarray(part, np.int64)
     if pitches.size and not 0 <= pitches.min() <= pitches.max() <= 127:
         raise InputError("pitches must be MIDI numbers from 0 to 127")
-    order = np.lexsort((pitches, onsets) if part is None else (np.asarray(part), pitches, onsets))
+    order = row_order(onsets, pitches) if part is None else row_order(onsets, pitches, part)
 
     def column(values: "ArrayLike | None", dtype: type) -> Any:
-        array: Any = np.zeros(order.size, dtype) if values is None else np.asarray(values, dtype)[order]
+        array: Any = np.zeros(order.size, dtype) if values is None else np.asarray(values, dtype).take(order)
         array.setflags(write=False)
         return array
 

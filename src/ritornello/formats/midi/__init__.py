@@ -1,6 +1,7 @@
 """Standard MIDI Files of types 0, 1 and 2, also as karaoke (.kar) and in a RIFF wrapper (.rmi)."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from operator import itemgetter
 from typing import NamedTuple
@@ -104,12 +105,11 @@ def _number_parts(events: Events, marks: Marks) -> tuple[list[_Source], Ints]:
     if modes:
         key += drum_notes(modes, events.source & 0xF, events.onset)
     part = key - key[0]
-    keys, first_ticks = key[:1], events.onset[:1]
+    keys, first_rows = key[:1], np.zeros(1, np.int64)
     if np.count_nonzero(part):
-        keys, first_rows, part = np.unique(key, return_index=True, return_inverse=True)
-        first_ticks = events.onset[first_rows]
+        keys, first_rows, part = _distinct(key)
     sources: list[_Source] = []
-    for each, first_tick in zip(keys.tolist(), first_ticks.tolist(), strict=True):
+    for each, first_tick in zip(keys.tolist(), events.onset[first_rows].tolist(), strict=True):
         track, channel = divmod(each >> 1, 16)
         if len(sources) == MAX_PARTS:
             raise ReadError(f"track {track}: more than {MAX_PARTS:,} parts")
@@ -117,15 +117,26 @@ def _number_parts(events: Events, marks: Marks) -> tuple[list[_Source], Ints]:
     return sources, part
 
 
+def _distinct(key: Ints) -> tuple[Ints, Ints, Ints]:
+    """As `np.unique` with index and inverse, sorting only the runs: most tracks keep to one channel."""
+    bounds = np.concatenate([[0], np.flatnonzero(key[1:] != key[:-1]) + 1, [len(key)]])
+    starts, lengths = bounds[:-1], bounds[1:] - bounds[:-1]
+    keys = key[starts]
+    if (keys[1:] > keys[:-1]).all():
+        return keys, starts, np.arange(len(keys)).repeat(lengths)
+    keys, first_runs, numbers = np.unique(keys, return_index=True, return_inverse=True)
+    return keys, starts[first_runs], numbers.repeat(lengths)
+
+
 def _describe_parts(
     sources: list[_Source], track_names: dict[int, str], marks: Marks, pitch: Ints, part: Ints
 ) -> list[Part]:
     names = marks.names(INSTRUMENT_NAME) | track_names
-    tracks = [source.track for source in sources]
+    parts_in_track = Counter(source.track for source in sources)
     parts = []
     for at, (track, channel, told, first_tick) in enumerate(sources):
         name, program = names.get(track, ""), marks.program(track, channel, first_tick)
-        is_whole_track = tracks.count(track) == 1
+        is_whole_track = parts_in_track[track] == 1
         drums = channel == DRUM_CHANNEL if told is None else told
         if name and is_whole_track:
             if not drums:

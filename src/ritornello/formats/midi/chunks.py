@@ -7,6 +7,8 @@ from ritornello.errors import ReadError
 
 END_OF_TRACK = b"\xff\x2f\x00"
 _LONGEST_PREFIX = 4096  # A RIFF or MacBinary wrapper may come before the header.
+_CHUNK_HEAD = struct.Struct(">4sI")
+_MAX_TRACKS = 0xFFFF
 _TAIL_BYTES = 8
 _TAIL_SHARE = 0.1
 
@@ -31,12 +33,12 @@ def read_layout(data: bytes) -> Layout:
     if division & (0xFF if division & 0x8000 else 0x7FFF) == 0:
         raise ReadError(f"byte {header + 12}: the header gives no ticks to a quarter note")
 
-    layout = Layout(file_format, division, [], [])
-    end = header + 14
+    layout = Layout(file_format, division, _sound_tracks(data, header + 14), [])
+    end = layout.tracks[-1][1] if layout.tracks else header + 14
     while (start := _next_track(data, end)) is not None:
         end = _track_end(data, start, layout, is_last=len(layout.tracks) + 1 >= promised)
         layout.tracks.append((start, end))
-        if len(layout.tracks) > 0xFFFF:
+        if len(layout.tracks) > _MAX_TRACKS:
             raise ReadError(f"byte {start}: more tracks than a MIDI file can have")
     if not layout.tracks:
         raise ReadError(f"byte {end}: no track follows the header; the file may be cut short")
@@ -49,6 +51,18 @@ def read_layout(data: bytes) -> Layout:
 
 def _stated_end(data: bytes, chunk: int) -> int:
     return chunk + 8 + int.from_bytes(data[chunk + 4 : chunk + 8])
+
+
+def _sound_tracks(data: bytes, at: int) -> list[tuple[int, int]]:
+    """The tracks from here on that are just as the standard has them, which is nearly always all."""
+    tracks = []
+    while len(data) - at >= 8 and len(tracks) < _MAX_TRACKS:
+        name, length = _CHUNK_HEAD.unpack_from(data, at)
+        start, at = at + 8, at + 8 + length
+        if name != b"MTrk" or length < 3 or data[at - 3 : at] != END_OF_TRACK:
+            break
+        tracks.append((start, at))
+    return tracks
 
 
 def _is_chunk(data: bytes, at: int) -> bool:
