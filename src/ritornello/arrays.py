@@ -14,7 +14,7 @@ _FEW_ROWS = 500
 
 
 def row_order(*columns: NDArray[Any]) -> Ints:
-    """The rows in order of the first column of integers, then of the second, and so on. Ties keep their order.
+    """The rows in order of the first column of integers, then the second, and so on. Ties keep their order.
 
     As `np.lexsort(columns[::-1])`, but several times as fast where a row and its number fit in one word.
 
@@ -27,13 +27,14 @@ def row_order(*columns: NDArray[Any]) -> Ints:
         widths = [(int(column.max()) - low).bit_length() for column, low in zip(columns, lows, strict=True)]
         row_bits = size.bit_length()
         if sum(widths) + row_bits < 64:
-            words = np.zeros(size, np.int64)
-            for column, low, width in zip(columns, lows, widths, strict=True):
+            words: Ints = np.subtract(columns[0], lows[0], dtype=np.int64)
+            for column, low, width in zip(columns[1:], lows[1:], widths[1:], strict=True):
                 words <<= width
-                words += column - np.int64(low) if low else column
+                words += column
+                words -= low
             words <<= row_bits
             words |= np.arange(size)
-            words.sort()
+            words.sort(kind="stable")  # This one merges runs, and a part's notes come as a run.
             words &= (1 << row_bits) - 1
             return words
     return np.lexsort(columns[::-1])

@@ -104,10 +104,7 @@ def _number_parts(events: Events, marks: Marks) -> tuple[list[_Source], Ints]:
     key = 2 * events.source
     if modes:
         key += drum_notes(modes, events.source & 0xF, events.onset)
-    part = key - key[0]
-    keys, first_rows = key[:1], np.zeros(1, np.int64)
-    if np.count_nonzero(part):
-        keys, first_rows, part = _distinct(key)
+    keys, first_rows, part = _distinct(key)
     sources: list[_Source] = []
     for each, first_tick in zip(keys.tolist(), events.onset[first_rows].tolist(), strict=True):
         track, channel = divmod(each >> 1, 16)
@@ -118,14 +115,19 @@ def _number_parts(events: Events, marks: Marks) -> tuple[list[_Source], Ints]:
 
 
 def _distinct(key: Ints) -> tuple[Ints, Ints, Ints]:
-    """As `np.unique` with index and inverse, sorting only the runs: most tracks keep to one channel."""
-    bounds = np.concatenate([[0], np.flatnonzero(key[1:] != key[:-1]) + 1, [len(key)]])
+    """As `np.unique` with index and inverse, but without sorting. Most tracks keep to one channel."""
+    (changes,) = (key[1:] != key[:-1]).nonzero()
+    if not changes.size:
+        return key[:1], np.zeros(1, np.int64), np.zeros_like(key)
+    bounds = np.concatenate([[-1], changes, [len(key) - 1]]) + 1
     starts, lengths = bounds[:-1], bounds[1:] - bounds[:-1]
     keys = key[starts]
     if (keys[1:] > keys[:-1]).all():
         return keys, starts, np.arange(len(keys)).repeat(lengths)
-    keys, first_runs, numbers = np.unique(keys, return_index=True, return_inverse=True)
-    return keys, starts[first_runs], numbers.repeat(lengths)
+    first_rows = np.full(keys.max() + 1, len(key))
+    np.minimum.at(first_rows, keys, starts)
+    is_used = first_rows < len(key)
+    return is_used.nonzero()[0], first_rows[is_used], (is_used.cumsum() - 1)[key]
 
 
 def _describe_parts(

@@ -55,7 +55,7 @@ def _stated_end(data: bytes, chunk: int) -> int:
 
 def _sound_tracks(data: bytes, at: int) -> list[tuple[int, int]]:
     """The tracks from here on that are just as the standard has them, which is nearly always all."""
-    tracks = []
+    tracks: list[tuple[int, int]] = []
     while len(data) - at >= 8 and len(tracks) < _MAX_TRACKS:
         name, length = _CHUNK_HEAD.unpack_from(data, at)
         start, at = at + 8, at + 8 + length

@@ -137,12 +137,12 @@ def _pair(strokes: Ints, notes: Ints, chains: NDArray[np.int32]) -> None:
     When a key has too few releases, that rule would stretch all its later notes. They end instead as on
     a keyboard: at the next release or stroke of the key, or else with the track.
     """
-    count = track = 0
+    count = track = held = 0
     track_first = 1
     for row in range(len(strokes)):
         tick, key = strokes[row, 0], strokes[row, 1]
         if key == _TRACK_END:
-            for note in range(track_first, count + 1):
+            for note in range(track_first, count + 1 if held else 0):
                 key = (notes[_SOURCE, note] & 0xF) << 7 | notes[_PITCH, note]
                 following = notes[_NEXT, note]
                 if chains[key, _HELD]:
@@ -152,19 +152,19 @@ def _pair(strokes: Ints, notes: Ints, chains: NDArray[np.int32]) -> None:
                     notes[_END, note] = end
                 if not following:
                     chains[key, _LAST] = chains[key, _HELD] = chains[key, _RINGING] = 0
-            track, track_first = track + 1, count + 1
+            track, track_first, held = track + 1, count + 1, 0
         elif strokes[row, 2]:
             count += 1
+            held += 1
             notes[_ONSET, count], notes[_PITCH, count] = tick, key & 0x7F
             notes[_VELOCITY, count], notes[_SOURCE, count] = strokes[row, 2], 16 * track + (key >> 7)
             notes[_NEXT, count], notes[_SILENCED, count] = 0, -1
             notes[_NEXT, chains[key, _LAST]] = count
             chains[key, _LAST] = count
-            if not chains[key, _HELD]:
-                chains[key, _HELD] = count
-            if not chains[key, _RINGING]:
-                chains[key, _RINGING] = count
+            chains[key, _HELD] = chains[key, _HELD] or count
+            chains[key, _RINGING] = chains[key, _RINGING] or count
         elif chains[key, _HELD]:
+            held -= 1
             oldest = chains[key, _HELD]
             notes[_END, oldest] = tick
             chains[key, _HELD] = notes[_NEXT, oldest]

@@ -49,10 +49,10 @@ class Marks:
             self.tempos[tick] = 60e6 / microseconds
         elif kind == METRE and len(body) >= 2 and body[0] and body[1] <= 7:
             self.metres[tick] = body[0], 2 ** body[1]
-        elif kind == KEY and len(body) >= 2:
+        elif kind == KEY and len(body) >= 2 and tick not in self.keys:
             fifths = int.from_bytes(body[:1], signed=True)
             if abs(fifths) <= 7 and body[1] <= 1:
-                self.keys.setdefault(tick, KeySignature(tick, fifths, "minor" if body[1] else "major"))
+                self.keys[tick] = KeySignature(tick, fifths, "minor" if body[1] else "major")
         elif kind & 0xF0 == PROGRAM:
             for owner in (track, None):
                 self.programs.setdefault((owner, kind & 0xF), []).append((tick, body[0] & 0x7F))
