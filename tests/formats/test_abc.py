@@ -52,6 +52,8 @@ def test_pitches(music, expected):
         ("Dmajor=c", "C4 E4 F#4 B4", (2, "major")),
         ("D exp _b _e ^f", "C4 Eb4 F#4 Bb4", (-1, None)),
         ("B flat", "C4 Eb4 F4 Bb4", (-2, "major")),
+        ("B natural minor", "C#4 E4 F#4 B4", (2, "minor")),
+        ("Bn", "C#4 E4 F#4 B4", (2, "minor")),
         ("F-sharp minor", "C#4 E4 F#4 B4", (3, "minor")),
         ("D (mix)", "C4 E4 F#4 B4", (1, "mixolydian")),
         ("D-dorian", "C4 E4 F4 B4", (0, "dorian")),

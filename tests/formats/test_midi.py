@@ -182,6 +182,7 @@ def test_refusals(data, message):
 @pytest.mark.parametrize("count", [12, 100])
 def test_limits(monkeypatch, limit, track, count):
     monkeypatch.setattr(midi_events, limit, 10)
+    monkeypatch.setattr("ritornello.formats.piece_size.MAX_NOTES", 10)
     with pytest.raises(ReadError, match="more than"):
         read(smf(track * count))
 

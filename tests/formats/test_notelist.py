@@ -140,3 +140,9 @@ def test_mutations_raise_only_our_own_errors(edits):
     except (ReadError, LimitError):
         return
     assert len(piece.names_at(np.arange(len(piece)))) > 0
+
+
+def test_a_column_tells_several_pieces_apart():
+    table = b"title,onset,duration,pitch\nAir,0,1,60\n,1,1,62\nJig,0,1,67\n"
+    pieces = [(piece.title, piece.pitch.tolist()) for piece in notelist.parse(table)]
+    assert pieces == [("Air", [60, 62]), ("Jig", [67])]

@@ -28,13 +28,14 @@ def to_csv(results: Sequence[Result]) -> bytes:
     only_notes = all(isinstance(result, Piece | Line) for result in results)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(
-        _NOTE_COLUMNS.split() + ([] if only_notes else _PATTERN_COLUMNS.split()) + _LAST_COLUMNS.split()
-    )
-    for result in results:
+    is_numbered = only_notes and len(results) > 1  # Two settings of a tune may share a file and a title.
+    header = [_NOTE_COLUMNS, "" if only_notes else _PATTERN_COLUMNS, _LAST_COLUMNS, "piece" * is_numbered]
+    writer.writerow(" ".join(header).split())
+    for number, result in enumerate(results, 1):
         if isinstance(result, Piece | Line):
             blanks = () if only_notes else ("",) * len(_PATTERN_COLUMNS.split())
-            writer.writerows(first + blanks + last for first, last in _own_rows(result))
+            which = (number,) if is_numbered else ()
+            writer.writerows(first + blanks + last + which for first, last in _own_rows(result))
         else:
             writer.writerows(_pattern_rows(result))
     table = text.getvalue()

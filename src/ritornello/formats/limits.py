@@ -12,10 +12,14 @@ ARCHIVE_BYTES_ALWAYS_ALLOWED = 512 * 2**20
 MAX_ARCHIVE_MEMBERS = 1_000_000
 MAX_ARCHIVE_NESTING = 3
 MAX_NOTES = 5_000_000
+MAX_REPEATED_NOTES = 500_000
+MAX_RESTED_BARS = 200_000
 MAX_PARTS = 4_096
 MAX_NESTING = 100
 MAX_QUARTERS = 100_000_000
 """No note lies further from time 0, so that ticks fit 64 bits with room to spare."""
+LONGEST_CAUSE = 100
+"""The characters of a library's own message that an error quotes: it may hold any amount of the file."""
 
 _unpacking_cap: ContextVar[int] = ContextVar("unpacking_cap")
 

@@ -12,6 +12,7 @@ import numpy as np
 from ritornello.demo import example
 from ritornello.errors import InputError, LimitError, ReadError, RitornelloError
 from ritornello.formats.limits import unpacking_at_most
+from ritornello.formats.piece_size import pieces_of_at_most
 from ritornello.formats.read import read_bytes
 from ritornello.library.library import Library
 from ritornello.melody.extract import extract_melody
@@ -33,6 +34,9 @@ from ritornello.web.collection import Collection
 MAX_NOTES = 60_000
 """In one piece."""
 MAX_BARS = 20_000
+_MAX_WRITTEN = 2 * MAX_NOTES
+"""Reading stops at so many note heads or bars of all parts, which leaves room for ties and unisons."""
+_TOO_LARGE = f"over {MAX_NOTES:,} notes or {MAX_BARS:,} bars, the page's limit; use the command"
 MAX_UNPACKED_BYTES = 64 * 2**20
 """Of one upload: about twice the MusicXML of a piece with `MAX_NOTES`."""
 MAX_KEPT_NOTES, MAX_KEPT_PIECES = 500_000, 3_000
@@ -136,7 +140,7 @@ class Workspace:
 
     def add(self, data: bytes, name: str) -> Json:
         """Read an upload. `name` is only a label, and a hint of the format."""
-        with unpacking_at_most(MAX_UNPACKED_BYTES):
+        with unpacking_at_most(MAX_UNPACKED_BYTES), pieces_of_at_most(_MAX_WRITTEN, _TOO_LARGE):
             return self._add(data, name)
 
     def _add(self, data: bytes, name: str) -> Json:
@@ -196,7 +200,7 @@ class Workspace:
 def _too_large(piece: Piece) -> str:
     if len(piece) <= MAX_NOTES and len(piece.bars) <= MAX_BARS:
         return ""
-    return f"{piece.file}: over {MAX_NOTES:,} notes or {MAX_BARS:,} bars, the page's limit; use the command"
+    return f"{piece.file}: {_TOO_LARGE}"
 
 
 def describe(key: str, piece: Piece) -> Json:

@@ -315,3 +315,13 @@ def test_unreadable_music_is_a_python_warning():
     with pytest.warns(UserWarning, match=re.escape(SKIPPED)) as caught, rt.Library("library") as library:
         assert library.add("in").added == 2
     assert caught[0].filename == __file__
+
+
+def test_a_name_in_an_old_tar_need_not_be_utf8():
+    packed, tune = io.BytesIO(), b"X:1\nK:C\nCDEF|\n"
+    with tarfile.open(fileobj=packed, mode="w", format=tarfile.GNU_FORMAT, encoding="latin-1") as archive:
+        info = tarfile.TarInfo("Bourrée.abc")
+        info.size = len(tune)
+        archive.addfile(info, io.BytesIO(tune))
+    (piece,) = read_bytes(packed.getvalue(), "old.tar")
+    assert piece.file.endswith("Bourrée.abc")

@@ -132,7 +132,7 @@ DOUBLING = '<beam xml:id="b0"><rest/></beam>' + "".join(
     [
         (document(), "no MEI <score>"),
         (document()[:-9], "cut short"),
-        (document(movement(measure('<multiRest num="1000000000000"/>'))), "more than 1,000,000 bars"),
+        (document(movement(measure('<multiRest num="1000000000000"/>'))), "more than 200,000 bars"),
         (document(movement(measure(DOUBLING))), "copyof and sameas add more"),
         (document(movement(measure(DOUBLING.replace("copyof", "sameas")))), "copyof and sameas add more"),
         (document(movement(measure(note("c4"), marks=LONG_TEXT))), "copyof and sameas add more"),
@@ -143,7 +143,7 @@ DOUBLING = '<beam xml:id="b0"><rest/></beam>' + "".join(
         ),
         (document(movement(measure("<beam>" * 150 + note("c4") + "</beam>" * 150))), "nested more than 100"),
         (document(movement(measure("<tuplet>" * 20 + note("c4") + "</tuplet>" * 20))), "nested more than 16"),
-        (document(movement(measure('<multiRpt num="99999999"/>'))), "more than 1,000,000 bars"),
+        (document(movement(measure('<multiRpt num="99999999"/>'))), "more than 200,000 bars"),
         (document(movement(measure([""] * 1001))), "1,000 layers"),
         (document(movement(NESTED_EXPANSIONS)), "expansions list more than"),
     ],

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import ritornello as rt
 from ritornello.errors import ReadError
+from ritornello.formats import piece_size
 from ritornello.formats.musescore import parse
-from ritornello.formats.score import written
 from ritornello.music.piece import Part
 from tests.formats.musescore.documents import TWO_FOUR, bar, chord, document, part, read, spanner
 from tests.formats.scores import check_survives, keys, mutations, names, only
@@ -91,7 +91,7 @@ def test_refusals(data, message):
     ("limit", "message"), [("MAX_NOTES", "more than 5 notes"), ("MAX_BARS", "more than 5 bars")]
 )
 def test_limits_count_repeated_bars(monkeypatch, limit, message):
-    monkeypatch.setattr(written, limit, 5)
+    monkeypatch.setattr(piece_size, limit, 5)
     with pytest.raises(ReadError, match=f"line 1: {message}"):
         read(bar(chord(60)) + 9 * REPEAT)
 

@@ -35,7 +35,8 @@ _KEY_PROPERTY = re.compile(  # Unlike a property, "Dmix=c" sets a mode and a nat
     r"(?:(?:clef|middle|transpose|octave|stafflines|sound|shift|score|instrument) ?= ?|(?<=\s)m="
     r"|\b[a-z]+=(?![A-Ga-g](?![A-Za-z0-9])))\S+"
 )
-_SPELLED_OUT = re.compile(r"^([A-Ga-g])[ -]?(flat|sharp)", re.IGNORECASE)
+_SPELLED_OUT = re.compile(r"^([A-Ga-g])[ -]?(flat|sharp|natural|nat\b|n(?=m|\b)|♮)", re.IGNORECASE)
+_SIGNS_BY_INITIAL = {"f": "b", "s": "#"}
 _UNISON = Interval()
 _GERMAN_KEYS = {"H": "B", "Es": "Eb", "As": "Ab"}
 _METRE = re.compile(r"\(?(\d{1,4}(?:\+\d{1,4}){0,30})\)?/(\d{1,4})")
@@ -163,7 +164,7 @@ def with_key(settings: Settings, value: str) -> Settings:
     settings = with_properties(settings, value)
     words, explicit = re.subn("(?i)exp[a-z]*", "", _CLEF.sub("", _KEY_PROPERTY.sub("", value)))
     words = re.sub(r"^(H|[EA]s)(?![A-Za-ln-z])", lambda name: _GERMAN_KEYS[name[0]], words.strip())
-    words = _SPELLED_OUT.sub(lambda name: name[1] + ("b" if name[2].lower() == "flat" else "#"), words)
+    words = _SPELLED_OUT.sub(lambda name: name[1] + _SIGNS_BY_INITIAL.get(name[2][0].lower(), ""), words)
     if words.upper().startswith("HP"):  # Highland pipes play F and C sharp, printed or not.
         settings = replace(settings, fifths=2, mode="mixolydian", alters=tuple(signature_alters(2)))
     elif match := _TONIC.match(words):

@@ -10,9 +10,10 @@ from ritornello.formats.abc.marks import SYMBOLS, Mark
 from ritornello.formats.abc.music import read_music
 from ritornello.formats.abc.voice import Voice
 from ritornello.formats.limits import MAX_PARTS
+from ritornello.formats.piece_size import Tally
 from ritornello.formats.score.to_piece import assemble
 from ritornello.formats.score.words import mark_of_text
-from ritornello.formats.score.written import Score, Tally
+from ritornello.formats.score.written import MODES, Score
 from ritornello.music.markings import Sign, Words
 from ritornello.music.piece import Piece
 
@@ -20,6 +21,7 @@ _MAX_FIELD = 1_000
 _FREE_TIME = ("", "none", "free")
 _LONGEST_DIRECTION = 30
 _SYMBOL = re.compile(r'([H-Wh-w~]) *= *([!+"].+[!+"])')
+_MISTYPED_MINOR = re.compile(rf"[A-G][#b]?n\b(?!\s*(?i:m\b|{'|'.join(MODES)}))")
 _PART_LETTER = re.compile(r"[A-Z]\b(?!['.]\w)")
 
 
@@ -144,6 +146,9 @@ class TuneReader:
             return replace(settings, metre=metre)
         if name == "L":
             return replace(settings, unit=fields.read_unit(value))
+        if name == "K" and _MISTYPED_MINOR.match(value):
+            self.warn("a key such as K:Bn is read as a slip for K:Bm; for a major key, leave out the n")
+            value = value.replace("n", "m", 1)
         change = {"K": fields.with_key, "V": fields.with_properties, "I": fields.with_instruction}[name]
         return change(settings, value)
 

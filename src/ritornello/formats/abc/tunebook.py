@@ -10,20 +10,21 @@ from ritornello.errors import ReadError
 from ritornello.formats.abc.fields import QUOTED
 from ritornello.formats.abc.prose import is_prose
 from ritornello.formats.abc.tune import TuneReader
-from ritornello.formats.limits import MAX_NOTES
+from ritornello.formats.piece_size import Tally, check_size, could_be_too_large
 from ritornello.formats.score.to_piece import with_encoding_warning
-from ritornello.formats.score.written import Tally
 from ritornello.formats.text_decoding import decode_text, doubtful_encoding
-from ritornello.music.bars import MAX_BARS
 from ritornello.music.piece import Piece
 
 MAX_TUNE_CHARACTERS = 16_000_000
+MAX_TUNE_LINES = 1_000_000
 
 _TUNE_START = re.compile(r"^[ \t]*+(?:X:(?![|:])|x: *[0-9])", re.MULTILINE)
 _KEY_FIELD = re.compile(r"^[ \t]*+K:", re.MULTILINE)
 _CHARSET = re.compile(rb"(?:%%|I:)abc-charset\s+([\w-]+)")
 _STRICT = re.compile(r"%abc-2\.[1-9]")
 _FIELD = re.compile(r"(?![A-Ga-gxz]:[|:])([A-Za-z+]):(.*)")
+_NOT_MUSIC = re.compile(r'\n[A-Za-z+]:(?![|:]).*|%.*|"[^"\n]*"|![^!\s|]*!')
+"""Fields, comments, annotations and decorations, roughly: it serves only to count notes quickly."""
 _BEFORE_COMMENT = re.compile(rf"(?:\\.|{QUOTED}|[^%])*+")
 _BEFORE_FIELD_COMMENT = re.compile(r"(?:\\.|[^%])*+")
 _OPEN_CHORD = re.compile(r"\[[A-Ga-g^_=,'/0-9.<>]*$(?<!\[[0-9])")
@@ -68,10 +69,13 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
 def _check_size(tune: str) -> None:
     if len(tune) > MAX_TUNE_CHARACTERS:
         raise ReadError(f"the tune has more than {MAX_TUNE_CHARACTERS:,} characters")
-    if len(tune) > MAX_NOTES and sum(map(tune.count, "ABCDEFGabcdefg")) > MAX_NOTES:
-        raise ReadError(f"more than {MAX_NOTES:,} notes")
-    if tune.count("|") - tune.count("||") > MAX_BARS:
-        raise ReadError(f"more than {MAX_BARS:,} bars")
+    if not could_be_too_large(len(tune)):
+        return
+    if tune.count("\n") > MAX_TUNE_LINES:
+        raise ReadError(f"the tune has more than {MAX_TUNE_LINES:,} lines")
+    music = _NOT_MUSIC.sub("", tune)
+    bar_lines = music.count("|") - music.count("||") + music.count("::")
+    check_size(notes=sum(map(music.count, "ABCDEFGabcdefg")), bars=bar_lines)
 
 
 def _lines(text: str, first_number: int) -> Iterator[_Line]:

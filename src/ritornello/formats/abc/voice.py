@@ -8,13 +8,13 @@ from ritornello.formats.abc.fields import Settings
 from ritornello.formats.abc.lyrics import Lyrics
 from ritornello.formats.abc.marks import BarLine
 from ritornello.formats.abc.voice_marks import VoiceMarks, move_to_end
-from ritornello.formats.score.written import WHOLE, Bar, Grace, Note, Tally, WrittenPart, natural_pitch
+from ritornello.formats.piece_size import Tally
+from ritornello.formats.score.written import WHOLE, Bar, Grace, Note, WrittenPart, natural_pitch
 from ritornello.music.general_midi import DRUM_CHANNEL
 from ritornello.music.markings import Dynamic, Sign
 from ritornello.music.piece import Part
 
 MAX_TUPLET_DEPTH = 16
-MAX_RESTED_BARS = 200_000
 
 
 class Head(NamedTuple):
@@ -206,9 +206,8 @@ class Voice:
 
     def rest_for_bars(self, count: int) -> None:
         metre = self.settings.metre
-        if self._rests.bars + count > MAX_RESTED_BARS:
-            raise ReadError(f"the file's multi-bar rests add up to more than {MAX_RESTED_BARS:,} bars")
-        self._rests.add(bars=max(count - 1, 0))
+        self._rests.add_rested(max(count - 1, 0))
+        self._tally.add(bars=max(count - 1, 0))
         if self._time:
             self.draw(BarLine(ends_section=False))
         self.marks.place_at_note(self.bar, 0, None)

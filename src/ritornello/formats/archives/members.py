@@ -11,9 +11,11 @@ from ritornello.formats.archives import tars, zips
 from ritornello.formats.archives.streams import DAMAGE, Budget, Entry, Stream, check_file_size, decompressed
 from ritornello.formats.detection import HEAD_BYTES, is_zipped_score
 from ritornello.formats.file_names import COMPRESSED, TAR, ZIP, extension_of, is_archive_name, is_hidden
+from ritornello.formats.limits import LONGEST_CAUSE
 from ritornello.formats.music_files import is_music_by_content, is_music_by_name
 from ritornello.formats.sources import Source
 from ritornello.formats.unreadable import SkippedFiles
+from ritornello.text.sanitise import shortened
 
 _Steps = tuple[str, ...]
 
@@ -145,4 +147,5 @@ def _check_depth(depth: int) -> None:
 def _failure(name: str, error: BaseException) -> Source:
     if isinstance(error, ReadError):
         return Source(name, problem=str(error))
-    return Source(name, problem=f"the archive is damaged or cut short here ({error or type(error).__name__})")
+    cause = shortened(str(error) or type(error).__name__, LONGEST_CAUSE)
+    return Source(name, problem=f"the archive is damaged or cut short here ({cause})")

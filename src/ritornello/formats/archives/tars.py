@@ -7,6 +7,7 @@ from typing import Any
 
 from ritornello.errors import ReadError
 from ritornello.formats.archives.streams import BLOCK_BYTES, Budget, Entry, Stream, steps_of
+from ritornello.formats.text_decoding import decode_text
 
 
 def entries(stream: Stream, budget: Budget) -> Iterator[Entry]:
@@ -19,7 +20,9 @@ def entries(stream: Stream, budget: Budget) -> Iterator[Entry]:
         budget.spend(members=1)
         budget.expect(size=info.size)
         if info.isfile():
-            steps = steps_of(info.name)
+            steps = steps_of(
+                decode_text(info.name.encode(errors="surrogateescape"))
+            )  # Old ones are not UTF-8.
             opener = _refuse_repeat if hash(steps) in seen else partial(_open, archive, info, budget)
             seen.add(hash(steps))
             yield Entry(steps, info.size, opener)

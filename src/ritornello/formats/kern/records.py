@@ -3,12 +3,12 @@
 import html
 import re
 from collections.abc import Iterator
-from itertools import islice
 
 from ritornello.errors import ReadError
 from ritornello.formats.kern.marks import plain_text
 from ritornello.formats.kern.spines import SpineReader
 from ritornello.formats.limits import MAX_NOTES
+from ritornello.formats.piece_size import check_size, could_be_too_large
 from ritornello.formats.score.to_piece import assemble, with_encoding_warning
 from ritornello.formats.score.written import join_titles
 from ritornello.formats.text_decoding import decode_text, doubtful_encoding
@@ -18,7 +18,7 @@ MAX_LINES = 5_000_000
 
 _Lines = list[tuple[int, str]]
 
-_NOTE = re.compile(r"[0-9]\.*+[A-Ga-gr]")
+_RHYTHM_OR_PITCH = bytes.maketrans(b"0123456789ABCDEFGabcdefgr", b"0" * 10 + b"a" * 14 + b"r")
 _REFERENCE = re.compile(r"!!!(OTL|OPR|COM|COA|OMV|OMD|SCT|OPS|ONM)\d?(?:@@?\w+)?\s*:(.*)")
 _MOVEMENT_WORD = re.compile(r"^(mvmt|mvt|mov|movement|no)\b\.? *", re.IGNORECASE)
 _NUMERAL = re.compile(r"\d+|[IVX]+", re.IGNORECASE)
@@ -30,11 +30,8 @@ _CATALOGUES = {"K": "K.", "H": "Hob."}
 def parse(data: bytes) -> Iterator[Piece | ReadError]:
     """Read each score in a file. One that cannot be read gives an error, and the rest are still read."""
     text = decode_text(data)
-    if len(text) > MAX_NOTES and (excess := next(islice(_NOTE.finditer(text), MAX_NOTES, None), None)):
-        line = text.count("\n", 0, excess.start()) + 1
-        raise ReadError(f"line {line}: more than {MAX_NOTES:,} notes and rests")
-    if text.count("\n") > MAX_LINES:
-        raise ReadError(f"line {MAX_LINES}: more than {MAX_LINES:,} lines")
+    if could_be_too_large(len(text)):
+        _check_size(text)
     guessed = doubtful_encoding(data)
     for lines in _scores(text):
         reader = SpineReader()
@@ -42,6 +39,21 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
             yield with_encoding_warning(_read_score(reader, lines), guessed)
         except ReadError as error:
             yield ReadError(f"line {reader.line_number or 1}: {error}")
+
+
+def _check_size(text: str) -> None:
+    """Count without parsing: a note or a rest is a digit that a pitch or an r follows."""
+    if text.count("\n") > MAX_LINES:
+        raise ReadError(f"line {MAX_LINES}: more than {MAX_LINES:,} lines")
+    number = 1
+    for score in text.split("\n**"):
+        if could_be_too_large(len(score)):
+            shapes = score.encode(errors="replace").translate(_RHYTHM_OR_PITCH, b".")
+            if shapes.count(b"0r") > MAX_NOTES:
+                raise ReadError(f"line {number}: more than {MAX_NOTES:,} rests")
+            staves = score[: score.find("\n")].count("kern")
+            check_size(notes=shapes.count(b"0a"), bars=staves * score.count("\n="), place=f"line {number}")
+        number += score.count("\n") + 1
 
 
 def _scores(text: str) -> Iterator[_Lines]:

@@ -10,7 +10,8 @@ from ritornello.formats.kern.staff import MAX_BRANCHES, Staff
 from ritornello.formats.kern.to_parts import Outline, to_parts
 from ritornello.formats.kern.tokens import Event, read_event
 from ritornello.formats.limits import MAX_PARTS
-from ritornello.formats.score.written import QUARTER, Grace, Note, Score, Tally
+from ritornello.formats.piece_size import Tally
+from ritornello.formats.score.written import QUARTER, Grace, Note, Score
 from ritornello.music.markings import Dynamic
 
 _LYRICS = ("**text", "**silbe")

@@ -7,7 +7,8 @@ from itertools import groupby, pairwise
 
 from ritornello.formats.kern import marks
 from ritornello.formats.kern.staff import MAX_BRANCHES, Staff
-from ritornello.formats.score.written import Bar, Grace, NoteMarks, Tally, WrittenPart
+from ritornello.formats.piece_size import check_size
+from ritornello.formats.score.written import Bar, Grace, NoteMarks, WrittenPart
 from ritornello.music.markings import OPENING_SIGNS, Dynamic, Fermata, Sign, Words
 
 _BAR_NUMBER = re.compile(r"=+([0-9]{1,9})")
@@ -36,7 +37,7 @@ def to_parts(staves: list[Staff], times: list[int], outline: Outline) -> list[Wr
     groups: dict[object, list[Staff]] = {}
     for staff in reversed(staves):
         groups.setdefault(staff.group or id(staff), []).append(staff)
-    Tally().add(bars=len(groups) * len(template))
+    check_size(bars=len(groups) * len(template))
     parts = []
     for group in groups.values():
         bars = [Bar(None, bar.length, bar.number, bar.ends_section) for bar in template]

@@ -7,14 +7,21 @@ from ritornello.formats.mei.copies import write_out_copies
 from ritornello.formats.mei.header import Header
 from ritornello.formats.mei.markup import choose_readings, warn
 from ritornello.formats.mei.movement import read_movement
-from ritornello.formats.score.safe_xml import Element, at_line_of, drop_namespaces, parse_xml
+from ritornello.formats.piece_size import Tally
+from ritornello.formats.score.safe_xml import (
+    Element,
+    at_line_of,
+    check_size_by_tags,
+    drop_namespaces,
+    parse_xml,
+)
 from ritornello.formats.score.to_piece import assemble
-from ritornello.formats.score.written import Tally
 from ritornello.music.piece import Piece
 
 
 def parse(data: bytes) -> Iterator[Piece | ReadError]:
     """Read each movement. One that cannot be read gives an error, and the rest are still read."""
+    check_size_by_tags(data, note=b"note", bar=b"measure")
     root = parse_xml(data)
     drop_namespaces(root)
     write_out_copies(root)

@@ -10,9 +10,10 @@ from ritornello.formats.mei.events import MEASURE_FILLERS, Layer, Measure, Voice
 from ritornello.formats.mei.layers import LayerReader, Previous
 from ritornello.formats.mei.markup import decimal, integer, target, warn
 from ritornello.formats.mei.staves import Staff, number_of
+from ritornello.formats.piece_size import Tally
 from ritornello.formats.score.safe_xml import ID, Element
 from ritornello.formats.score.to_piece import MAX_VOICES
-from ritornello.formats.score.written import WHOLE, Metre, Score, Tally
+from ritornello.formats.score.written import WHOLE, Metre, Score
 
 _NUMBER = re.compile(r"[0-9]{1,9}")
 
@@ -102,7 +103,7 @@ class _MeasureReader:
         measure.metre = self._metre_of(measure)
         more = self._measures_meant(measure, following) - 1
         if more:
-            Tally(bars=self._tally.bars).add(bars=more * len(self._staves))  # Refuse before making any.
+            self._tally.add_rested(more * len(self._staves))
             for _ in range(more):
                 self._begin(None).metre = measure.metre
         measure.left, self._measures[-1].right = element.get("left", ""), element.get("right", "")

@@ -16,8 +16,9 @@ from ritornello.formats.mei.staves import find_staves
 from ritornello.formats.mei.structure import read_structure
 from ritornello.formats.mei.ties import mark_ties
 from ritornello.formats.mei.tuplets import add_spanning_tuplets
+from ritornello.formats.piece_size import Tally
 from ritornello.formats.score.safe_xml import Element
-from ritornello.formats.score.written import Bar, Grace, Score, Tally, WrittenPart
+from ritornello.formats.score.written import Bar, Grace, Score, WrittenPart
 from ritornello.music.markings import OPENING_SIGNS, Sign, Words
 
 

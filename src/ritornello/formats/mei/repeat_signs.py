@@ -2,13 +2,13 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from dataclasses import replace
 from operator import attrgetter
 
 from ritornello.formats.mei.events import MEASURE_REPEATS, Event, Layer, Measure
 from ritornello.formats.mei.markup import warn
 from ritornello.formats.mei.measures import measures_repeated
-from ritornello.formats.score.written import Note, Score, Tally
+from ritornello.formats.piece_size import Tally
+from ritornello.formats.score.written import Note, Score
 
 _offset = attrgetter("offset")
 
@@ -53,7 +53,7 @@ class _Repeater:
         return self._voices[measure.index, part]
 
     def _add(self, copies: list[Note], measure: Measure, staff: str) -> None:
-        self._tally.add(notes=len(copies))
+        self._tally.add_repeated(len(copies))
         voices = self._notes(measure, staff)
         for note in copies:
             voice = voices[note.voice]
@@ -66,7 +66,8 @@ class _Repeater:
         for voice, notes in self._notes(source, sign.staff).items():
             is_meant = voice == sign.voice or (is_alone and self._staff_of_voice[voice] == sign.staff)
             if is_meant and not self._notes(measure, sign.staff).get(voice):
-                self._add([replace(note) for note in notes], measure, sign.staff)
+                copies = [note.copied(note.offset, has_lyric=note.has_lyric) for note in notes]
+                self._add(copies, measure, sign.staff)
 
     def _repeat_stretch(self, sign: Event) -> None:
         """Copy the stretch of a voice that ends where a sign stands, and is as long as the sign."""
@@ -77,5 +78,7 @@ class _Repeater:
             end = sign.time - source.start
             first, last = (bisect_left(notes, time, key=_offset) for time in (end - sign.length, end))
             shift = source.start - measure.start + sign.length
-            copies += [replace(note, offset=note.offset + shift) for note in notes[first:last]]
+            copies += [
+                note.copied(note.offset + shift, has_lyric=note.has_lyric) for note in notes[first:last]
+            ]
         self._add(copies, measure, layer.staff)

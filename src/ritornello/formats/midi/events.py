@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ritornello.arrays import Ints
 from ritornello.errors import ReadError
 from ritornello.formats.limits import MAX_NOTES
+from ritornello.formats.piece_size import check_size
 from ritornello.runtime.deferred_jit import HotLoop
 
 # The kinds of event: a meta event has its own type, below 0x80.
@@ -49,9 +50,10 @@ def read_events(data: bytes, tracks: list[tuple[int, int]]) -> Events:
     stroke_count, other_count, note_count, stopped_at = _scan(
         np.frombuffer(data, np.uint8), np.array(tracks, np.int64), strokes, others, steps=size // 2
     )
-    if stopped_at or note_count > MAX_NOTES:
-        limits = f"{MAX_NOTES:,} notes or {MAX_OTHER_EVENTS:,} other events"
-        raise ReadError(f"byte {stopped_at or tracks[-1][1]}: more than {limits}")
+    place = f"byte {stopped_at or tracks[-1][1]}"
+    check_size(notes=note_count, place=place)
+    if stopped_at:
+        raise ReadError(f"{place}: more than {MAX_NOTES:,} notes or {MAX_OTHER_EVENTS:,} other events")
     notes = np.empty((7, note_count + 1), np.int64)
     chains = np.zeros((_KEYS, 3), np.int32)
     _pair(strokes[:stroke_count], notes, chains, steps=2 * stroke_count)

@@ -8,12 +8,13 @@ from ritornello.formats.musescore.navigation import add_navigation
 from ritornello.formats.musescore.staff import Context, PartState, StaffReader
 from ritornello.formats.musescore.timeline import is_bar, shared_bars
 from ritornello.formats.musescore.values import integer, plain_text, to_integer
+from ritornello.formats.piece_size import Tally
 from ritornello.formats.score.container import Container
 from ritornello.formats.score.copied_staves import OSSIA, drop_copied_notes
 from ritornello.formats.score.names import given_name, movement_name
-from ritornello.formats.score.safe_xml import Element, at_line_of, parse_xml
+from ritornello.formats.score.safe_xml import Element, at_line_of, check_size_by_tags, parse_xml
 from ritornello.formats.score.to_piece import assemble
-from ritornello.formats.score.written import Bar, Score, Tally, WrittenPart, join_titles
+from ritornello.formats.score.written import Bar, Score, WrittenPart, join_titles
 from ritornello.music.markings import Sign
 from ritornello.music.piece import Part, Piece
 
@@ -27,7 +28,9 @@ _Staff = tuple[Element, list[Element]]
 def parse(data: bytes) -> Iterator[Piece | ReadError]:
     """Read the full score in a .mscx or .mscz file. The parts made from it are not read again."""
     container = Container(data) if data.startswith(b"PK") else None
-    root = parse_xml(container.read(_score_name(container)) if container else data)
+    data = container.read(_score_name(container)) if container else data
+    check_size_by_tags(_before_excerpts(data), note=b"Note", bar=b"Measure")
+    root = parse_xml(data)
     with at_line_of(root):
         element = _full_score(root)
         staves = [list(filter(is_bar, staff)) for staff in element.iterfind("Staff")]
@@ -57,6 +60,12 @@ def _score_name(container: Container) -> str:
         raise ReadError("byte 0: the zip archive holds no MuseScore score")
     listed = set(container.root_files())
     return min(names, key=lambda name: (name.startswith("Excerpts/"), name not in listed))
+
+
+def _before_excerpts(data: bytes) -> bytes:
+    """The parts made from a score may follow it, each as a <Score> inside its own."""
+    second = data.find(b"<Score>", data.find(b"<Score>") + 1)
+    return data if second < 0 else data[:second]
 
 
 def _full_score(root: Element) -> Element:

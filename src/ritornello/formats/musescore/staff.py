@@ -15,8 +15,9 @@ from ritornello.formats.musescore.rhythm import TimeScale
 from ritornello.formats.musescore.spanners import Ottavas, Place, Slurs
 from ritornello.formats.musescore.timeline import SharedBar, stretch_of
 from ritornello.formats.musescore.values import fraction_length, integer, to_integer, written_length
+from ritornello.formats.piece_size import Tally
 from ritornello.formats.score.safe_xml import Element, at_line_of
-from ritornello.formats.score.written import MODES, QUARTER, Grace, Interval, Note, Score, Tally, WrittenPart
+from ritornello.formats.score.written import MODES, QUARTER, Grace, Interval, Note, Score, WrittenPart
 from ritornello.music.markings import NO_VOICE, Fermata, Sign
 
 _VOICES = 4
@@ -262,10 +263,14 @@ class StaffReader:
             for target in range(first, min(first + count, len(measures))):
                 source, length = self._notes_of_bar[target - count], self._context.bars[target].length
                 with at_line_of(sign):
-                    self._context.tally.add(notes=len(source))
-                self._notes_of_bar[target] = [
-                    replace(note, has_lyric=False) for note in source if note.offset < length
-                ]
+                    self._context.tally.add_repeated(len(source))
+                self._notes_of_bar[target] = [_repeated(note) for note in source if note.offset < length]
+
+
+def _repeated(note: Note) -> Note:
+    if isinstance(note, Grace):
+        return replace(note, has_lyric=False)
+    return note.copied(note.offset, has_lyric=False)
 
 
 def _as_graces(notes: list[Note], *, slashed: bool) -> list[Note]:

@@ -6,13 +6,21 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from ritornello.errors import ReadError
+from ritornello.formats.limits import MAX_PARTS
 from ritornello.formats.musicxml.measures import PartReader
+from ritornello.formats.piece_size import check_size
 from ritornello.formats.score.container import Container
 from ritornello.formats.score.copied_staves import drop_copied_notes
 from ritornello.formats.score.names import given_name, movement_name
-from ritornello.formats.score.safe_xml import Element, at_line_of, drop_namespaces, parse_xml
+from ritornello.formats.score.safe_xml import (
+    Element,
+    at_line_of,
+    check_size_by_tags,
+    drop_namespaces,
+    parse_xml,
+)
 from ritornello.formats.score.to_piece import assemble
-from ritornello.formats.score.written import Score, Tally, WrittenPart, join_titles
+from ritornello.formats.score.written import Score, WrittenPart, join_titles
 from ritornello.music.piece import Part, Piece
 
 _Measures = list[tuple[str, Element]]
@@ -24,7 +32,9 @@ _FIRST_WITH_TRUE_CUES = (3, 5)
 
 def parse(data: bytes) -> Iterator[Piece | ReadError]:
     """Read the one piece in a MusicXML file."""
-    root = parse_xml(_unpack(data) if data.startswith(b"PK") else data)
+    data = _unpack(data) if data.startswith(b"PK") else data
+    check_size_by_tags(data, note=b"pitch", bar=b"measure")
+    root = parse_xml(data)
     if root.tag.startswith("{"):
         drop_namespaces(root)
     if root.tag not in ("score-partwise", "score-timewise"):
@@ -36,7 +46,9 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
     by_id = {entry.get("id"): entry for entry in listed}
     with at_line_of(root):
         parts = _measures_by_part(root)
-        Tally().add(bars=sum(len(measures) for _, measures in parts))
+        if len(parts) > MAX_PARTS:
+            raise ReadError(f"more than {MAX_PARTS:,} parts")
+        check_size(bars=sum(len(measures) for _, measures in parts))
     small_notes_are_cues = _marks_small_notes_as_cues(root)
     possible_copies = []
     for index, (name, measures) in enumerate(parts):
@@ -86,7 +98,7 @@ def _measures_by_part(root: Element) -> list[tuple[str | None, _Measures]]:
     measures = root.findall("measure")
     parts = [{part.get("id"): part for part in measure.iterfind("part")} for measure in measures]
     names = dict.fromkeys(name for present in parts for name in present)
-    Tally().add(bars=len(names) * len(measures))
+    check_size(bars=len(names) * len(measures))
     silence = root.makeelement("part")
     numbers = [measure.get("number", "") for measure in measures]
     return [

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -32,11 +33,27 @@ def has_header(text: str) -> bool:
 
 
 def parse(data: bytes) -> Iterator[Piece | ReadError]:
-    """The one piece in a note list."""
-    table = Table(decode_text(data))
-    if table.dialect == "mc_onset":
-        yield dcml.to_piece(table)
-        return
+    """The piece in a note list, or each of those that its `piece`, `file` or `title` column tells apart."""
+    tables = Table(decode_text(data)).pieces()
+    encoding = doubtful_encoding(data) if "part" in tables[0] else None
+    for table in tables:
+        try:
+            piece = dcml.to_piece(table) if table.dialect == "mc_onset" else _to_piece(table, encoding)
+            yield _with_titles(piece, table) if table.names_pieces else piece
+        except ReadError as error:
+            if len(tables) == 1:
+                raise
+            yield error
+
+
+def _with_titles(piece: Piece, table: Table) -> Piece:
+    title, name, file, movement, catalogue = (
+        _unescaped(table.first_cell(column)) for column in ("title", "piece", "file", "movement", "catalogue")
+    )
+    return replace(piece, title=title or name or file, movement=movement, catalogue=catalogue)
+
+
+def _to_piece(table: Table, guessed_encoding: str | None) -> Piece:
     if table.dialect in (*_PARTITURA, "quarterbeats"):  # Their grace notes have no duration.
         table.keep(table.column("duration", lambda cell: table.duration(cell) > 0))
     warnings = []
@@ -47,10 +64,12 @@ def parse(data: bytes) -> Iterator[Piece | ReadError]:
         ticks = _without_tied_rows(table, ticks, ticks_per_quarter)
     pitch, morphetic = _pitches(table, warnings)
     part, parts = _parts(table)
-    if "part" in table and (encoding := doubtful_encoding(data)):
-        warnings.append(f"read the part names as {encoding}; if they look wrong, save the file as UTF-8")
+    if guessed_encoding:
+        warnings.append(
+            f"read the part names as {guessed_encoding}; if they look wrong, save the file as UTF-8"
+        )
     first = 0 if "part_name" in table else 1  # Our own tables count staves and voices from 0.
-    yield build_piece(
+    return build_piece(
         onset_ticks=ticks[0],
         duration_ticks=ticks[1],
         pitch=pitch,

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable
+from copy import copy
 from itertools import compress, islice
 from typing import TypeVar
 
@@ -13,11 +14,13 @@ from ritornello.arrays import Ints
 from ritornello.errors import ReadError
 from ritornello.formats.limits import MAX_NOTES, MAX_QUARTERS
 from ritornello.formats.notelist.header import OPTIONAL, REQUIRED, find_header
+from ritornello.formats.piece_size import check_size
 from ritornello.music.pitch import UNSPELLED, parse_pitch
 
 _Value = TypeVar("_Value")
 
 _MOST_VOICES = 1_000
+_PIECE_COLUMNS = ("piece", "file", "title", "movement", "catalogue")
 _RESTS = frozenset({"rest", "r"})
 _BLANKS = frozenset({"", "-", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"})
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+") for mark in ".,"}
@@ -41,6 +44,8 @@ class Table:
         if text.count("\n") > MAX_NOTES + header.line:
             raise ReadError(f"line {MAX_NOTES + header.line + 1}: more than {MAX_NOTES:,} notes")
         self._header = header
+        if not self.names_pieces:
+            check_size(notes=text.count("\n") - header.line, place=f"line {header.line}")
         self.dialect = header.dialect
         self.lines: list[int] = []
         self._rows: list[list[str]] = []
@@ -57,6 +62,32 @@ class Table:
 
     def __contains__(self, name: str) -> bool:
         return name in self._header.names
+
+    @property
+    def names_pieces(self) -> bool:
+        """Whether each row says which piece it is from. By itself, "movement" could mean a step or a leap."""
+        return "piece" in self or "file" in self or "title" in self
+
+    def pieces(self) -> list["Table"]:
+        """A table for each piece, in order of appearance."""
+        if not self.names_pieces:
+            return [self]
+        tables: dict[tuple[str, ...], Table] = {}
+        columns = (map(str.strip, self._cells(name)) for name in _PIECE_COLUMNS if name in self)
+        key: tuple[str, ...] = ()
+        for cells, row, line in zip(zip(*columns, strict=True), self._rows, self.lines, strict=True):
+            key = cells if any(cells) else key  # In a spreadsheet, often only a piece's first row names it.
+            if key not in tables:
+                tables[key] = copy(self)
+                tables[key]._rows, tables[key].lines = [], []
+            tables[key]._rows.append(row)
+            tables[key].lines.append(line)
+        check_size(notes=max(len(table.lines) for table in tables.values()), place=f"line {self.lines[0]}")
+        return list(tables.values())
+
+    def first_cell(self, name: str) -> str:
+        """A column's text in the first row, or nothing if there is no such column."""
+        return self._rows[0][self._header.names.index(name)].strip() if name in self else ""
 
     def keep(self, wanted: list[bool]) -> None:
         """Drop the rows that are no notes."""

@@ -8,8 +8,9 @@ from contextlib import contextmanager
 from urllib.parse import unquote
 
 from ritornello.errors import ReadError
-from ritornello.formats.limits import MAX_UNPACKED_BYTES, capped
+from ritornello.formats.limits import LONGEST_CAUSE, MAX_UNPACKED_BYTES, capped
 from ritornello.formats.score.safe_xml import parse_xml
+from ritornello.text.sanitise import shortened
 
 _MANIFEST = "META-INF/container.xml"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError, OverflowError)
@@ -22,7 +23,8 @@ def _reporting_damage() -> Iterator[None]:
     except ReadError:
         raise
     except _DAMAGE as error:
-        raise ReadError(f"byte 0: the zip archive is damaged or cut short ({error})") from None
+        cause = shortened(str(error) or type(error).__name__, LONGEST_CAUSE)
+        raise ReadError(f"byte 0: the zip archive is damaged or cut short ({cause})") from None
 
 
 class Container:

@@ -28,6 +28,8 @@ def replace_entities(text: str) -> str:
 
     Any other is left out, and a bare ampersand stands for itself.
     """
+    if text.count("&") > MAX_ENTITY_TEXT:
+        raise ReadError(f"line 1: the XML has more than {MAX_ENTITY_TEXT:,} entities")
     declared: dict[str, str] = {}
     added = 0
 

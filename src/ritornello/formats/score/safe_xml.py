@@ -7,10 +7,14 @@ from contextlib import contextmanager, suppress
 from lxml import etree
 
 from ritornello.errors import ReadError
+from ritornello.formats.limits import LONGEST_CAUSE
+from ritornello.formats.piece_size import check_size, could_be_too_large
 from ritornello.formats.score.entities import may_have_entities, replace_entities
 from ritornello.formats.text_decoding import decode_text
+from ritornello.text.sanitise import shortened
 
 MAX_TAGS = 10_000_000
+MAX_ATTRIBUTES = 20_000_000
 
 Element = etree._Element
 ID = "{http://www.w3.org/XML/1998/namespace}id"
@@ -21,8 +25,9 @@ _ENCODING = re.compile(rb"""<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 def parse_xml(data: bytes) -> Element:
     """The root element. A file saved in another encoding than it declares is read too."""
-    if len(data) > MAX_TAGS and data.count(b"<") > MAX_TAGS:
-        raise ReadError(f"line 1: the XML has more than {MAX_TAGS:,} tags")
+    for sign, most, what in (b"<", MAX_TAGS, "tags"), (b"=", MAX_ATTRIBUTES, "attributes"):
+        if len(data) > most and data.count(sign) > most:
+            raise ReadError(f"line 1: the XML has more than {most:,} {what}")
     if not may_have_entities(data):
         with suppress(etree.XMLSyntaxError):
             return _parse(data)
@@ -33,13 +38,19 @@ def parse_xml(data: bytes) -> Element:
         # Many MEI files have ids that repeat or begin with a digit, which libxml2 allows under another name.
         root = _parse(text.replace("xml:id=", "unchecked-id=").encode(errors="replace"))
     except etree.XMLSyntaxError as error:
-        cause = " ".join(
-            re.sub(r", line \d+, column \d+.*|,? (use|try|see) (XML_|xml).*", "", error.msg).split()
-        )
+        words = re.sub(r", line \d+, column \d+.*|,? (use|try|see) (XML_|xml).*", "", error.msg).split()
+        cause = shortened(" ".join(words), LONGEST_CAUSE)
         raise ReadError(f"line {error.lineno or 1}: the XML is damaged or cut short ({cause})") from None
     for element in root.iterfind(".//*[@unchecked-id]"):
         element.set(ID, element.attrib.pop("unchecked-id", ""))
     return root
+
+
+def check_size_by_tags(data: bytes, *, note: bytes, bar: bytes) -> None:
+    """Refuse a score by the number of its elements with these names, before a tree is made of them."""
+    if could_be_too_large(len(data) // len(b"<%b/>" % note)):
+        notes, bars = (sum(data.count(b"<%b%c" % (tag, end)) for end in b" >/") for tag in (note, bar))
+        check_size(notes=notes, bars=bars, place="line 1")
 
 
 def _parse(data: bytes) -> Element:

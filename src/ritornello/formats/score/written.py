@@ -5,9 +5,6 @@ from functools import lru_cache
 from math import lcm
 from typing import NamedTuple
 
-from ritornello.errors import ReadError
-from ritornello.formats.limits import MAX_NOTES
-from ritornello.music.bars import MAX_BARS
 from ritornello.music.key import Mode
 from ritornello.music.markings import Dynamic, Fermata, Sign, Words
 from ritornello.music.piece import Part
@@ -115,6 +112,11 @@ class Note:
     unpitched: bool = False
     staff: int = 0
 
+    def copied(self, offset: int, *, has_lyric: bool) -> "Note":
+        """The note that a repeat sign stands for. `dataclasses.replace` would take five times as long."""
+        flags = self.starts_tie, self.ends_tie, has_lyric, self.unpitched
+        return Note(offset, self.duration, self.pitch, self.morphetic, self.voice, *flags, self.staff)
+
 
 @dataclass(slots=True)
 class Grace(Note):
@@ -201,19 +203,3 @@ class Score:
     def warn(self, place: str, problem: str) -> None:
         """Note a problem. Only the first place of each is kept."""
         self.warnings.setdefault(problem, place)
-
-
-@dataclass
-class Tally:
-    """Counts what a score asks for while it is read, so that a huge one is refused before memory is spent."""
-
-    notes: int = 0
-    bars: int = 0
-
-    def add(self, *, notes: int = 0, bars: int = 0) -> None:
-        self.notes += notes
-        self.bars += bars
-        if self.notes > MAX_NOTES:
-            raise ReadError(f"more than {MAX_NOTES:,} notes")
-        if self.bars > MAX_BARS:
-            raise ReadError(f"more than {MAX_BARS:,} bars, counting those of every part")
