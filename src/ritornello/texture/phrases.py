@@ -12,6 +12,7 @@ from ritornello.arrays import Flags, Floats, Ints
 from ritornello.music.piece import Piece
 from ritornello.music.singing import sung_notes
 from ritornello.runtime.jit import kernel
+from ritornello.texture.boundary_signs import boundary_signs
 from ritornello.texture.harmony import Harmony
 from ritornello.texture.metre import Metre, hash_figures
 
@@ -31,8 +32,6 @@ _WEIGHTS = {
     "on the beat": 0.12,
     "return": 0.45,
 }
-_CONTEXT = 4
-"""The notes on each side against which a note is heard as long."""
 _FIGURE = 4
 """The moves that make two openings the same."""
 _CLEAR = 0.6
@@ -88,26 +87,6 @@ def rests_and_long_notes(piece: Piece, rows: Ints) -> tuple[Floats, Floats, Floa
     return boundary_signs(
         np.diff(times.onset_ticks[rows]), times.duration_ticks[rows[:-1]], np.diff(piece.pitch[rows])
     )
-
-
-def boundary_signs(wait: Ints, duration: Ints, interval: Ints) -> tuple[Floats, Floats, Floats]:
-    """For each gap between notes, from 0 to 1: a long note before it, a rest in it, and a leap across it.
-
-    These are the three signs of Cambouropoulos's local boundary detection model.
-    """
-    silence = np.clip(1 - duration / wait, 0, 1)
-    length = np.log2(wait)
-    longer = np.clip((length - _around(length)) / 2, 0, 1)
-    # Only a rest that stands out counts: in staccato every note has one.
-    rest = np.clip(2 * (silence - _around(silence)), 0, 1)
-    leap = np.clip((np.abs(interval) - 2) / 10, 0, 1)
-    return longer, rest, leap
-
-
-def _around(values: Floats) -> Floats:
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(values, _CONTEXT, "reflect"), 2 * _CONTEXT + 1)
-    middle: Floats = np.sort(windows, axis=1)[:, _CONTEXT]
-    return middle
 
 
 def _signs_of_a_gap(piece: Piece, rows: Ints, metre: Metre, harmony: Harmony) -> dict[str, Floats | Flags]:

@@ -15,7 +15,7 @@ def pair_score(one, other, shift):
     near = max(0.55 - 0.17 * away, -0.6) if away else 1
     if near > 0 and one[1] != other[1]:
         near *= 0.7
-    return 100 * ((near + 0.6) * np.prod(1 - np.abs(one[2:] - other[2:])) - 0.6)
+    return min(one[5], other[5]) * ((near + 0.6) * np.prod(1 - np.abs(one[2:5] - other[2:5])) - 0.6)
 
 
 def naive_score(query, other, shift):
@@ -42,9 +42,9 @@ def test_similarity_agrees_with_a_naive_alignment(query, others):
     tried = likely_shifts(query[0], others.features[0], others.start)
     for number, similarity in enumerate(alignment.compare(query, others)[0]):
         other = others.melody(number)
-        shorter, longer = sorted([query.shape[1], other.shape[1]])
+        shorter, longer = sorted([query[5].sum(), other[5].sum()])
         expected = max(naive_score(query, other, shift) for shift in set(tried[number]))
-        assert similarity * 100 * shorter**0.75 * longer**0.25 == pytest.approx(expected, abs=2)
+        assert similarity * shorter**0.75 * longer**0.25 == pytest.approx(expected, abs=2)
 
 
 def test_an_alignment_steps_over_added_notes():

@@ -10,10 +10,8 @@ import numpy as np
 
 from ritornello.arrays import Floats, Ints
 
-CHANCE = 0.05
-"""A link weighs what its similarity has above this."""
-DENSITY_SHARE = 0.25
-"""The density that groups need to join, as a share of the threshold."""
+DENSITY_SHARE = 0.45
+"""The density that groups need to join, as a share of the threshold squared."""
 LARGER_POWER, MOST_MEMBERS = 0.7, 50
 """A tune is linked to only some of a large family, so that counts as this power of at most so many."""
 
@@ -24,12 +22,12 @@ def density(weight: float, size: int, other_size: int) -> float:
     return float(weight / (smaller * min(larger, MOST_MEMBERS) ** LARGER_POWER))
 
 
-def cluster(count: int, one: Ints, other: Ints, similarity: Floats, threshold: float) -> Ints:
+def cluster(count: int, one: Ints, other: Ints, weights: Floats, threshold: float) -> Ints:
     """For each of `count` items, a label that it shares with its group. The densest groups join first.
 
-    Two lone items join if their similarity reaches the threshold; groups, if their links add up to it.
+    Two lone items join if their link reaches the threshold; groups, if their links add up to it.
     """
-    least_weight, least_density = threshold - CHANCE, DENSITY_SHARE * threshold
+    least_density = DENSITY_SHARE * threshold**2
     members = [[item] for item in range(count)]
     links: list[dict[int, float]] = [{} for _ in range(count)]
     queue: list[tuple[float, int, int]] = []
@@ -39,17 +37,15 @@ def cluster(count: int, one: Ints, other: Ints, similarity: Floats, threshold: f
 
     def add_link(a: int, b: int, weight: float) -> None:
         links[a][b] = links[b][a] = links[a].get(b, 0) + weight
-        if links[a][b] >= least_weight:
+        if links[a][b] >= threshold:
             offer(a, b)
 
     def offer(a: int, b: int) -> None:
         if (dense := density_of(a, b)) >= least_density:
             heapq.heappush(queue, (-dense, a, b))
 
-    kept = similarity > CHANCE
-    for link in zip(
-        one[kept].tolist(), other[kept].tolist(), (similarity[kept] - CHANCE).tolist(), strict=True
-    ):
+    kept = weights > 0
+    for link in zip(one[kept].tolist(), other[kept].tolist(), weights[kept].tolist(), strict=True):
         add_link(*link)
     while queue:
         queued, a, b = heapq.heappop(queue)

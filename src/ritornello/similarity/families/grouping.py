@@ -7,13 +7,12 @@ import numpy as np
 from ritornello.arrays import Floats, Ints
 from ritornello.similarity.families import clustering
 from ritornello.similarity.families.links import Links, find_links
+from ritornello.similarity.families.weights import link_weights
 from ritornello.similarity.melody_table import MelodyTable
 from ritornello.similarity.variants.alignment import NoteFeatures
 
 MOST_NOTES = 300
 """Variants are told by so many of their first notes, and duplicates by all."""
-USUAL_NOTES, LONG_NOTES = 45, 80
-"""Short tunes are often alike by chance. So a link grows with the root of the tunes' size, until long."""
 
 
 class Grouping(NamedTuple):
@@ -37,10 +36,8 @@ def group_melodies(
     melodies = table.take(distinct, MOST_NOTES)
     features = NoteFeatures.of_batches(table.batches(distinct, MOST_NOTES))
     links = find_links(melodies, features, jobs, cluster)
-    sizes = np.diff(melodies.start)
-    size = np.sqrt(sizes[links.one] * sizes[links.other]).clip(max=LONG_NOTES)
-    strength = links.similarity * np.sqrt(size / USUAL_NOTES)
-    labels = clustering.cluster(len(distinct), links.one, links.other, strength, threshold)
+    weights = link_weights(links, np.diff(melodies.start))
+    labels = clustering.cluster(len(distinct), links.one, links.other, weights, threshold)
     order = np.lexsort((-_centrality(links, labels)[copy_of], labels[copy_of]))
     groups = np.split(order, np.flatnonzero(np.diff(labels[copy_of][order])) + 1)
     families = sorted(

@@ -28,6 +28,19 @@ class Links(NamedTuple):
     other: Ints
     similarity: Floats
 
+    def nearest_first(self) -> tuple[Ints, Ints, Floats, Ints]:
+        """Every link from both ends, by melody: the melody, its neighbour, their similarity, and its rank."""
+        melody, neighbour = np.concatenate([self.one, self.other]), np.concatenate([self.other, self.one])
+        similarity = np.tile(self.similarity, 2)
+        order = np.lexsort((-similarity, melody))
+        melody = melody[order]
+        return (
+            melody,
+            neighbour[order],
+            similarity[order],
+            np.arange(len(melody)) - melody.searchsorted(melody),
+        )
+
 
 def find_links(melodies: Melodies, features: NoteFeatures, jobs: int, cluster: str | None) -> Links:
     """A second round tries relatives of relatives, which strangers crowd out in a large collection."""
@@ -51,12 +64,8 @@ def _pair_codes(one: Ints | int, other: Ints, count: int) -> Ints:
 
 
 def _pairs_with_a_common_relative(links: Links, count: int) -> Ints:
-    close = links.similarity >= RELATED
-    melody = np.concatenate([links.one[close], links.other[close]])
-    relative = np.concatenate([links.other[close], links.one[close]])
-    order = np.lexsort((-np.tile(links.similarity[close], 2), melody))
-    melody, relative = melody[order], relative[order]
-    is_near = np.arange(len(melody)) - melody.searchsorted(melody) < RELATIVES
+    melody, relative, similarity, rank = links.nearest_first()
+    is_near = (similarity >= RELATED) & (rank < RELATIVES)
     melody, relative = melody[is_near], relative[is_near]
     pairs = [
         _pair_codes(relative[:-apart], relative[apart:], count)[melody[:-apart] == melody[apart:]]

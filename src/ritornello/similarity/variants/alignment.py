@@ -20,20 +20,20 @@ from ritornello.similarity.variants.transposition import likely_shifts
 
 Scores = NDArray[np.int32]
 
-MATCH = 100
-"""The score of two notes that agree in every feature."""
-GAP_OPENING, GAP_EXTENSION, WHOLE_BONUS = 100, 25, 400
+WEAKEST_MATCH, STRONGEST_MATCH = 25, 175
+"""The score of two notes that agree in every feature, by metric weight: variants keep the stressed notes."""
+GAP_OPENING, GAP_EXTENSION, WHOLE_BONUS = 100, 25, 300
 WEIGHT_SHARE, PHRASE_SHARE, LENGTH_SHARE = 0.5, 0.15, 0.15
 """The share of a match that is lost to opposite weights, opposite ends of a phrase, or a doubled length."""
 LONGER_SHARE = 0.25
-"""Similarity is the score over a geometric mean of the two sizes, in which the longer counts this much."""
+"""Similarity is the score over a geometric mean of the two perfect scores. The greater counts this much."""
 
 NEAR_MISS, PER_SEMITONE, MISMATCH = 0.55, 0.17, -0.6
 """As shares of a match: a wrong pitch scores the first, less the second a semitone, down to the third."""
-OTHER_INTERVAL = 0.7
-"""What is left of a positive score if the two notes are reached by different intervals."""
+OTHER_DIRECTION = 0.7
+"""What is left of a positive score if the two notes are reached from different directions."""
 
-PITCH, INTERVAL, WEIGHT, PHRASE, LENGTH = _FEATURES = range(5)
+PITCH, DIRECTION, WEIGHT, PHRASE, LENGTH, FULL_SCORE = _FEATURES = range(6)
 _LENGTH_RANGE = -1.5, 2
 """In doublings of the usual note."""
 _BLOCK = 2048
@@ -41,7 +41,7 @@ _IMPOSSIBLE = -(2**30)
 
 
 class NoteFeatures(NamedTuple):
-    """Melodies with a row for each feature of their notes. The last three are scaled by their shares."""
+    """Melodies with a row for each feature of a note. Weight, phrase and length are times their shares."""
 
     features: Singles
     start: Ints
@@ -51,9 +51,11 @@ class NoteFeatures(NamedTuple):
         """Every melody must have a note."""
         features = np.empty((len(_FEATURES), melodies.pitch.size), np.float32)
         features[PITCH] = melodies.pitch
-        features[INTERVAL] = np.diff(features[PITCH], prepend=0)
-        features[INTERVAL, melodies.start[:-1]] = 0
-        features[WEIGHT] = WEIGHT_SHARE * metric_weights(melodies)
+        features[DIRECTION] = np.sign(np.diff(features[PITCH], prepend=0))
+        features[DIRECTION, melodies.start[:-1]] = 0
+        weights = metric_weights(melodies)
+        features[WEIGHT] = WEIGHT_SHARE * weights
+        features[FULL_SCORE] = np.rint(WEAKEST_MATCH + (STRONGEST_MATCH - WEAKEST_MATCH) * weights)
         features[PHRASE] = PHRASE_SHARE * phrase_positions(melodies)
         doublings = melodies.level / LEVELS_PER_DOUBLING - USUAL_LEVEL / LEVELS_PER_DOUBLING
         features[LENGTH] = LENGTH_SHARE * doublings.clip(*_LENGTH_RANGE)
@@ -87,8 +89,10 @@ def compare(query: Singles, others: NoteFeatures) -> tuple[Floats, Ints]:
         found[first:stop] = _scores(query, others, melody[first:stop], shift[first:stop], rows=2)[0]
     scores = np.full(shifts.shape, _IMPOSSIBLE)
     scores[tried] = found
-    shorter, longer = np.minimum(sizes, query.shape[1]), np.maximum(sizes, query.shape[1])
-    similarity = scores.max(axis=1) / (MATCH * shorter * (longer / shorter) ** LONGER_SHARE)
+    ours = query[FULL_SCORE].sum(dtype=np.float64)
+    theirs = np.add.reduceat(others.features[FULL_SCORE], others.start[:-1], dtype=np.float64)
+    shorter, longer = np.minimum(ours, theirs), np.maximum(ours, theirs)
+    similarity = scores.max(axis=1) / (shorter * (longer / shorter) ** LONGER_SHARE)
     return similarity, shifts[np.arange(sizes.size), scores.argmax(axis=1)]
 
 
@@ -128,18 +132,20 @@ def _scores(
 def _substitute(query: Singles, i: int, others: Singles, scores: Scores) -> None:
     """One note against many. Other features only scale the pitch's score towards `MISMATCH`."""
     single = np.float32
-    pitch, interval = query[PITCH, i], query[INTERVAL, i]
+    pitch, direction, full_score = query[PITCH, i], query[DIRECTION, i], query[FULL_SCORE, i]
     weight, phrase, length = query[WEIGHT, i], query[PHRASE, i], query[LENGTH, i]
     for j in range(scores.size):
         semitones = abs(others[PITCH, j] - pitch)
         miss = max(single(NEAR_MISS) - single(PER_SEMITONE) * semitones, single(MISMATCH))
         pitch_score = single(1) if semitones == 0 else miss
-        discounted = pitch_score if others[INTERVAL, j] == interval else single(OTHER_INTERVAL) * pitch_score
+        discounted = (
+            pitch_score if others[DIRECTION, j] == direction else single(OTHER_DIRECTION) * pitch_score
+        )
         pitch_score = min(pitch_score, discounted)
         kept = (single(1) - abs(others[WEIGHT, j] - weight)) * (single(1) - abs(others[PHRASE, j] - phrase))
         kept *= single(1) - abs(others[LENGTH, j] - length)
-        above_mismatch = (pitch_score + single(-MISMATCH)) * kept * single(MATCH)
-        scores[j] = np.int32(above_mismatch + single(0.5)) - np.int32(-MISMATCH * MATCH)
+        share = (pitch_score - single(MISMATCH)) * kept + single(MISMATCH)
+        scores[j] = np.int32(np.rint(share * min(others[FULL_SCORE, j], full_score)))
 
 
 @kernel

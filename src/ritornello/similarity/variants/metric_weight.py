@@ -2,23 +2,15 @@
 
 import numpy as np
 
-from ritornello.arrays import Flags, Floats, Ints
+from ritornello.arrays import Floats, Ints
 from ritornello.runtime.jit import kernel
-from ritornello.similarity.melody_table import (
-    LENGTHS,
-    LEVELS_PER_DOUBLING,
-    USUAL_LEVEL,
-    Bytes,
-    Melodies,
-    Singles,
-)
+from ritornello.similarity.melody_table import LENGTHS, Melodies, Singles
+from ritornello.texture.boundary_signs import boundary_strengths
 
 PERIODS = (18, 24, 36, 48, 72, 96, 144)
 """The beats and bars to try, in twelfths of the usual note."""
 PERIODS_AROUND = 3
 """How many periods before and after a note bear on its weight."""
-USUAL_PHRASE, LONGEST_PHRASE = 10, 20
-"""In notes."""
 
 # A level is up to 3% off, so long notes are rounded to halves of the usual one.
 _LONG_NOTE = 2.2
@@ -26,9 +18,9 @@ _TICKS = np.where(LENGTHS > _LONG_NOTE, 6 * np.rint(2 * LENGTHS), np.rint(12 * L
 _MOST_STRESS = 3
 _STRESS = np.minimum(LENGTHS, _MOST_STRESS)
 """A note's durational accent, by its level."""
-_LENGTH_PENALTIES = 2 * np.log(np.arange(1, LONGEST_PHRASE + 1) / USUAL_PHRASE) ** 2
-"""By the number of notes in a phrase, less one."""
-_PHRASE_COST = 1
+_CLEAR_BOUNDARY = 0.4
+_SOUNDING_BEFORE_REST = 0.5
+"""The share of its time for which a note before a rest is taken to sound."""
 _DEVIATIONS_IN_RANGE, _LEAST_RANGE = 3.5, 0.1
 """Weights from 0 to 1 span so many standard deviations, plus this share of the mean."""
 _MARGIN = PERIODS_AROUND * PERIODS[-1]
@@ -42,15 +34,15 @@ def metric_weights(melodies: Melodies) -> Singles:
     return weights
 
 
-def phrase_positions(melodies: Melodies) -> Singles:
-    """Each note's place in its phrase, from 0 for the first to 1 for the last.
-
-    A phrase ends on a long note or before a rest, and is near the usual size.
-    """
-    positions = np.zeros(melodies.pitch.size, np.float32)
-    _segment_phrases(
-        _onsets(melodies), melodies.level, melodies.before_rest, melodies.start, _LENGTH_PENALTIES, positions
-    )
+def phrase_positions(melodies: Melodies) -> Floats:
+    """Each note's place in its phrase, from 0 for the first to 1 for the last."""
+    ticks, onsets = _TICKS[melodies.level].astype(np.float64), _onsets(melodies)
+    sounding = np.where(melodies.before_rest, _SOUNDING_BEFORE_REST * ticks, ticks)
+    strengths = boundary_strengths(ticks, sounding, melodies.pitch.astype(np.int64), np.diff(melodies.start))
+    firsts = np.flatnonzero(strengths >= _CLEAR_BOUNDARY)
+    sizes = np.diff(firsts, append=len(ticks))
+    spans = np.maximum(onsets[firsts + sizes - 1] - onsets[firsts], 1)
+    positions: Floats = (onsets - onsets[firsts].repeat(sizes)) / spans.repeat(sizes)
     return positions
 
 
@@ -90,28 +82,3 @@ def _metric_weights(onset: Ints, stress: Floats, start: Ints, grid: Floats, weig
         width = _DEVIATIONS_IN_RANGE * np.sqrt(max(square - mean**2, 0.0)) + _LEAST_RANGE * mean + 1e-9
         for note in range(first, stop):
             weights[note] = min(max(0.5 + (weights[note] - mean) / width, 0.0), 1.0)
-
-
-@kernel
-def _segment_phrases(
-    onset: Ints, level: Bytes, before_rest: Flags, start: Ints, length_penalties: Floats, positions: Singles
-) -> None:
-    """Choose the ends of phrases by dynamic programming."""
-    best_score, begins = np.zeros(onset.size + 1), np.zeros(onset.size + 1, np.int64)
-    for melody in range(start.size - 1):
-        first, stop = start[melody], start[melody + 1]
-        best_score[first] = 0
-        for end in range(first + 1, stop + 1):
-            best, chosen = -np.inf, first
-            for begin in range(max(first, end - LONGEST_PHRASE), end):
-                value = best_score[np.uint64(begin)] - length_penalties[np.uint64(end - begin - 1)]
-                if value > best:
-                    best, chosen = value, begin
-            doublings = (np.int64(level[end - 1]) - USUAL_LEVEL) / LEVELS_PER_DOUBLING
-            best_score[end] = best + doublings + before_rest[end - 1] - _PHRASE_COST
-            begins[end] = chosen
-        while stop > first:
-            begin = begins[stop]
-            for note in range(begin, stop):
-                positions[note] = (onset[note] - onset[begin]) / max(onset[stop - 1] - onset[begin], 1)
-            stop = begin
