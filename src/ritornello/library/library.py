@@ -20,7 +20,7 @@ from ritornello.library.query.syntaxes import Syntax
 from ritornello.library.search.filters import Filters
 from ritornello.library.search.hit_order import SearchOptions
 from ritornello.library.search.hits import Hits
-from ritornello.library.search.run import find_hits, open_query
+from ritornello.library.search.run import find_hits, is_bare_pitches, open_query
 from ritornello.library.storage.catalogue import CATALOGUE
 from ritornello.library.storage.paths import PathLike, as_paths, file_key, real_folder
 from ritornello.library.storage.reader import Reader, library_errors
@@ -242,7 +242,9 @@ class Library:
                     "a recording matches in any key and tempo, so give no errors, rhythm or syntax"
                 )
             return self._reader.search(partial(find_hummed, label, given, options))
-        parsed = make_query(given, syntax, same_key=same_key, rhythm=rhythm)
+        parsed = make_query(
+            given, syntax, same_key=same_key, rhythm=rhythm, is_timed=not is_bare_pitches(query)
+        )
         if errors >= len(parsed):
             raise InputError(f"errors must be under {len(parsed)} for this query, or anything would match")
         return self._reader.search(partial(find_hits, label, parsed, options))

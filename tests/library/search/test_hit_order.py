@@ -55,6 +55,13 @@ def test_each_sign_of_a_theme_lifts_a_hit(tmp_path, worse, better, query, syntax
     assert 1 > first.relevance > second.relevance > 0
 
 
+def test_bare_pitches_have_no_rhythm_to_rank_by(tmp_path):
+    library = Library(tmp_path / "library")
+    library.add(write_abc(tmp_path / "two.abc", "C3DE2G", "CDEG"))
+    typed, listed = library.search("C4 D4 E4 G4"), library.search([60, 62, 64, 67])
+    assert [hit.to_dict() for hit in listed] == [hit.to_dict() for hit in typed]
+
+
 def test_the_key_is_only_a_hint(tmp_path):
     library = Library(tmp_path / "library")
     library.add(

@@ -1,33 +1,41 @@
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
+import pytest
 
-from ritornello.library.storage.phrase_starts import phrase_starts
-from ritornello.music.building import build_piece
-from ritornello.texture.phrases import rests_and_long_notes
-
-NOTE = st.tuples(st.sampled_from([2, 4, 12]), st.sampled_from([1, 2]), st.integers(55, 75))
+import ritornello as rt
+from ritornello.library.storage.symbols import CLEAREST_PHRASE, ColumnBuilder
+from ritornello.melody.top_line import part_line
 
 
-def joined(lines):
-    lengths, durations, pitch = np.array([note for line in lines for note in line], np.int64).reshape(-1, 3).T
-    return phrase_starts(lengths, durations, pitch, np.array([len(line) for line in lines]))
+def first_line(body):
+    return part_line(rt.read(f"X:1\nM:4/4\nL:1/4\nK:C\n{body}\n".encode()), 0)
 
 
-@given(st.lists(st.lists(NOTE, max_size=12), min_size=1, max_size=4))
-def test_no_line_depends_on_its_neighbours(lines):
-    assert joined(lines).tolist() == np.concatenate([joined([line]) for line in lines]).tolist()
+def starts(*lines):
+    builder = ColumnBuilder()
+    for line in lines:
+        builder.add([line])
+    return builder.symbols()["phrase"] / CLEAREST_PHRASE
 
 
-@given(st.lists(NOTE, min_size=6, max_size=20))
-def test_a_line_has_the_signs_that_phrases_are_found_by(line):
-    lengths, durations, pitch = np.transpose(line)
-    piece = build_piece(
-        onset_ticks=lengths.cumsum() - lengths,
-        duration_ticks=durations,
-        pitch=pitch,
-        ticks_per_quarter=4,
-        notated=True,
-    )
-    longer, rest, leap = rests_and_long_notes(piece, np.arange(len(line)))
-    assert np.allclose(joined([line]), [1, *np.minimum(longer + rest + leap / 4, 1)])
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        pytest.param("CDCD|CDCD|", [1, 0, 0, 0.2, 0.2, 0, 0, 0], id="a downbeat and its upbeat"),
+        pytest.param("CDCD||CDCD|", [1, 0, 0, 0.2, 0.55, 0, 0, 0], id="a double bar"),
+        pytest.param("CHDCD|CDCD|", [1, 0, 0.35, 0.2, 0.2, 0, 0, 0], id="a fermata"),
+        pytest.param("CDCD|C(DCD)|", [1, 0, 0, 0.2, 0.2, 0.31, 0, 0], id="a slur"),
+    ],
+)
+def test_the_score_shows_where_even_notes_begin_a_phrase(body, expected):
+    assert starts(first_line(body))[:-1] == pytest.approx(expected, abs=0.01)
+
+
+def test_a_rest_says_more_if_every_part_has_it():
+    upper = "V:1\nCDCD|C/z/DCD|\nV:2\n"
+    covered, general = (starts(first_line(upper + lower)) for lower in ("C,4|C,4|", "C,4|z C,3|"))
+    assert (general - covered).round(2).tolist() == [0, 0, 0, 0, 0, 0.22, 0, 0, 0]
+
+
+def test_no_line_depends_on_its_neighbours():
+    lines = [first_line(body) for body in ("CDCD|EzF", "C", "(CD)E2||CDCD|C")]
+    assert starts(*lines).tolist() == np.concatenate([starts(line) for line in lines]).tolist()

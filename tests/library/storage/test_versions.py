@@ -89,7 +89,6 @@ def test_markings_are_decoded_only_when_used(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.delattr(piece_codec, "markings_from_json")
         piece = library.search(FATE)[0].passage.piece
-        library.rebuild()
     assert pickle.loads(pickle.dumps(piece)).markings == replace(piece, title="").markings == piece.markings
     assert len(piece.unfolded()) == 12
 

@@ -51,8 +51,13 @@ def names_file(text: str, syntax: str = "notes") -> bool:
     return syntax not in _SYNTAXES_LIKE_FILE_NAMES and bool(_FILE_NAME.fullmatch(text))
 
 
-def make_query(given: str | Piece | Line, syntax: str, *, same_key: bool, rhythm: str | bool) -> Query:
-    """`rhythm` is note values to match as well, or True for those of the query itself."""
+def make_query(
+    given: str | Piece | Line, syntax: str, *, same_key: bool, rhythm: str | bool, is_timed: bool = True
+) -> Query:
+    """`rhythm` is note values to match as well, or True for those of the query itself.
+
+    A line that was made of bare pitches is not `is_timed`, so its even notes are no hint for the ranking.
+    """
     one_of(syntax, "syntax", SYNTAXES)
     if same_key and syntax not in _SYNTAXES_WITH_PITCHES:
         raise InputError(f"a query in {syntax} has no key of its own, so the same key cannot be asked for")
@@ -75,7 +80,7 @@ def make_query(given: str | Piece | Line, syntax: str, *, same_key: bool, rhythm
     if isinstance(rhythm, str):
         return query.with_rhythm(read_note_values(rhythm))
     if not rhythm:
-        return query if lengths is None else query.with_rhythm_as_hint(lengths)
+        return query.with_rhythm_as_hint(lengths) if is_timed and lengths is not None else query
     if lengths is None:
         raise InputError(f"a query typed as {syntax} has no rhythm of its own: give its note values")
     return query.with_rhythm(lengths)

@@ -13,20 +13,20 @@ from ritornello.library.query.conditions import Hints
 from ritornello.library.storage.columns import Columns
 from ritornello.library.storage.symbols import CLEAREST_PHRASE
 
-IN_MELODY = 0.75
-BEGINS_PHRASE = 2.8
-LATER = -0.57
+IN_MELODY = 1.3
+BEGINS_PHRASE = 3.5
+LATER = -0.45
 """For each doubling of the notes before it in its line."""
-RECURS = 0.3
-"""For each doubling of the phrases that the piece's matches begin."""
-SAME_PITCH, SAME_PITCH_CLASS, OCTAVE_AWAY = 0.9, 1.7, -2.5
+RECURS, MOST_PHRASES = 1.6, 4
+"""For each doubling of the phrases that the piece's matches begin, up to so many: more are figuration."""
+SAME_PITCH, SAME_PITCH_CLASS, OCTAVE_AWAY = 1.2, 1.0, -2.3
 SAME_RHYTHM = 4.0
 
 _FARTHEST = 24
 """Semitones, beyond which a match is no less likely."""
 _RHYTHM_RATIOS = 8
 """So much of a query's rhythm is compared."""
-_SCALE = 3
+_SCALE = 4
 
 
 def log_odds(hints: Hints, columns: Columns, starts: Ints, lines: Ints, pieces: Ints) -> Floats:
@@ -38,7 +38,7 @@ def log_odds(hints: Hints, columns: Columns, starts: Ints, lines: Ints, pieces: 
         phrase = columns.phrase[starts] / CLEAREST_PHRASE
     odds: Floats = BEGINS_PHRASE * phrase
     odds += LATER * np.log2(notes + 1.0)
-    odds += RECURS * np.log2(np.bincount(pieces, phrase) + 1)[pieces]
+    odds += RECURS * np.log2(np.minimum(np.bincount(pieces, phrase), MOST_PHRASES) + 1)[pieces]
     odds += IN_MELODY * (columns.line_number[lines] == 0)
     if hints.pitch is not None:
         pitches = columns.arrays["pitch"].take(starts + hints.note, mode="clip")

@@ -30,6 +30,10 @@ def open_query(query: Tune, syntax: str) -> tuple[str, str | Piece | Line]:
     return " ".join(map(str, music.pitch.tolist())), music
 
 
+def is_bare_pitches(query: Tune) -> bool:
+    return not isinstance(query, str | os.PathLike | Piece | Line | Record)
+
+
 def find_hits(
     label: str, query: Query, options: SearchOptions, snapshot: Snapshot, catalogue: Catalogue
 ) -> Hits | None:

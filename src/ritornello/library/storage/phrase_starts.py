@@ -1,33 +1,90 @@
-"""The `phrase` column: how clearly a phrase begins on each note of many lines."""
+"""The `phrase` column: how clearly a phrase begins on each note of many lines.
+
+A line's own long notes and rests are joined by what only its piece shows. The weights were fitted together
+with those of `search/relevance.py`.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ritornello.arrays import Floats, Ints
-from ritornello.texture.phrases import boundary_signs
+from ritornello.arrays import Flags, Floats, Ints
+from ritornello.music.line import Line
+from ritornello.music.piece import Piece
 
-_LEAP_WEIGHT = 0.25
-"""Beside 1 for a long note and 1 for a rest."""
-_MARGIN = 4
-"""So many gaps are mirrored at each end of a line, so that it is not heard against its neighbours."""
+_IN_THE_LINE = 0.3
+_AT_A_BAR_LINE = 0.2
+"""For the first note of a bar, and the upbeat to it."""
+_AFTER_SILENCE = 0.25
+"""In every part."""
+_OPENS_A_SECTION = 0.35
+"""For the first note after a double bar, a repeat sign or a fermata."""
+_OPENS_A_SLUR = 0.35
 
 
-def phrase_starts(lengths: Floats, durations: Floats, pitch: Ints, sizes: Ints) -> Floats:
-    """From 0 to 1, for lines of some sizes laid end to end. A line's first note has 1.
+class Setting(NamedTuple):
+    """Where the notes of a line stand in their piece.
 
-    The lines are joined into one, because a call for each would slow the indexing of short tunes by a third.
+    Attributes
+    ----------
+    bar : ndarray of int
+        Each note's bar, or 0 throughout if the piece has no metre.
+    after_silence : ndarray of bool
+        Whether nothing sounds just before it.
+    marked : ndarray of float
+        What the score's markings say for a phrase beginning there.
     """
-    gaps = (sizes - 1).clip(0)
-    widths = np.where(gaps, gaps + 2 * _MARGIN, 0)
-    offset = np.arange(widths.sum()) - (widths.cumsum() - widths).repeat(widths) - _MARGIN
-    last = (gaps - 1).repeat(widths)
-    mirrored = (last - np.abs(last - np.abs(offset))).clip(0)
-    notes = (sizes.cumsum() - sizes).repeat(widths) + mirrored
-    strength = np.ones(len(pitch))
-    if not len(notes):
-        return strength
-    waits = np.rint(lengths[notes]).clip(1).astype(np.int64)
-    sounding = np.rint(durations[notes]).clip(1, waits).astype(np.int64)
-    longer, rest, leap = boundary_signs(waits, sounding, pitch[notes + 1].astype(np.int64) - pitch[notes])
-    is_own = offset == mirrored
-    strength[notes[is_own] + 1] = (longer + rest + _LEAP_WEIGHT * leap)[is_own].clip(max=1)
-    return strength
+
+    bar: Ints
+    after_silence: Flags
+    marked: Floats
+
+
+def settings_of(lines: Sequence[Line]) -> list[Setting]:
+    """For lines of one piece. This runs for every tune that is indexed, so it does no more than gather."""
+    piece = lines[0].piece
+    bar = piece.bars.index_at(piece.onset_ticks, played=not piece.notated) * piece.bars.known
+    after_silence = _after_silence(piece)
+    return [Setting(bar[line.rows], after_silence[line.rows], _marked(line)) for line in lines]
+
+
+def phrase_starts(boundaries: Floats, settings: Sequence[Setting], sizes: Ints) -> Floats:
+    """From 0 to 1, for lines of some sizes laid end to end, given their `boundary_strengths`."""
+    bar, after_silence, marked = map(np.concatenate, zip(*settings, strict=True))
+    sizes = sizes[sizes > 0]
+    firsts = sizes.cumsum() - sizes
+    opens_bar = np.diff(bar, prepend=0) != 0
+    opens_bar[firsts] = False
+    # In staccato, every note follows a silence.
+    silent_share = (np.add.reduceat(after_silence, firsts, dtype=np.int64) / sizes).repeat(sizes)
+    strength: Floats = _IN_THE_LINE * boundaries + marked
+    strength += _AT_A_BAR_LINE * (opens_bar | np.roll(opens_bar, -1))
+    strength += _AFTER_SILENCE * after_silence * (1 - silent_share)
+    strength[firsts] = 1
+    return np.minimum(strength, 1)
+
+
+def _after_silence(piece: Piece) -> Flags:
+    onsets = piece.onset_ticks
+    sounds_until = np.maximum.accumulate(onsets + piece.duration_ticks)
+    after_silence: Flags = onsets > sounds_until[onsets.searchsorted(onsets) - 1]
+    return after_silence
+
+
+def _marked(line: Line) -> Floats:
+    """A slur says less in a line where most notes begin one."""
+    piece, marked = line.piece, np.zeros(len(line))
+    markings = piece.markings
+    if not (len(line) and (markings.signs or markings.fermatas or markings.slurs)):
+        return marked
+    onsets, parts = piece.onset_ticks[line.rows], len(piece.parts)
+    sections = [sign.tick for sign in markings.signs if sign.kind != "ending"]
+    sections += [fermata.tick + 1 for fermata in markings.fermatas]
+    openings = onsets.searchsorted(sections)
+    marked[openings[openings < len(line)]] = _OPENS_A_SECTION
+    if markings.slurs:
+        slurs = [slur.tick * parts + slur.part for slur in markings.slurs]
+        opens_slur = np.isin(onsets * parts + piece.part[line.rows], slurs)
+        marked += _OPENS_A_SLUR * opens_slur * (1 - opens_slur.mean())
+    return marked

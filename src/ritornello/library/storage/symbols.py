@@ -18,7 +18,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ritornello.arrays import Ints
 from ritornello.library.engines.protocol import UNISON
+from ritornello.library.storage.phrase_starts import Setting, phrase_starts, settings_of
 from ritornello.music.line import Line
+from ritornello.texture.boundary_signs import boundary_strengths
 
 SYMBOLS = ("interval", "steps", "pitch", "degree", "ratio", "sounding")
 
@@ -71,10 +73,12 @@ def _timing(onsets: Ints, durations: Ints) -> tuple[Ints, Ints]:
 class ColumnBuilder:
     """Gathers the lines of some pieces, to make their columns in one go."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, phrases: bool = True) -> None:
+        self._phrases = phrases
         self._notes: list[tuple[NDArray[Any], ...]] = []
         self._lines: list[tuple[int, int, int, int]] = []
         self._runs: list[tuple[int, int, int]] = []
+        self._settings: list[Setting] = []
         self._size = 0
         self.piece_count = 0
 
@@ -88,6 +92,8 @@ class ColumnBuilder:
             self._lines.append((self._size, self.piece_count, number, tonic))
             self._add_runs(line, lines[0].rows if number else None, self._size - melody_start)
             self._size += len(rows) + 1
+        if self._phrases:
+            self._settings += settings_of(lines)
         self.piece_count += 1
 
     def _add_runs(self, line: Line, melody: Ints | None, after_melody: int) -> None:
@@ -112,7 +118,7 @@ class ColumnBuilder:
         """The columns, and the tables of lines and runs. Positions and pieces count from 0."""
         lines = np.array(self._lines, np.int64).reshape(-1, 4)
         runs = np.array(self._runs, np.int64).reshape(-1, 3)
-        return self.symbols(phrases=True) | {
+        return self.symbols() | {
             "line_start": lines[:, 0],
             "line_piece": lines[:, 1],
             "line_number": lines[:, 2],
@@ -121,9 +127,9 @@ class ColumnBuilder:
             "run_part": runs[:, 2],
         }
 
-    def symbols(self, *, phrases: bool) -> Arrays:
+    def symbols(self) -> Arrays:
         if not self._size:
-            return dict.fromkeys((*SYMBOLS, "phrase") if phrases else SYMBOLS, np.empty(0, np.uint8))
+            return dict.fromkeys((*SYMBOLS, "phrase") if self._phrases else SYMBOLS, np.empty(0, np.uint8))
         starts, _, _, tonics = np.array(self._lines, np.int64).T
         sizes = np.diff(starts, append=self._size)
         is_note = np.ones(self._size + 1, np.bool_)
@@ -144,10 +150,9 @@ class ColumnBuilder:
             "ratio": ratio_code(length[1:] / length[:-1]) * has_next[:-1],
             "sounding": ratio_code(np.clip(duration, SHORTEST, length)[1:] / length[:-1]) * has_next[:-1],
         }
-        if phrases:
-            from ritornello.library.storage.phrase_starts import phrase_starts  # It loads Numba.
-
-            strength = phrase_starts(length[is_note], duration[is_note], pitch[is_note], sizes - 1)
+        if self._phrases:
+            boundaries = boundary_strengths(length[is_note], duration[is_note], pitch[is_note], sizes - 1)
+            strength = phrase_starts(boundaries, self._settings, sizes - 1)
             columns["phrase"] = np.zeros(self._size)
             columns["phrase"][is_note[:-1]] = np.rint(CLEAREST_PHRASE * strength)
         return {name: column.astype(np.uint8) for name, column in columns.items()}
@@ -155,6 +160,6 @@ class ColumnBuilder:
 
 def symbols_of(line: Line) -> Arrays:
     """The symbols of one line by itself."""
-    builder = ColumnBuilder()
+    builder = ColumnBuilder(phrases=False)
     builder.add([line])
-    return builder.symbols(phrases=False)
+    return builder.symbols()
