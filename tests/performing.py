@@ -22,12 +22,12 @@ def waltz(strains=6):
     return np.array(sorted(notes))
 
 
-def played_waltz(strains=6, rubato=0.08, pause=0.0):
+def played_waltz(strains=6, rubato=0.08, pause=0.0, tempo=105):
     """The piece, and each beat's time in the file's quarters. A pause, in seconds, comes halfway."""
     random = np.random.default_rng(0)
     onset, length, pitch = waltz(strains).T
     count = 12 * strains
-    lengths = 0.57 * np.exp(rubato * (np.sin(np.arange(count) / 3) + random.normal(0, 0.3, count)))
+    lengths = 60 / tempo * np.exp(rubato * (np.sin(np.arange(count) / 3) + random.normal(0, 0.3, count)))
     beats = 1.3 + np.append(0, np.cumsum(lengths))
     start, end = np.interp([onset, onset + 0.9 * length], np.arange(count + 1), beats)
     delay = pause * (onset >= count // 2) + random.normal(0, 0.006, len(start))

@@ -27,8 +27,8 @@ _SPARSE, _DENSE = 2.6, 5  # Onsets to the beat.
 _ALLA_BREVE_CHANCE = 0.15
 _METRE_CHANCE = {2: 0.4, 3: 1.0, 4: 0.9}
 """By beats in a bar. Dense scores are mostly in two, and this evens the metres out."""
-_BATCH, _POOL = 6, 3000
-"""Each step plays one new excerpt, and draws its batch from the newest `_POOL`."""
+_BATCH, _NEW, _POOL = 6, 2, 3000
+"""Each step plays `_NEW` excerpts, and draws its batch from the newest `_POOL`."""
 _FIRST_EXAMPLES, _WARM_UP_STEPS, _STEPS_PER_REPORT = 300, 40, 250
 
 
@@ -51,14 +51,14 @@ def draw_example(scores: dict[str, list[Score]], random: Generator) -> Example:
         score = scores[kind][random.integers(len(scores[kind]))]
         onsets = len(np.unique(score.onset))
         if kind == "pop":
-            return example_of(score, play_song(score, random))
+            return example_of(score, play_song(score, random), random)
         if onsets < _SPARSE * len(score.seconds) and random.random() < _ALLA_BREVE_CHANCE:
             score = alla_breve(score)
         # Piano music has more notes to the beat than songs and symphonies do, so dense scores are favoured.
         chance = min(onsets / len(score.seconds) / _DENSE, 1) ** 1.3 * min(onsets / _LONG, 1) ** 0.5
         chance *= _METRE_CHANCE.get(int(np.median(score.bar_beats)), 0.3)
         if onsets >= _FEWEST_ONSETS and random.random() < chance:
-            return example_of(score, play_score(score, random))
+            return example_of(score, play_score(score, random), random)
 
 
 def train(scores: dict[str, list[Score]], path: Path, steps: int, rate: float, start: Tables | None) -> None:
@@ -67,8 +67,8 @@ def train(scores: dict[str, list[Score]], path: Path, steps: int, rate: float, s
     weights = start or initial_weights(pool[0].features.shape[1], random)
     optimiser, losses, chords = Optimiser(weights), 0.0, 0
     for step in range(1, steps + 1):
-        pool = [*pool[-_POOL:], draw_example(scores, random)]
-        batch = [pool[-1], *(pool[at] for at in random.integers(len(pool), size=_BATCH - 1))]
+        pool = [*pool[-_POOL:], *(draw_example(scores, random) for _ in range(_NEW))]
+        batch = [*pool[-_NEW:], *(pool[at] for at in random.integers(len(pool), size=_BATCH - _NEW))]
         own_losses, slopes = zip(*(gradients(weights, example) for example in batch), strict=True)
         schedule = min(step / _WARM_UP_STEPS, 1, 1.5 * (1 - step / steps) + 0.02)
         optimiser.step({name: sum(each[name] for each in slopes) for name in weights}, rate * schedule)

@@ -3,16 +3,21 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from ritornello.arrays import Ints
 from ritornello.music.beats.chords import gather_chords
 from ritornello.music.beats.features import chord_features
+from ritornello.music.beats.hints import with_hints
 from ritornello.music.beats.network import PERIODS
+from ritornello.music.beats.time_signature import TimeSignature
 from training.beats.playing import Played
 from training.beats.scores import Score
 
 SLOTS_IN_A_BEAT, PLACES_IN_A_BAR = 12, 8
 _ON_THE_BEAT = 0.06  # Seconds.
+_METRE_HINT_CHANCE, _PERIOD_HINT_CHANCE = 0.2, 0.4
+_PERIOD_HINT_ERROR = 0.08
 
 
 class Example(NamedTuple):
@@ -25,7 +30,7 @@ class Example(NamedTuple):
     targets: Ints
 
 
-def example_of(score: Score, played: Played) -> Example:
+def example_of(score: Score, played: Played, random: Generator) -> Example:
     chords = gather_chords(played.notes.onset)
     time, beats = chords.time, played.beats
     position = np.interp(time, beats, np.arange(len(beats)))
@@ -49,4 +54,11 @@ def example_of(score: Score, played: Played) -> Example:
         slot,
         np.where(in_bar < 4, 2 * in_bar + (slot >= SLOTS_IN_A_BEAT // 2), -1),
     ]
-    return Example(chord_features(played.notes, chords).astype(np.float16), np.array(targets, np.int8).T)
+    metre = period = None
+    if random.random() < _METRE_HINT_CHANCE:
+        count = int(np.median(bar_beats))
+        metre = TimeSignature(3 * count, 8) if score.compound[beat].mean() > 0.5 else TimeSignature(count, 4)
+    if random.random() < _PERIOD_HINT_CHANCE:
+        period = float(np.exp(np.median(lengths[own]) + random.normal(0, _PERIOD_HINT_ERROR)))
+    features = with_hints(chord_features(played.notes, chords), time, metre, period)
+    return Example(features.astype(np.float16), np.array(targets, np.int8).T)

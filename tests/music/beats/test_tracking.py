@@ -30,6 +30,14 @@ def test_beats_downbeats_and_metre_are_found(rubato):
     assert found.downbeats == pytest.approx(beats[::3], abs=CLOSE)
 
 
+@pytest.mark.parametrize("tempo", [70, 130, 175, 210])
+def test_a_waltz_is_in_three_at_any_tempo(tempo):
+    piece, beats = played_waltz(tempo=tempo)
+    found = rt.track_beats(piece)
+    assert found.metre == "3/4"
+    assert found.downbeats == pytest.approx(beats[::3], abs=CLOSE)
+
+
 @pytest.mark.parametrize("pause", [1.3, 3600])
 def test_the_beat_is_taken_up_after_a_pause(pause):
     piece, beats = played_waltz(pause=pause)
@@ -84,10 +92,11 @@ def test_a_saved_piece_keeps_its_times(played, tmp_path):
 
 
 @pytest.mark.parametrize(("metre", "quarters"), [("3/8", 1.5), ("3/2", 6), ("9/8", 4.5)])
-def test_a_given_metre_sets_the_note_values(played, metre, quarters):
-    found = rt.track_beats(played[0], metre=metre)
+def test_a_given_metre_sets_the_note_values(metre, quarters):
+    piece, beats = played_waltz(tempo=70)  # Any faster, and 9/8 would rightly take three bars as one.
+    found = rt.track_beats(piece, metre=metre)
     assert found.metre == metre
-    assert found.downbeats == pytest.approx(played[1][::3], abs=CLOSE)
+    assert found.downbeats == pytest.approx(beats[::3], abs=CLOSE)
     assert found.piece.on_grid.bars.start_ticks[1] == quarters * found.piece.on_grid.ticks_per_quarter
 
 

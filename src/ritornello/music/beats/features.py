@@ -20,6 +20,9 @@ _PULSE_PERIODS = 0.25 * 2 ** (np.arange(18) / 4)  # Seconds.
 _PULSE_CYCLES = 3
 """A pulse is measured over so many of its periods on each side of a chord."""
 _LARGEST_VALUE = 4
+_REGISTER = 4  # Semitones.
+_REGISTER_REACH = 16  # Chords.
+_KEY_SPAN, _CHORD_SPAN = 6.0, 0.7  # Seconds.
 
 
 def chord_features(notes: Performance, chords: Chords) -> Singles:
@@ -56,6 +59,8 @@ def chord_features(notes: Performance, chords: Chords) -> Singles:
         *changes,
         *(_similarity(chroma, _shifted(chroma, lag)) * 2 for lag in (-1, -2)),
         *_pulses(time, np.stack([weight, weight * (0.1 + depth) * (0.1 + changes[1] + changes[2])])),
+        *_waits_in_register(time, low, high),
+        *_harmony(chroma, time, low, high),
     ]
     return np.clip(np.array(columns, np.float32).T, -_LARGEST_VALUE, _LARGEST_VALUE)
 
@@ -127,6 +132,39 @@ def _harmonic_changes(chroma: Floats, time: Floats) -> Iterator[Floats]:
         change = 1 - _similarity(total[:-1] - total[start], total[stop] - total[:-1])
         yield change
         yield 5 * _standing_out(change, 2)
+
+
+def _waits_in_register(time: Floats, low: Ints, high: Ints) -> Iterator[Floats]:
+    """The time from the last chord, and to the next, that reaches the register of each outer voice.
+
+    It gives the rhythm of a bass or a melody even when the keys are let go under the pedal.
+    """
+    for pitch in (-low, high):
+        for way in (-1, 1):
+            others = np.arange(len(time))[:, None] + way * np.arange(1, _REGISTER_REACH + 1)
+            reaches = pitch.take(others, mode="clip") >= pitch[:, None] - _REGISTER
+            reaches[:, -1] = True
+            count = reaches.argmax(axis=1) + 1
+            wait = np.abs(time.take(np.arange(len(time)) + way * count, mode="clip") - time)
+            yield from (np.log(count), np.log(np.maximum(wait, 0.03) / _USUAL_GAP))
+
+
+def _harmony(chroma: Floats, time: Floats, low: Ints, high: Ints) -> Iterator[Floats]:
+    """The intervals over the bass, and how the outer voices belong to the key and to the harmony nearby."""
+    total = np.concatenate([np.zeros((1, 12)), np.cumsum(chroma, axis=0)])
+    here = np.arange(len(time))
+
+    def shares(before: float, after: float) -> Floats:
+        sums = total[np.searchsorted(time, time + after)] - total[np.searchsorted(time, time - before)]
+        return np.asarray(sums / (sums.sum(axis=1, keepdims=True) + 1e-6))
+
+    coming, past, key = shares(0, _CHORD_SPAN), shares(_CHORD_SPAN, 0), shares(_KEY_SPAN, _KEY_SPAN)
+    for interval in range(12):
+        yield 2 * np.sqrt(coming[here, (low + interval) % 12])
+    for pitch in (low, high):
+        yield 2 * np.sqrt(past[here, pitch % 12])
+        yield from (8 * key[here, (pitch + interval) % 12] - 1 for interval in (0, 5, 7))
+    yield 2 * np.sqrt(coming[here, high % 12])
 
 
 def _pulses(time: Floats, accents: Floats) -> Iterator[Floats]:

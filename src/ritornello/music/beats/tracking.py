@@ -8,6 +8,7 @@ from ritornello.arrays import Floats, Ints
 from ritornello.music.bars import Bars, BeatGrid
 from ritornello.music.beats.chords import Chords, Performance, gather_chords
 from ritornello.music.beats.features import chord_features
+from ritornello.music.beats.hints import with_hints
 from ritornello.music.beats.network import (
     BEATS_IN_A_BAR,
     Evidence,
@@ -26,6 +27,9 @@ _LONGEST_SILENCE = 8.0
 _CLEARLY_MORE = 1.5
 _MOST_ADDED_BEATS = 16
 _CLOSE_TO_A_BEAT = 0.22  # Beats.
+_WALTZ = TimeSignature(3, 4)
+_FASTEST_WALTZ = 0.26  # Seconds a beat.
+_WALTZ_SHARE = 0.6
 
 
 class Heard(NamedTuple):
@@ -45,17 +49,24 @@ def can_track(piece: Piece) -> bool:
 
 def track_bars(piece: Piece, metre: TimeSignature | None = None) -> Bars | None:
     """The bars of a performance, with its beats; or None if it is too short to tell."""
-    return bars_of(piece, hear(piece), metre) if can_track(piece) else None
+    if not can_track(piece):
+        return None
+    bars = bars_of(piece, hear(piece, metre), metre)
+    triple = metre or _WALTZ
+    if bars is not None and triple.numerator == 3 and (period := _waltz_period(piece, bars)):
+        return bars_of(piece, hear(piece, triple, period), triple)
+    return bars
 
 
-def hear(piece: Piece) -> Heard:
-    """Weigh each chord as a beat and as a downbeat."""
+def hear(piece: Piece, metre: TimeSignature | None = None, period: float | None = None) -> Heard:
+    """Weigh each chord as a beat and as a downbeat, perhaps knowing the metre or a beat's usual seconds."""
     onset = piece.seconds(piece.onset_ticks)
     duration = piece.seconds(piece.onset_ticks + piece.duration_ticks) - onset
     onset = np.cumsum(np.minimum(np.diff(onset, prepend=onset[0]), _LONGEST_SILENCE))
     notes = Performance(onset, duration, piece.pitch.astype(np.int64), piece.velocity.astype(np.float64))
     chords = gather_chords(onset)
-    evidence = weigh_chords(shipped_weights(), chord_features(notes, chords))
+    features = with_hints(chord_features(notes, chords), chords.time, metre, period)
+    evidence = weigh_chords(shipped_weights(), features)
     level = log_softmax(share_between_repeats(evidence.level, notes.pitch, chords))
     return Heard(chords, evidence._replace(level=level))
 
@@ -93,6 +104,19 @@ def bars_of(piece: Piece, heard: Heard, metre: TimeSignature | None = None) -> B
         ticks_per_quarter=piece.ticks_per_quarter,
         tracked=BeatGrid(ticks, compound, denominator, round(float(confidence), 3)),
     )
+
+
+def _waltz_period(piece: Piece, bars: Bars) -> float | None:
+    """If most of these beats are really bars of a bass and two chords, the seconds of a true beat."""
+    assert bars.tracked is not None
+    beats = bars.tracked.ticks
+    period = float(np.median(np.diff(piece.seconds(beats)))) / 3
+    place = 3 * np.interp(piece.onset_ticks, beats, np.arange(len(beats)))
+    third = np.rint(place).astype(np.int64)
+    notes = np.bincount(third[np.abs(place - third) < 1 / 4], minlength=3 * len(beats)).reshape(-1, 3)
+    has_two_chords = notes[notes[:, 0] > 0, 1:].min(axis=1) >= 2
+    is_waltz = has_two_chords.sum() > _WALTZ_SHARE * len(has_two_chords)
+    return period if is_waltz and period >= _FASTEST_WALTZ else None
 
 
 def _is_compound(onsets: Ints, beats: Ints, evidence: Evidence) -> bool:

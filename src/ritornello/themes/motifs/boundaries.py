@@ -6,10 +6,10 @@ from ritornello.arrays import Ints
 from ritornello.form.repeated_sections import Statement
 from ritornello.texture.metre import hash_figures
 from ritornello.texture.voice_table import Texture
-from ritornello.themes.motifs.candidates import Matcher
 from ritornello.themes.motifs.compression_gain import Evidence
 from ritornello.themes.motifs.cues import CUES, Ranker, note_cues
 from ritornello.themes.motifs.greedy_selection import running_total
+from ritornello.themes.motifs.played_matching import matcher_for
 from ritornello.themes.motifs.search import LineSearch
 from ritornello.themes.parameters import MOTIF_WEIGHTS
 
@@ -28,7 +28,7 @@ def prepare_search(texture: Texture, families: list[list[Statement]]) -> LineSea
     evidence = gather_evidence(texture, families)
     weights = np.array([MOTIF_WEIGHTS[name] for name in (*CUES, "constant")])
     return LineSearch(
-        matcher=Matcher(texture.notes),
+        matcher=matcher_for(texture.piece, texture.notes, texture.rows),
         sounds=texture.sounds,
         evidence=evidence,
         starts=likely_starts(texture, evidence),

@@ -13,6 +13,7 @@ from ritornello.music.singing import sung_notes
 from ritornello.texture.phrases import MOST_NOTES, Phrases
 from ritornello.texture.voice_table import Notes, Texture, surprisal
 from ritornello.themes.motifs.candidates import Matcher, Matches
+from ritornello.themes.motifs.played_matching import matcher_for
 
 CONTOUR_CREDIT = 0.3
 _UPBEAT = 0.76
@@ -55,7 +56,7 @@ class Tune:
         )
         columns = piece.quantised.onset_ticks, piece.pitch, piece.morphetic
         onset, pitch, step = (column[self.rows].astype(np.int64) for column in columns)
-        return Matcher(Notes(onset, pitch, step, voice))
+        return matcher_for(piece, Notes(onset, pitch, step, voice), self.rows)
 
     @cached_property
     def bits(self) -> Floats:

@@ -14,6 +14,7 @@ from ritornello.music.results import Passage
 from ritornello.texture.voice_separation import voices_of
 from ritornello.texture.voice_table import Notes, surprisal
 from ritornello.themes.motifs.candidates import IDENTITY, TRANSFORMS, Entry, Matcher, Transform
+from ritornello.themes.motifs.played_matching import PlayedMatcher, seconds_of_query
 from ritornello.themes.parameters import QUERY
 from ritornello.themes.queries import any_rhythm
 from ritornello.themes.queries.options import Strictness
@@ -113,9 +114,16 @@ class MotifSearch:
         own = onset * (common // motif.ticks_per_quarter), motif.pitch, motif.step, np.full(len(motif), -1)
         return Notes(*map(np.concatenate, zip(voices, own, strict=True)))
 
+    def _matcher(self, motif: Motif) -> Matcher:
+        notes, piece = self._with_motif(motif), self._piece
+        if piece.bars.tracked is None or motif.onset is None:
+            return Matcher(notes)
+        own = seconds_of_query(piece, motif.onset / motif.ticks_per_quarter, motif.line)
+        return PlayedMatcher(notes, np.append(piece.seconds(piece.onset_ticks[self._rows]), own))
+
     def _in_rhythm(self, motif: Motif, tolerance: float) -> list[_Candidate]:
         """Where the motif comes in its rhythm, or in twice or half its note values."""
-        matcher, start = Matcher(self._with_motif(motif)), len(self._rows)
+        matcher, start = self._matcher(motif), len(self._rows)
         model = Entry(start, start + len(motif) - 1, 2 * int(matcher.notes.onset[start]), IDENTITY)
         label = partial(
             label_entry, matcher, model, credit=QUERY.contour_credit, answers=self._is_subject(motif)
