@@ -339,3 +339,8 @@ def test_lyrics_are_syllables_on_their_notes(texts):
     words = b"".join(meta(5, text.encode(), delta) for text, delta in zip(texts, (0, 90, 104), strict=True))
     lyrics = read(smf(words, notes(36, channel=9), notes(60, 60, 67))).markings.lyrics
     assert lyrics == ((0, 1, 0, 1, "Twin", True), (96, 1, 0, 1, "kle", False), (192, 1, 0, 1, "star", False))
+
+
+def test_a_lyric_that_is_only_a_wide_space_is_read():
+    piece = read(smf(meta(5, b"la") + meta(5, "\u3000".encode(), 96), notes(60, 62)))
+    assert piece.pitch.tolist() == [60, 62]

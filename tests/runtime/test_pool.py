@@ -5,6 +5,7 @@ import signal
 import threading
 import time
 from multiprocessing import active_children
+from types import SimpleNamespace
 
 import pytest
 
@@ -75,3 +76,9 @@ def test_leaving_the_pool_abandons_its_work():
         futures = [pool.submit(time.sleep, 1000) for _ in range(4)]
     assert all(future.done() for future in futures)
     assert set(active_children()) <= before
+
+
+def test_more_workers_than_windows_can_wait_for_at_once(monkeypatch):
+    monkeypatch.setattr("concurrent.futures.process.sys", SimpleNamespace(platform="win32"))
+    with open_executor(64) as pool:
+        assert list(map_in_order(dying.echo, ["a"], pool)) == ["a"]

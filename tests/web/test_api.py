@@ -1,4 +1,5 @@
 import io
+import mimetypes
 import zipfile
 
 import mido
@@ -202,3 +203,12 @@ def test_one_hit_is_exported_alone(client, library, format_):
     assert response.content == encode([library.search("G G G Eb")[1]], f".{format_}")
     assert response.headers["content-disposition"].endswith(f'.{format_}"')
     assert client.get("/api/search", params=options | {"pattern": 50}).status_code == 400
+
+
+@pytest.mark.parametrize(("suffix", "media_type"), [(".js", "text/javascript"), (".css", "text/css")])
+def test_static_files_keep_their_types_whatever_the_registry_says(suffix, media_type):
+    mimetypes.add_type("text/plain", suffix)
+    with client_of(None) as client:
+        links = html.fromstring(client.get("/").text).xpath("//@src | //link/@href")
+        types = {client.get(link).headers["content-type"] for link in links if link.endswith(suffix)}
+    assert types == {f"{media_type}; charset=utf-8"}

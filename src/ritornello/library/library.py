@@ -22,7 +22,7 @@ from ritornello.library.search.hit_order import SearchOptions
 from ritornello.library.search.hits import Hits
 from ritornello.library.search.run import find_hits, is_bare_pitches, open_query
 from ritornello.library.storage.catalogue import CATALOGUE
-from ritornello.library.storage.paths import PathLike, as_paths, file_key, real_folder
+from ritornello.library.storage.paths import PathLike, as_paths, places_reached_from
 from ritornello.library.storage.reader import Reader, library_errors
 from ritornello.library.summaries import AddSummary, FileReport, LibraryInfo
 from ritornello.music.line import Line
@@ -389,7 +389,7 @@ class Library:
 
     def remove(self, paths: PathLike | Iterable[PathLike]) -> int:
         """Take out files, or all under folders, which need not exist any more. Gives the number of files."""
-        targets = [(file_key(path), real_folder(path)) for path in as_paths(paths)]
+        targets = [place for path in as_paths(paths) for place in places_reached_from(path)]
         with self._writing() as writer:
             return writer.remove(targets)
 

@@ -14,6 +14,7 @@ from markupsafe import Markup
 from ritornello.errors import RitornelloError
 from ritornello.export.notation.model import Score
 from ritornello.export.notation.xml_writer import Marks, row_of, write_musicxml
+from ritornello.runtime.narrow_paths import names_to_try
 
 _OPTIONS = {
     "inputFrom": "musicxml",
@@ -83,7 +84,9 @@ def engrave(
 def _toolkit() -> Any:
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit(False)
-    toolkit.setResourcePath(str(files("verovio") / "data"))  # The default is unset in other threads.
+    fonts = str(files("verovio") / "data")  # The default is unset in other threads.
+    if not any(map(toolkit.setResourcePath, names_to_try(fonts))):
+        raise RitornelloError(f"{fonts}: Verovio cannot open its music fonts; install verovio again")
     toolkit.setOptions(_OPTIONS)
     return toolkit
 

@@ -1,5 +1,6 @@
 """The application: the page, its static files and the API, behind the origin check."""
 
+import mimetypes
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -35,6 +36,8 @@ _STATUSES: dict[type, int] = {
     LibraryError: 503,
 }
 _UNPROCESSABLE = 422
+_STATIC_TYPES = {".js": "text/javascript", ".css": "text/css"}
+"""The Windows registry may say otherwise, and a browser then refuses the file."""
 
 _page = APIRouter(include_in_schema=False)
 
@@ -64,6 +67,8 @@ def create_app(library: Library | None = None) -> FastAPI:
     app.include_router(api.router)
     app.include_router(library_api.router)
     app.include_router(_page)
+    for suffix, media_type in _STATIC_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     app.mount("/static", StaticFiles(packages=[("ritornello.web", "static"), ("ritornello.views", "static")]))
     return app
 

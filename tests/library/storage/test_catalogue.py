@@ -1,11 +1,14 @@
+import os
 import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import PureWindowsPath
 
 import pytest
 
 from ritornello.errors import LibraryError
 from ritornello.library.library import Library
+from ritornello.library.storage.catalogue import sqlite_uri
 from tests.library.tunes import FATE, VERSION_1, cut, write_collection, write_pitches
 
 
@@ -63,3 +66,13 @@ def test_version_1_stays_readable(tmp_path):
     assert " ".join(piece.names_at(piece.pitched_rows)) == "G4 G4 G4 Eb4 F4 F4 F4 D4"
     library.add(write_collection(tmp_path / "tunes", 1))
     assert library.search(FATE).total == 3
+
+
+def test_a_library_opens_on_a_network_path(tmp_path):
+    assert sqlite_uri(PureWindowsPath(r"\\nas\my music\a.db")) == "file:////nas/my%20music/a.db"
+    assert sqlite_uri(PureWindowsPath(r"C:\music\a.db")) == "file:///C:/music/a.db"
+    if os.name == "posix":  # Here, two slashes lead to the root.
+        as_if_shared = PureWindowsPath(f"/{tmp_path}/a.db")
+        with closing(sqlite3.connect(sqlite_uri(as_if_shared), uri=True)) as connection:
+            connection.execute("CREATE TABLE books (title)")
+        assert (tmp_path / "a.db").is_file()

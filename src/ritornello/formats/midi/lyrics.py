@@ -27,7 +27,7 @@ def syllables_of(events: list[tuple[int, str]]) -> list[TimedText]:
         if _SUNG(text):
             bare = text.strip(_BREAKS)
             runs_on = has_spaces and text[-1] not in _BREAKS and following not in _BREAKS
-            syllables.append((tick, bare.strip("- "), runs_on or bare[-1] == "-" or following == "-"))
+            syllables.append((tick, bare.strip("- "), runs_on or bare.endswith("-") or following == "-"))
         following = text[:1] or following
     return syllables[::-1]
 

@@ -17,7 +17,7 @@ from ritornello.formats.unreadable import SkippedFiles
 from ritornello.library.indexing.worker import FileResult, PreparedBatch, SourceFile, prepare
 from ritornello.library.indexing.writer import POSITIONS_PER_COMMIT, Writer
 from ritornello.library.storage.catalogue import FileKey, Fingerprint
-from ritornello.library.storage.paths import real_folder
+from ritornello.library.storage.paths import SpellingOnDisk, real_folder
 from ritornello.library.storage.symbols import ColumnBuilder
 from ritornello.library.summaries import AddSummary, FileReport
 from ritornello.runtime.parallel import in_batches, map_in_order, map_when_worthwhile, open_executor
@@ -45,7 +45,8 @@ class Indexer:
         self._errors: list[str] = []
         self._uncommitted: set[FileKey] = set()
         self._real_folder = lru_cache(64)(real_folder)
-        self._library = real_folder(writer.catalogue.folder)
+        self._spelling = SpellingOnDisk()
+        self._library = self._spelling.of_folder(real_folder(writer.catalogue.folder))
 
     def run(self, paths: Sequence[Path], jobs: int, cluster: str | None) -> AddSummary:
         self._writer.recover()
@@ -76,6 +77,13 @@ class Indexer:
             self._writer.commit(group)
             self._uncommitted -= {each.source.key for prepared in group for each in prepared.results}
 
+    def _key_of(self, name: str) -> FileKey:
+        folder, base = os.path.split(name)
+        as_given = FileKey(self._real_folder(folder), os.fsencode(base))
+        on_disk = self._spelling.of_file(as_given)
+        was_stored_as_given = on_disk != as_given and self._writer.catalogue.fingerprint(as_given)
+        return as_given if was_stored_as_given else on_disk
+
     def _inspect(self, source: Source) -> SourceFile | None:
         """The file as something to read, unless looking at it settles the matter.
 
@@ -85,8 +93,7 @@ class Indexer:
         if source.problem:
             self._report(FileReport(name, (f"{name}: {source.problem}",), ()))
             return None
-        folder, base = os.path.split(name)
-        key = FileKey(self._real_folder(folder), os.fsencode(base))
+        key = self._key_of(name)
         if key in self._uncommitted:
             return None
         try:

@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from functools import cache
 from operator import attrgetter
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
 from ritornello.errors import LibraryError
@@ -183,6 +183,11 @@ def as_library_error(folder: Path, error: sqlite3.Error | OSError) -> LibraryErr
     return LibraryError(f"{folder}: {error}; nothing committed is lost")
 
 
+def sqlite_uri(path: PurePath) -> str:
+    """SQLite takes no host name in a URI, so a network path's server becomes part of the path."""
+    return re.sub("^file://(?!/)", "file:////", path.as_uri())
+
+
 @cache
 def _for_format_1(statement: str) -> str:
     """A query with a constant in place of each column that format 1 lacks."""
@@ -201,7 +206,7 @@ class Catalogue:
         self._identity = self._identify()
         self._lock = threading.RLock()
         self._connection = sqlite3.connect(
-            f"{(folder / CATALOGUE).as_uri()}?mode=rw",
+            f"{sqlite_uri(folder / CATALOGUE)}?mode=rw",
             uri=True,
             timeout=_BUSY_TIMEOUT_SECONDS,
             isolation_level=None,
