@@ -9,6 +9,7 @@ from ritornello.errors import LimitError
 from ritornello.music.bars import Bars
 from ritornello.music.building import build_piece
 from ritornello.repeats.bars import repeated_bars
+from ritornello.strings.maximal_repeats import exact_runs
 from tests.making import piece_of, tune
 from tests.strings import naive
 
@@ -138,9 +139,21 @@ def test_silence_repeats_but_has_no_passages():
     assert not list(found.patterns())
 
 
+def test_a_long_rest_hides_no_repeat():
+    phrase = "C4:4 D4:4 E4:4 F4:4"
+    found = repeated_bars(tune(f"{phrase} r:12000 {phrase}", metre=(4, 4)))
+    assert found.abridged
+    assert [(len(each.bars), each.starts) for each in found if not each.silent] == [(4, (0, 3004))]
+
+
+@given(st.lists(st.integers(0, 2), max_size=30), st.integers(1, 4))
+def test_abridging_leaves_out_just_the_runs_that_overlap_themselves(sequence, least):
+    kept = [run for run in exact_runs(sequence, least) if run.starts[0] + run.length - run.starts[1] < least]
+    assert exact_runs(sequence, least, abridged=True) == kept
+
+
 def test_one_note_repeated_50000_times():
-    with pytest.raises(LimitError, match="--min-length"):
-        repeated_bars([60] * 50_000)
+    assert [(len(each.bars), len(each.starts)) for each in repeated_bars([60] * 50_000)] == [(3, 12_498)]
     assert len(repeated_bars([60] * 50_000, min_length=12_490)) == 10
     with pytest.raises(LimitError, match="--method exact"):
         repeated_bars([60] * 50_000, method="lz78")

@@ -10,7 +10,7 @@ from typing import Any, Generic, TypeVar
 
 from ritornello.cli.excerpt import WHOLE_FILE, Excerpt
 from ritornello.cli.path_arguments import is_standard_input, read_standard_input
-from ritornello.cli.present import present
+from ritornello.cli.present import most_presented, present
 from ritornello.cli.terminal import complain, progress
 from ritornello.errors import InputError, LibraryError, RitornelloError, cause_of
 from ritornello.formats.file_names import archive_on, split_name
@@ -37,10 +37,12 @@ class _Outcome(Generic[_Answer]):
 
 
 def _analyse_file(
-    analyse: Callable[[Piece], _Answer], excerpt: Excerpt, folder: Path, source: Source
+    analyse: Callable[[Piece], _Answer], most: int | None, excerpt: Excerpt, folder: Path, source: Source
 ) -> _Outcome[_Answer]:
     outcome: _Outcome[_Answer] = _Outcome()
     for piece in _pieces_in(source, folder, excerpt.piece):
+        if most is not None and len(outcome.answers) > most:
+            break
         if isinstance(piece, RitornelloError):
             outcome.errors.append(str(piece))
             continue
@@ -109,13 +111,16 @@ class Batch:
         self._jobs = jobs
         self._cluster = cluster
 
-    def map(self, analyse: Callable[[Piece], _Answer]) -> Iterator[_Answer]:
-        """Analyse every piece, in order. `analyse` must pickle: a module's function, or a partial of one."""
-        work = partial(_analyse_file, analyse, self._excerpt, Path.cwd())
+    def map(self, analyse: Callable[[Piece], _Answer], most: int | None = None) -> Iterator[_Answer]:
+        """Analyse every piece, in order. `analyse` must pickle: a module's function, or a partial of one.
+
+        If only `most` answers will be shown, it stops as soon as it has given more.
+        """
+        work = partial(_analyse_file, analyse, most, self._excerpt, Path.cwd())
         outcomes = map_when_worthwhile(
             work, self._sources(), jobs=self._jobs, cluster=self._cluster, lost=_lost
         )
-        is_empty = True
+        is_empty, given = True, 0
         with closing(outcomes), progress(self._total, "Files") as advance:
             for outcome in outcomes:
                 is_empty = False
@@ -126,6 +131,10 @@ class Batch:
                     self.failed = True
                 yield from outcome.answers
                 advance(1)
+                given += len(outcome.answers)
+                if most is not None and given > most:
+                    complain(f"a report shows only the first {most} pieces; CSV and JSON hold all", "warning")
+                    break
         if self._skipped:
             complain(str(self._skipped), "warning")
         elif is_empty:
@@ -157,5 +166,6 @@ def run_batch(
 ) -> None:
     """The whole of a command that gives one result a piece."""
     batch = Batch(paths, excerpt=excerpt, jobs=jobs, cluster=cluster)
-    present(batch.map(analyse), show, as_json=as_json, output=output, inputs=batch.files)
+    results = batch.map(analyse, most_presented(output, as_json))
+    present(results, show, as_json=as_json, output=output, inputs=batch.files)
     batch.finish()

@@ -52,6 +52,15 @@ def present(
         raise loss
 
 
+def most_presented(output: Path | None, as_json: bool) -> int | None:
+    """How many results the user will see, if not all."""
+    if as_json or output is None or output.suffix.lower() not in (".html", ".htm"):
+        return None
+    from ritornello.views.report import MAX_RESULTS
+
+    return MAX_RESULTS
+
+
 def with_warnings(searches: Iterable[_Found]) -> Iterator[_Found]:
     """Pass on the answers of a library, after printing their warnings."""
     for hits in searches:

@@ -1,13 +1,16 @@
 """Standard MIDI files: a piece with a track a part, a line, or a track for each occurrence."""
 
-import io
+import struct
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 from math import ceil
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import mido
 import numpy as np
+from mido.midifiles.meta import encode_variable_int
 from numpy.typing import ArrayLike
 
 from ritornello.arrays import Ints
@@ -37,7 +40,11 @@ _MAX_MICROSECONDS_PER_QUARTER = 2**24 - 1
 _MAX_NUMERATOR = 255
 _MAX_FIFTHS = 7
 
-_TimedMessages = list[tuple[int, Any]]
+_NOTE_OFF, _NOTE_ON, _PROGRAM_CHANGE, _RELEASE_VELOCITY = 0x80, 0x90, 0xC0, 64
+_TRACK_NAME, _END_OF_TRACK = b"\xff\x03", b"\xff\x2f\0"
+
+_TimedMessages = list[tuple[int, bytes]]
+"""As bytes, because an object for each note would take ten times the time and the memory."""
 
 
 class _Track(NamedTuple):
@@ -81,19 +88,18 @@ def to_midi(result: Result) -> bytes:
     else:
         clock = _Clock(min(int(piece.file_bars.start_ticks[0]), 0), resolution / piece.ticks_per_quarter)
         clocks = [clock] * len(tracks)
-        conductor = [*_time_signatures(piece, clock), *_key_signatures(piece, clock), *_tempos(piece, clock)]
-    file = mido.MidiFile(ticks_per_beat=resolution, charset="utf-8")
-    file.tracks.append(_midi_track(result.heading, conductor))
+        changes = [*_time_signatures(piece, clock), *_key_signatures(piece, clock), *_tempos(piece, clock)]
+        conductor = [(tick, bytes(message.bytes())) for tick, message in changes]
+    chunks = [_chunk(b"MThd", struct.pack(">3H", 1, len(tracks) + 1, resolution))]
+    chunks.append(_midi_track(result.heading, conductor))
     players = {track.group: track.player for track in tracks}
     routes = dict(zip(players, assign_channels(list(players.values())), strict=True))
     has_ports = any(route.port for route in routes.values())
     for track, clock in zip(tracks, clocks, strict=True):
         route = routes[track.group]
-        port = [(0, mido.MetaMessage("midi_port", port=route.port))] if has_ports else []
-        file.tracks.append(_midi_track(track.name, port + _notes(track, route, clock)))
-    data = io.BytesIO()
-    file.save(file=data)
-    return data.getvalue()
+        port = [(0, bytes(mido.MetaMessage("midi_port", port=route.port).bytes()))] if has_ports else []
+        chunks.append(_midi_track(track.name, port + _notes(track, route, clock)))
+    return b"".join(chunks)
 
 
 def _tracks(result: Result) -> Iterator[_Track]:
@@ -172,7 +178,7 @@ def _tempos(piece: Piece, clock: _Clock) -> Iterator[tuple[int, Any]]:
 def _notes(track: _Track, route: Route, clock: _Clock) -> _TimedMessages:
     piece, rows = track.piece, track.rows
     channel = route.channel
-    program = mido.Message("program_change", channel=channel, program=track.player.program or 0)
+    program = bytes([_PROGRAM_CHANGE | channel, track.player.program or 0])
     events = [(0, program)]
     starts = clock.ticks(piece.onset_ticks[rows])
     ends = clock.ticks(piece.onset_ticks[rows] + track.duration_ticks)
@@ -180,18 +186,28 @@ def _notes(track: _Track, route: Route, clock: _Clock) -> _TimedMessages:
     for start, end, pitch, velocity in zip(*columns, strict=True):
         velocity = velocity or _DEFAULT_VELOCITY
         if route.contested:
-            events.append((start, program.copy()))
-        events.append((start, mido.Message("note_on", channel=channel, note=pitch, velocity=velocity)))
-        events.append((end, mido.Message("note_off", channel=channel, note=pitch)))
+            events.append((start, program))
+        events.append((start, bytes([_NOTE_ON | channel, pitch, velocity])))
+        events.append((end, bytes([_NOTE_OFF | channel, pitch, _RELEASE_VELOCITY])))
     return events
 
 
-def _midi_track(name: str, events: _TimedMessages) -> Any:
+def _midi_track(name: str, events: _TimedMessages) -> bytes:
     """A track. The sort is stable, so a note ends before a later one begins on the same tick."""
-    track, now = mido.MidiTrack([mido.MetaMessage("track_name", name=printable(name))]), 0
-    for tick, message in sorted(events, key=lambda event: event[0]):
+    text = printable(name).encode()
+    track, now = bytearray(_variable_length(0) + _TRACK_NAME + _variable_length(len(text)) + text), 0
+    for tick, message in sorted(events, key=itemgetter(0)):
         if tick - now > _MAX_DELTA_TICKS:
             raise LimitError("a silence is longer than MIDI can hold: use .csv")
-        message.time, now = tick - now, tick
-        track.append(message)
-    return track
+        track += _variable_length(tick - now) + message
+        now = tick
+    return _chunk(b"MTrk", bytes(track) + _variable_length(0) + _END_OF_TRACK)
+
+
+@lru_cache(1024)
+def _variable_length(number: int) -> bytes:
+    return bytes(encode_variable_int(number))
+
+
+def _chunk(kind: bytes, data: bytes) -> bytes:
+    return kind + len(data).to_bytes(4) + data

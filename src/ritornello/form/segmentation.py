@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from ritornello.arrays import Flags, Floats, Ints
 from ritornello.form.parameters import SectionParameters
 from ritornello.form.self_similarity import Matrix
-from ritornello.runtime.jit import kernel
+from ritornello.runtime.cancellation import until_cancelled
+from ritornello.runtime.jit import inline_kernel, kernel
 
 _BEAM = 24
 _FEWEST_BARS, _MOST_BARS = 3, 256
@@ -19,6 +20,8 @@ _WEAKER = 0.75
 """A return that gains less than this share of the one before it may be left out."""
 _MOST_MATCHES = 64
 _LENGTHS_TRIED = 24
+_BLOCK = 32
+_CLEARLY_BETTER = 1e-4
 _BOUND_SHARE = 0.8
 """The share of its best gain that an unclaimed bar is expected to earn: the search's heuristic."""
 
@@ -47,7 +50,7 @@ def find_form(similarity: Matrix, boundary: Floats, silent: Flags, scale: Sectio
     totals = np.zeros((count, count + 1), np.float32)
     np.cumsum(similarity, axis=1, out=totals[:, 1:])
     bars = _Bars(totals, boundary, silent, float(np.clip(scale.usual_share * (~silent).sum(), *_USUAL_BARS)))
-    options = [_options(bars, scale, start) for start in range(count)]
+    options = [_options(bars, scale, start) for start in until_cancelled(range(count))]
     # What each bar could earn at best, so that states which have claimed different bars compare fairly.
     bound = np.zeros(count)
     for start, (lengths, gains, places, sizes) in enumerate(options):
@@ -57,7 +60,7 @@ def find_form(similarity: Matrix, boundary: Floats, silent: Flags, scale: Sectio
     score = np.full((count + 1, _BEAM), -np.inf)
     score[0, 0] = 0.0
     owner = np.zeros((count + 1, _BEAM, count), np.int16)
-    for start, option in enumerate(options):
+    for start, option in enumerate(until_cancelled(options)):
         _advance(score, owner, bound_before, start, *option)
     return _families(owner[count, np.argmax(score[count])])
 
@@ -89,7 +92,7 @@ def _list_returns(
 ) -> None:
     totals, boundary, silent, usual = bars
     count = len(silent)
-    gain_at = np.empty(count, np.float64)
+    gain_at, ceilings = np.empty(count, np.float64), np.empty(count // _BLOCK + 1, np.float64)
     for row in range(len(lengths)):
         length = lengths[row]
         cost = scale.entry_cost - scale.square_reward * (length & (length - 1) == 0)
@@ -106,16 +109,33 @@ def _list_returns(
                 gain_at[place] = 0.0
         gains[row, 0], places[row, 0], sizes[row] = gain_at[start], start, 1
         gain_at[start] = 0.0
+        ceilings[:] = np.inf
         while sizes[row] < _MOST_MATCHES:
-            best = start
-            for place in range(start + length, count - length + 1):
-                best = place if gain_at[place] > gain_at[best] + 1e-4 else best
-            if best == start:
+            best = _first_best(gain_at, ceilings, start + length, count - length + 1)
+            if best < 0:
                 break
             gains[row, sizes[row]], places[row, sizes[row]] = gain_at[best], best
             sizes[row] += 1
             for place in range(max(best - length + 1, start), min(best + length, count)):
                 gain_at[place] = 0.0
+
+
+@inline_kernel
+def _first_best(gains: Floats, ceilings: Floats, first: int, stop: int) -> int:
+    """The earliest place with about the highest gain, or -1 if none gains.
+
+    `ceilings` bound the gains of each block of places, and are lowered for the next call.
+    """
+    best, to_beat = -1, _CLEARLY_BETTER
+    for block in range(first // _BLOCK, (stop - 1) // _BLOCK + 1):
+        if ceilings[block] > to_beat:
+            highest = 0.0
+            for place in range(max(block * _BLOCK, first), min((block + 1) * _BLOCK, stop)):
+                highest = max(highest, gains[place])
+                if gains[place] > to_beat:
+                    best, to_beat = place, gains[place] + _CLEARLY_BETTER
+            ceilings[block] = highest
+    return best
 
 
 @kernel

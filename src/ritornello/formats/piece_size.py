@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ritornello.errors import ReadError
 from ritornello.formats.limits import MAX_NOTES, MAX_REPEATED_NOTES, MAX_RESTED_BARS
 from ritornello.music.bars import MAX_BARS
+from ritornello.runtime.cancellation import stop_if_cancelled
 
 _lower_limit: ContextVar[tuple[int, str] | None] = ContextVar("lower_limit", default=None)
 
@@ -32,7 +33,8 @@ def could_be_too_large(characters: int) -> bool:
 
 
 def check_size(*, notes: int = 0, bars: int = 0, place: str = "") -> None:
-    """Refuse a piece that has so many notes or bars."""
+    """Refuse a piece that has so many notes or bars. Readers ask often, so here they can be stopped."""
+    stop_if_cancelled()
     lower = _lower_limit.get()
     if lower and max(notes, bars) > lower[0]:
         problem = lower[1]

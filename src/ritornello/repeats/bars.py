@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, get_args
 
+from ritornello.errors import LimitError
 from ritornello.form.bar_shape import Repeat, Tile, shape_of, tile_repeats
 from ritornello.formats.arguments import Tune
 from ritornello.melody.top_line import as_line
@@ -93,11 +94,15 @@ class RepeatedBars(Records[BarPattern]):
     ----------
     line : Line
         The notes that were searched.
+    abridged : bool
+        There were too many patterns to list, so a figure or a rest that goes on and on gives only its
+        shortest.
     """
 
     line: Line
     _index: BarIndex
     _runs: tuple[Run, ...]
+    abridged: bool = False
 
     @property
     def sequence(self) -> tuple[int, ...]:
@@ -151,6 +156,7 @@ class RepeatedBars(Records[BarPattern]):
             "sequence": list(self.sequence),
             "bar_numbers": self.line.piece.bars.number[: len(self.sequence)].tolist(),
             "shape": self.shape,
+            "abridged": self.abridged,
             "patterns": [run.to_dict() for run in self],
         }
 
@@ -189,7 +195,7 @@ def repeated_bars(
     InputError
         If an option is out of range.
     LimitError
-        If the patterns would take more than two million numbers to list.
+        If the patterns would take more than two million numbers to list, even when abridged.
 
     Examples
     --------
@@ -203,4 +209,10 @@ def repeated_bars(
     ignore_rhythm = true_or_false(ignore_rhythm, "ignore_rhythm")
     line = as_line(music, part)
     index = index_bars(line, ignore_rhythm=ignore_rhythm)
-    return RepeatedBars(line, index, tuple(find_runs(index.sequence, min_length)))
+    try:
+        return RepeatedBars(line, index, tuple(find_runs(index.sequence, min_length)))
+    except LimitError:
+        if method != "exact":
+            raise
+    runs = exact_runs(index.sequence, min_length, abridged=True)
+    return RepeatedBars(line, index, tuple(runs), abridged=True)

@@ -43,10 +43,13 @@ def exit_on_interrupt(status: int = INTERRUPTED) -> None:
 
     def stand_still(*_: object) -> None:
         """Keep the main thread from working on while the watcher cleans up."""
+        with suppress(OSError):  # On Windows, an event loop takes over the wake-up socket.
+            socket.socket(fileno=wake_up).send(bytes([signal.SIGINT]))
         watcher.join(2 * _CLEAN_UP_SECONDS)
         os._exit(status)
 
-    signal.set_wakeup_fd(sender.detach())  # This is written to at once, even while a kernel runs.
+    wake_up = sender.detach()
+    signal.set_wakeup_fd(wake_up)  # This is written to at once, even while a kernel runs.
     signal.signal(signal.SIGINT, stand_still)
 
 

@@ -10,6 +10,7 @@ from itertools import chain, islice
 from typing import TypeVar
 
 from ritornello.errors import ClusterError, RitornelloError
+from ritornello.runtime.cancellation import until_cancelled
 from ritornello.runtime.interrupts import on_interrupt
 from ritornello.validation import whole_number
 
@@ -108,7 +109,7 @@ def map_when_worthwhile(
 
     Locally the first item is done in place, so that a first run compiles once and not in every process.
     """
-    items, began = iter(items), time.monotonic()
+    items, began = until_cancelled(items), time.monotonic()
     if cluster is None:
         for item in items:
             yield function(item)

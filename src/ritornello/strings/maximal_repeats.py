@@ -22,8 +22,19 @@ class Run(NamedTuple):
     starts: tuple[int, ...]
 
 
-def exact_runs(sequence: Sequence[int], min_length: int) -> list[Run]:
+class _Node(NamedTuple):
+    """A node of the suffix tree: its depth, its first suffix in sorted order, and its two earliest starts."""
+
+    length: int
+    first: int
+    earliest: list[int]
+
+
+def exact_runs(sequence: Sequence[int], min_length: int, *, abridged: bool = False) -> list[Run]:
     """Every full-length pattern, longest first.
+
+    A figure heard n times in a row makes n patterns. If `abridged`, only the shortest is given: a pattern is
+    left out if its first two occurrences overlap by `min_length` or more.
 
     These are the inner nodes of the suffix tree whose suffixes do not all follow the same symbol. They are
     found bottom-up, as the LCP intervals of the suffix array.
@@ -36,15 +47,18 @@ def exact_runs(sequence: Sequence[int], min_length: int) -> list[Run]:
     order, shared = sort_suffixes(string)
     before = np.where(order > 0, string[order - 1], string.min(initial=0) - 1)
     changes = np.cumsum(np.diff(before, prepend=before[:1]) != 0).tolist()
-    nodes, open_nodes = [], [(0, 0)]
-    for last, depth in enumerate(shared.tolist()):
-        first = last
-        while open_nodes[-1][0] > depth:
-            length, first = open_nodes.pop()
-            if length >= min_length and changes[last] > changes[first]:
+    nodes, open_nodes = [], [_Node(0, 0, [])]
+    for last, (start, depth) in enumerate(zip(order.tolist(), shared.tolist(), strict=True)):
+        first, earliest = last, [start]
+        while open_nodes[-1].length > depth:
+            length, first, own = open_nodes.pop()
+            earliest = sorted(own + earliest)[:2]
+            is_left_out = abridged and earliest[0] + length - earliest[1] >= min_length
+            if length >= min_length and changes[last] > changes[first] and not is_left_out:
                 nodes.append((length, first, last + 1))
-        if open_nodes[-1][0] < depth:
-            open_nodes.append((depth, first))
+        if open_nodes[-1].length < depth:
+            open_nodes.append(_Node(depth, first, []))
+        open_nodes[-1].earliest[:] = sorted(open_nodes[-1].earliest + earliest)[:2]
     _check_size(sum(length + stop - first for length, first, stop in nodes))
     return _longest_first(
         Run(length, tuple(sorted(order[first:stop].tolist()))) for length, first, stop in nodes

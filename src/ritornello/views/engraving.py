@@ -14,6 +14,7 @@ from markupsafe import Markup
 from ritornello.errors import RitornelloError
 from ritornello.export.notation.model import Score
 from ritornello.export.notation.xml_writer import Marks, row_of, write_musicxml
+from ritornello.runtime.cancellation import stop_if_cancelled, until_cancelled
 from ritornello.runtime.narrow_paths import names_to_try
 
 _OPTIONS = {
@@ -93,13 +94,14 @@ def _toolkit() -> Any:
 
 def _draw(document: str, width: int, ringed: frozenset[int], max_systems: int | None) -> Engraving:
     with _TOOLKIT_LOCK:
+        stop_if_cancelled()
         toolkit = _toolkit()
         toolkit.setOptions({"pageWidth": width // _UNITS_PER_PAGE_UNIT, "adjustPageWidth": False})
         if not toolkit.loadData(document):
             raise RitornelloError("a fault in Ritornello, please report it: its notation was not engraved")
         count = toolkit.getPageCount()
         toolkit.setOptions({"adjustPageWidth": count == 1})  # This also stops the justification.
-        pages = [toolkit.renderToSVG(page) for page in range(1, count + 1)[:max_systems]]
+        pages = [toolkit.renderToSVG(page) for page in until_cancelled(range(1, count + 1)[:max_systems])]
     glyphs: dict[str, Markup] = {}
     to_ring = set(ringed)
     return Engraving(tuple(_minify(page, to_ring, glyphs) for page in pages), glyphs, len(pages) == count)

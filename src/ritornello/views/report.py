@@ -25,9 +25,9 @@ def to_report(results: Sequence[Result]) -> bytes:
     views = [render(result, FULL if len(shown) <= _MAX_IN_FULL else brief_limits(result)) for result in shown]
     script = asset("view.js")
     page = TEMPLATES.get_template("report.html").render(
-        title=shown[0].heading if len(shown) == 1 else f"{len(results):,} analyses",
+        title=shown[0].heading if len(shown) == 1 else f"{len(shown)} analyses",
         entries=list(zip(shown, views, strict=True)),
-        left_out=len(results) - len(shown),
+        has_more=len(results) > len(shown),
         style=asset("page.css") + asset("view.css"),
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),

@@ -16,6 +16,7 @@ from ritornello.library.library import Library
 from ritornello.melody.extract import METHODS
 from ritornello.themes.queries.options import STRICTNESSES
 from ritornello.web import api, library_api
+from ritornello.web.disconnect import CancelOnDisconnectMiddleware
 from ritornello.web.origin_check import OriginCheckMiddleware
 from ritornello.web.query_preview import sketch
 from ritornello.web.responses import (
@@ -63,6 +64,7 @@ def create_app(library: Library | None = None) -> FastAPI:
         ),
     )
     app.state.shared = state
+    app.add_middleware(CancelOnDisconnectMiddleware)
     app.add_middleware(OriginCheckMiddleware)
     app.include_router(api.router)
     app.include_router(library_api.router)

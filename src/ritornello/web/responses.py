@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
+from threading import Event
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 from fastapi import Depends, Query, Request, Response
@@ -14,6 +15,7 @@ from ritornello.errors import InputError, LimitError
 from ritornello.export.labels import split_by_pattern
 from ritornello.music.results import Json, Result
 from ritornello.output import FORMATS, encode
+from ritornello.runtime.cancellation import run_cancellable
 from ritornello.views import captions
 from ritornello.views.result_html import ViewLimits, make_templates, render
 from ritornello.web.workspace import Workspace
@@ -112,7 +114,12 @@ AppState = Annotated[ServerState, Depends(_state_of)]
 
 
 async def run_in(threads: ThreadPoolExecutor, work: Callable[[], _Value]) -> _Value:
-    return await asyncio.get_running_loop().run_in_executor(threads, work)
+    """Wait for work in another thread. It is given up if the request is."""
+    cancelled = Event()
+    try:
+        return await asyncio.get_running_loop().run_in_executor(threads, run_cancellable, work, cancelled)
+    finally:
+        cancelled.set()
 
 
 class UploadTooLargeError(LimitError):

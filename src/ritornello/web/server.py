@@ -43,7 +43,7 @@ def make_server(library: Library | None) -> uvicorn.Server:
         create_app(library),
         log_level="warning",
         limit_concurrency=_MAX_CONNECTIONS,
-        timeout_graceful_shutdown=2,
+        timeout_graceful_shutdown=1,
         proxy_headers=False,
         ws="none",
     )

@@ -23,6 +23,7 @@ from ritornello.music.piece import Piece
 from ritornello.music.results import Json, Passage
 from ritornello.music.selection import find_part
 from ritornello.repeats.prototypes import PrototypeFinder
+from ritornello.runtime.cancellation import until_cancelled
 from ritornello.themes.find import find_themes
 from ritornello.themes.find_motif import find_motif, motifs_in, search_piece
 from ritornello.themes.queries.options import Strictness, Syntax
@@ -148,7 +149,7 @@ class Workspace:
         pieces: dict[str, Piece] = {}
         errors: list[str] = []
         notes = 0
-        for count, piece in enumerate(read_bytes(data, name)):
+        for count, piece in enumerate(until_cancelled(read_bytes(data, name))):
             notes += len(piece) if isinstance(piece, Piece) else 0
             if (pieces and notes > MAX_KEPT_NOTES) or count >= MAX_KEPT_PIECES:
                 notice = f"{name}: only the first {len(pieces):,} pieces are open; the command reads all"

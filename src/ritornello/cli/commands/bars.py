@@ -99,6 +99,8 @@ def _show(limit: int, found: "RepeatedBars") -> None:
     shown = _lettered_first(patterns, found.shape)[: limit or None]
     print_table(("", ">Bars", "Timeline", "At bars", "Reach", "Begins"), map(row, shown))
     say("Reach: the notes before + after those bars that come back too.")
+    if found.abridged:
+        say("Of bars that are repeated many times in a row, only the shortest run is listed.")
     print_rest(len(patterns) - len(shown))
 
 

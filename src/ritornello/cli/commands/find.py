@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from ritornello.cli import options
 from ritornello.cli.excerpt import Excerpt
 from ritornello.cli.parameters import Option
-from ritornello.cli.present import present
+from ritornello.cli.present import most_presented, present
 from ritornello.themes.queries.options import STRICTNESSES, SYNTAXES, Strictness
 from ritornello.validation import one_of
 
@@ -54,7 +54,7 @@ def command(
     excerpt = Excerpt(piece, unfold, bars, part, metre=metre, track=track)
     queries = [read_query(text, chosen, rhythm) for text in texts]
     batch = Batch(paths, excerpt=replace(excerpt, bars=None), jobs=jobs, cluster=cluster)
-    results = batch.map(partial(_find, queries, excerpt.bars, level, limit))
+    results = batch.map(partial(_find, queries, excerpt.bars, level, limit), most_presented(output, as_json))
     inputs = [*batch.files, *(Path(text) for text in texts if names_file(text, chosen))]
     present(results, show_found_motifs, as_json=as_json, output=output, inputs=inputs)
     batch.finish()

@@ -19,7 +19,7 @@ from ritornello.cli.options import (
     Unfold,
 )
 from ritornello.cli.parameters import Option
-from ritornello.cli.present import present
+from ritornello.cli.present import most_presented, present
 from ritornello.cli.terminal import complain, opening, place, print_piece_heading, print_table, say
 from ritornello.melody.methods import METHODS
 from ritornello.text.plural import counted
@@ -66,7 +66,7 @@ def command(
         jobs=jobs,
         cluster=cluster,
     )
-    melodies = batch.map(partial(find, method=chosen))
+    melodies = batch.map(partial(find, method=chosen), most_presented(output, as_json))
     if output is not None and not as_json:
         melodies = map(partial(_remark, explain=explain), melodies)
     present(melodies, partial(_show, limit=limit), as_json=as_json, output=output, inputs=batch.files)

@@ -19,7 +19,7 @@ from ritornello.cli.options import (
     Unfold,
 )
 from ritornello.cli.parameters import Option
-from ritornello.cli.present import present
+from ritornello.cli.present import most_presented, present
 from ritornello.cli.tables.repeats import TableRows, listed, print_nothing, print_rest
 from ritornello.cli.terminal import (
     opening,
@@ -93,7 +93,8 @@ def command(
 
     if min_works is None:
         find = partial(find_prototypes, part=part, **options)
-        present_all(batch.map(partial(_analyse, find, as_json or output is not None)), partial(_show, limit))
+        analyse = partial(_analyse, find, as_json or output is not None)
+        present_all(batch.map(analyse, most_presented(output, as_json)), partial(_show, limit))
     else:
         present_all(
             in_common(), partial(_show_common, limit)

@@ -21,7 +21,7 @@ from ritornello.cli.options import (
     Unfold,
 )
 from ritornello.cli.parameters import Option
-from ritornello.cli.present import present
+from ritornello.cli.present import most_presented, present
 from ritornello.validation import one_of
 
 if TYPE_CHECKING:
@@ -76,5 +76,6 @@ def command(
 
         give(shared(), show_shared_themes)
     else:
-        give(batch.map(partial(find_themes, kind=scale, limit=limit)), show_themes)
+        find = partial(find_themes, kind=scale, limit=limit)
+        give(batch.map(find, most_presented(output, as_json)), show_themes)
     batch.finish()

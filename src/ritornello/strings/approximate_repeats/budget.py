@@ -4,6 +4,7 @@ import math
 import time
 
 from ritornello.errors import LimitError
+from ritornello.runtime.cancellation import stop_if_cancelled
 
 WORD_BYTES = 8
 MAX_CELLS = 10_000_000
@@ -33,6 +34,7 @@ class Deadline:
 
     def check(self) -> None:
         """Raise `LimitError` if the time has passed."""
+        stop_if_cancelled()
         if time.monotonic() > self._end:
             raise LimitError(
                 f"no answer within {self._seconds:g} s: raise the similarity or lower the greatest length"

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ritornello.arrays import Ints
+from ritornello.runtime.cancellation import stop_if_cancelled
 from ritornello.themes.motifs.candidates import (
     IDENTITY,
     TRANSFORMS,
@@ -79,6 +80,7 @@ class LineSearch(NamedTuple):
         lead = [subject] if subject and subject.gain else []
         best = 0.0
         for candidate in islice(chain(lead, selection.choices(self.starts)), _MOST_PATTERNS):
+            stop_if_cancelled()
             if candidate.gain < scale.least_share * best:
                 return
             origin = 2 * int(self.matcher.notes.onset[candidate.start])
