@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ritornello.errors import LibraryError
 from ritornello.library.engines.protocol import DamageError
-from ritornello.library.storage.catalogue import Catalogue
+from ritornello.library.storage.catalogue import CATALOGUE, DAMAGED, Catalogue
 from ritornello.library.storage.reader import library_errors
 from ritornello.library.storage.snapshot import Snapshot, with_rebuild_advice
 from ritornello.library.summaries import LibraryInfo
@@ -15,6 +15,8 @@ from ritornello.library.summaries import LibraryInfo
 def describe_library(catalogue: Catalogue) -> LibraryInfo:
     with catalogue.transaction():
         state = catalogue.state()
+        if state.derived == DAMAGED:
+            raise DamageError(f"{catalogue.folder / CATALOGUE}: its record of the index is damaged")
         files, pieces, notes = catalogue.sizes()
         removed = len(catalogue.removed())
         format_ = catalogue.format()

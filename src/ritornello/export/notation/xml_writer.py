@@ -25,6 +25,7 @@ from ritornello.export.notation.xml_header import Header, write_header
 from ritornello.music.markings import Dynamic, Fermata, Words
 from ritornello.music.piece import Tempo
 from ritornello.music.pitch import LETTERS, letter_alter_octave
+from ritornello.runtime.cancellation import until_cancelled
 
 _TYPES = [
     "long",
@@ -110,7 +111,7 @@ class _Writer:
         measures = self._score.frames
         sung = [_has_lyrics(staff) for staff in score_part.staves]
         with_endings = on_top or not self._drawn
-        for index, measure in enumerate(measures):
+        for index, measure in enumerate(until_cancelled(measures)):
             implicit = ' implicit="yes"' if measure.start > measure.downbeat else ""
             yield f'<measure number="{measure.number}"{implicit}>\n'
             yield xml_marks.left_bar_line(measure, with_endings=with_endings)

@@ -11,14 +11,14 @@ import sqlite3
 import threading
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
-from functools import cache
+from contextlib import closing, contextmanager, suppress
+from functools import cache, partial
 from operator import attrgetter
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
-from ritornello.errors import LibraryError
-from ritornello.library.engines.protocol import Settings
+from ritornello.errors import InputError, LibraryError
+from ritornello.library.engines.protocol import DEFAULT_ENGINE, ENGINES, Settings, engine_named
 from ritornello.library.storage.piece_codec import PieceRow, StoredPiece
 from ritornello.library.storage.versions import (
     FIRST_READER_WITH_MARKINGS,
@@ -27,10 +27,14 @@ from ritornello.library.storage.versions import (
     READER_VERSION,
 )
 from ritornello.runtime import atomic_files
+from ritornello.text.plural import counted
 
 CATALOGUE = "library.sqlite"
 LOCK = ".writer.lock"
 """Hidden, so that no search for music opens it: closing a file drops a process's locks on it."""
+
+DAMAGED = {"damaged": True}
+"""In place of a record of the index that cannot be read."""
 
 _DRAFT = "library.draft"
 _APPLICATION_ID = int.from_bytes(b"Rito")
@@ -83,15 +87,25 @@ _UPGRADE = (
     "PRAGMA user_version = 2",
 )
 
+
+def _columns(fields: Iterable[str]) -> str:
+    """Fields to select. Names are shown unchecked, so they are made text whatever has happened to them."""
+    names = {"title", "composer", "movement", "catalogue"}
+    return ", ".join(f"CAST({field} AS TEXT)" if field in names else field for field in fields)
+
+
 _DESCRIPTION_COLUMNS = tuple(name for name in PieceRow._fields if name not in ("data", "markings"))
 _description = attrgetter(*_DESCRIPTION_COLUMNS)
 _INSERT_PIECE = f"""
 INSERT INTO pieces (file, {", ".join(_DESCRIPTION_COLUMNS)}) VALUES (?{", ?" * len(_DESCRIPTION_COLUMNS)})
 """
-_PIECES = f"""
-SELECT pieces.id, folders.path, files.name, {", ".join(PieceRow._fields)} FROM pieces
-CROSS JOIN notes ON notes.piece = pieces.id CROSS JOIN files ON files.id = file
+_WHOLE_PIECES = """
+FROM pieces CROSS JOIN notes ON notes.piece = pieces.id CROSS JOIN files ON files.id = file
 CROSS JOIN folders ON folders.id = folder
+"""
+_PIECES = f"""
+SELECT pieces.id, CAST(folders.path AS BLOB), CAST(files.name AS BLOB), {_columns(PieceRow._fields)}
+{_WHOLE_PIECES}
 """
 _LISTED = "IN (SELECT value FROM json_each(?))"
 _FILE_AT = "FROM folders CROSS JOIN files ON folders.id = folder WHERE path = ? AND name = ?"
@@ -147,7 +161,8 @@ class PieceMetadata(NamedTuple):
 
 
 _CONTENTS = f"""
-SELECT pieces.{", ".join(PieceMetadata._fields)}, folders.path, files.name, notes FROM pieces
+SELECT pieces.{_columns(PieceMetadata._fields)}, CAST(folders.path AS BLOB), CAST(files.name AS BLOB), notes
+FROM pieces
 CROSS JOIN files ON files.id = file CROSS JOIN folders ON folders.id = folder
 WHERE pieces.id > ? ORDER BY 1 LIMIT {_METADATA_ROWS_PER_READ}
 """
@@ -186,6 +201,23 @@ def as_library_error(folder: Path, error: sqlite3.Error | OSError) -> LibraryErr
 def sqlite_uri(path: PurePath) -> str:
     """SQLite takes no host name in a URI, so a network path's server becomes part of the path."""
     return re.sub("^file://(?!/)", "file:////", path.as_uri())
+
+
+def _json_object(text: Any) -> dict[str, Any] | None:
+    with suppress(ValueError, TypeError):
+        if isinstance(value := json.loads(text), dict):
+            return value
+    return None
+
+
+def _are_settings_of(engine: str, settings: Settings) -> bool:
+    if engine == DEFAULT_ENGINE:  # It has none, and need not be imported to say so.
+        return not settings
+    try:
+        engine_named(engine).validate_settings(settings)
+    except InputError:
+        return False
+    return True
 
 
 @cache
@@ -249,6 +281,12 @@ class Catalogue:
 
     def run(self, statement: str, *values: object) -> list[Any]:
         with self._lock:
+            try:
+                return self._connection.execute(statement, values).fetchall()
+            except sqlite3.OperationalError as error:
+                if not str(error).startswith("Could not decode"):
+                    raise
+            self._connection.text_factory = partial(str, errors="replace")  # Slower, so only after damage.
             return self._connection.execute(statement, values).fetchall()
 
     def value(self, statement: str, *values: object) -> Any:
@@ -288,16 +326,25 @@ class Catalogue:
                 self.run(statement)
 
     def version(self) -> int:
-        return int(self.value("SELECT version FROM state"))
+        return int(self.value("SELECT CAST(version AS INTEGER) FROM state") or 0)
 
     def state(self) -> State:
-        rows = self.run("SELECT version, engine, settings, derived FROM state")
-        version, engine, settings, derived = rows[0]
-        return State(version, engine, json.loads(settings), json.loads(derived))
+        """What is damaged reads as its default, and the index is then `DAMAGED`, so that it is rebuilt."""
+        rows = self.run("SELECT CAST(version AS INTEGER), engine, settings, derived FROM state")
+        version, engine, settings, derived = rows[0] if rows else (0, None, None, None)
+        settings, derived = _json_object(settings), _json_object(derived)
+        if engine not in ENGINES:
+            return State(version or 0, DEFAULT_ENGINE, {}, DAMAGED)
+        if settings is None or not _are_settings_of(engine, settings):
+            return State(version or 0, engine, engine_named(engine).validate_settings({}), DAMAGED)
+        is_lost = derived is None or (not derived and self.value("SELECT 1 FROM pieces LIMIT 1"))
+        return State(version or 0, engine, settings, DAMAGED if is_lost else derived or {})
 
     def save_state(self, state: State) -> None:
-        statement = "UPDATE state SET version = version + 1, engine = ?, settings = ?, derived = ?"
-        self.run(statement, state.engine, json.dumps(state.settings), json.dumps(state.derived))
+        values = self.version() + 1, state.engine, json.dumps(state.settings), json.dumps(state.derived)
+        self.run(
+            "REPLACE INTO state (rowid, version, engine, settings, derived) VALUES (1, ?, ?, ?, ?)", *values
+        )
 
     def fetch(self, ids: Iterable[int]) -> dict[int, StoredPiece]:
         """Some pieces by id. Ids are never used twice, and a piece's notes and lines never change."""
@@ -319,7 +366,7 @@ class Catalogue:
             after = rows[-1][0]
 
     def describe(self, ids: Sequence[int]) -> Iterator[PieceMetadata]:
-        statement = f"SELECT {', '.join(PieceMetadata._fields)} FROM pieces WHERE id {_LISTED}"
+        statement = f"SELECT {_columns(PieceMetadata._fields)} FROM pieces WHERE id {_LISTED}"
         for first in range(0, len(ids), _METADATA_ROWS_PER_READ):
             batch = list(ids[first : first + _METADATA_ROWS_PER_READ])
             yield from map(PieceMetadata._make, self._select(statement, str(batch)))
@@ -415,4 +462,6 @@ class Catalogue:
     def problems(self) -> list[str]:
         """What SQLite finds wrong with its own file."""
         found = [" ".join(row[0].split()) for row in self.run("PRAGMA integrity_check(5)")]
+        if lost := self.piece_count() - self.value(f"SELECT count(*) {_WHOLE_PIECES}"):
+            found.append(f"the notes or the file of {counted(lost, 'piece')} are missing")
         return [f"{self.folder / CATALOGUE}: {problem}" for problem in found if problem != "ok"]

@@ -17,6 +17,7 @@ import numpy as np
 
 from ritornello.library.engines.protocol import DamageError
 from ritornello.library.storage.catalogue import CATALOGUE, LOCK
+from ritornello.library.storage.field_checks import DECODING_ERRORS
 from ritornello.library.storage.symbols import SYMBOLS, Arrays
 from ritornello.runtime import atomic_files
 
@@ -36,6 +37,7 @@ _TYPES = dict.fromkeys(SYMBOLS, "u1") | {
     "run_echo": "<i4",
     "run_part": "<i2",
 }
+_OPTIONAL = {"phrase"}
 _FOLDER = re.compile(r"index-[0-9a-f]{8}")
 
 
@@ -68,8 +70,10 @@ class IndexManifest:
     @classmethod
     def recorded(cls, library: Path, record: dict[str, Any]) -> Self:
         """Check the catalogue's record against the lengths of the files."""
-        if record.get("layout") != LAYOUT or not _FOLDER.fullmatch(record["name"]):
+        if isinstance(layout := record.get("layout"), int) and layout != LAYOUT:
             raise DamageError(f"{library}: the index was made by another version of Ritornello")
+        if not _is_whole(record):
+            raise DamageError(f"{library / CATALOGUE}: its record of the index is damaged")
         manifest = cls(**record)
         for name, (size, _) in manifest.files.items():
             path = library / manifest.name / name
@@ -118,6 +122,24 @@ class IndexManifest:
             with suppress(OSError):
                 os.truncate(library / self.name / name, size)
         delete_old_indexes(library, keep=self.name)
+
+
+def _is_whole(record: dict[str, Any]) -> bool:
+    """Whether the catalogue's record has the shape of an `IndexManifest`."""
+    try:
+        files = record["files"]
+        numbers = [record["indexed"], *(each for size, crc in files.values() for each in (size, crc))]
+        return (
+            record.keys() == {"name", "layout", "files", "indexed"}
+            and record["layout"] == LAYOUT
+            and _FOLDER.fullmatch(record["name"]) is not None
+            and _TYPES.keys() - _OPTIONAL <= files.keys() <= _TYPES.keys()
+            and all(isinstance(number, int) and number >= 0 for number in numbers)
+            and all(size % np.dtype(_TYPES[name]).itemsize == 0 for name, (size, _) in files.items())
+            and record["indexed"] <= files["interval"][0]
+        )
+    except DECODING_ERRORS:
+        return False
 
 
 def is_library(path: Path) -> bool:

@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ritornello.arrays import Ints
-from ritornello.errors import LibraryError
+from ritornello.library.storage.field_checks import DECODING_ERRORS, check_fields, damaged_copy
 from ritornello.library.storage.markings_codec import markings_from_json, markings_to_json
 from ritornello.library.storage.versions import MELODY_VERSION, READER_VERSION
 from ritornello.music.bars import Bars, BeatGrid
@@ -127,8 +127,7 @@ def _decompress(data: bytes, file: str) -> bytes:
     try:
         return zlib.decompress(data)
     except (zlib.error, TypeError) as error:
-        problem = "the library's copy is damaged; remove the file from the library and index it again"
-        raise LibraryError(f"{file}: {problem}") from error
+        raise damaged_copy(file, "notes") from error
 
 
 _json = json.JSONEncoder(separators=(",", ":"), default=lambda number: number.item()).encode
@@ -217,14 +216,18 @@ class StoredPiece:
         return np.add.accumulate(self._column(table, column), dtype=np.int64)
 
     def check(self) -> None:
-        """Raise `LibraryError` if the notes or the markings fail their checksum."""
-        _ = self._tables
+        """Raise `LibraryError` if a field makes no sense, or the notes or markings fail their checksum."""
+        _ = self.piece
         if self.row.markings:
             _decompress(self.row.markings, self.file)
 
     @cached_property
     def parts(self) -> tuple[Part, ...]:
-        return unpack_parts(self.row.parts)
+        check_fields(self.row, self.file)
+        parts = unpack_parts(self.row.parts)
+        if self._column(_NOTES, _PART).max(initial=-1) >= len(parts):
+            raise damaged_copy(self.file, "parts")
+        return parts
 
     @cached_property
     def _details(self) -> Any:
@@ -250,6 +253,7 @@ class StoredPiece:
 
     @cached_property
     def piece(self) -> Piece:
+        parts = self.parts  # This checks all the fields.
         ticks_per_quarter, _, notated, signatures, warnings = self._details[:5]
         columns: dict[str, Any] = {
             "onset_ticks": self._delta_decoded(_NOTES, 0),
@@ -264,7 +268,7 @@ class StoredPiece:
         piece = (_PieceWithPackedMarkings if self.row.markings else Piece)(
             **columns,
             ticks_per_quarter=ticks_per_quarter,
-            parts=self.parts,
+            parts=parts,
             bars=self.bars,
             key_signatures=tuple(KeySignature(*fields) for fields in signatures),
             tempos=tuple(map(Tempo, self._delta_decoded(_TEMPOS, 0).tolist(), speeds.tolist())),
@@ -293,7 +297,12 @@ class StoredPiece:
         """The part, onset, bar and beat of a line's note, without building the piece."""
         row = self._delta_decoded(_FIRST_LINE + line, 0)[note]
         tick = int(self._delta_decoded(_NOTES, 0)[row])
-        ticks_per_quarter, _, notated = self._details[:3]
-        bar, beat = self.bars.locate(tick, played=not notated)
         part = int(self._column(_NOTES, _PART)[row])
-        return part, tick / ticks_per_quarter, int(bar), round(float(beat), 4)
+        try:
+            ticks_per_quarter, _, notated = self._details[:3]
+            onset = tick / ticks_per_quarter
+            bar, beat = self.bars.locate(tick, played=not notated)
+        except DECODING_ERRORS:
+            check_fields(self.row, self.file)
+            raise
+        return part, onset, int(bar), round(float(beat), 4)

@@ -3,13 +3,14 @@
 import sqlite3
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
-from ritornello.errors import LibraryError
+from ritornello.errors import LibraryError, RitornelloError
 from ritornello.library.engines.protocol import DamageError
 from ritornello.library.storage.catalogue import Catalogue, as_library_error
+from ritornello.library.storage.field_checks import DECODING_ERRORS, check_fields
 from ritornello.library.storage.snapshot import Snapshot, with_rebuild_advice
 
 _Found = TypeVar("_Found")
@@ -24,6 +25,17 @@ def library_errors(folder: Path) -> Iterator[None]:
         raise LibraryError(with_rebuild_advice(folder, error)) from error
     except (sqlite3.Error, OSError) as error:
         raise as_library_error(folder, error) from error
+    except DECODING_ERRORS as error:
+        if not isinstance(error, RitornelloError):
+            _blame_a_damaged_piece(folder)
+        raise
+
+
+def _blame_a_damaged_piece(folder: Path) -> None:
+    """Searches trust what they read, for speed, so damage is looked for only once something has failed."""
+    with suppress(sqlite3.Error, OSError), closing(Catalogue(folder)) as catalogue:
+        for stored in catalogue.stream():
+            check_fields(stored.row, stored.file)
 
 
 class Reader:
