@@ -4,6 +4,13 @@ import os
 
 import pytest
 
+if os.name != "posix":  # These need resource limits, or run the manual's examples in Bash.
+    collect_ignore = [
+        "tests/docs/test_examples.py",
+        "tests/fuzzing/__main__.py",
+        "tests/library/indexing/interrupting.py",
+    ]
+
 
 def pytest_runtest_setup(item):
     if os.environ.get("NUMBA_DISABLE_JIT") == "1" and item.get_closest_marker("compiled"):
