@@ -1,6 +1,8 @@
 """Tracking a performance, and what then follows its beats."""
 
+import io
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ import ritornello as rt
 from ritornello.music.building import build_piece
 from ritornello.music.key import KeySignature
 from ritornello.music.markings import Words
+from tests.docs.examples import ROOT
 from tests.performing import played_waltz, waltz
 
 CLOSE = 0.06  # Quarters of the file, or 30 ms.
@@ -164,3 +167,15 @@ def test_key_signatures_and_markings_move_onto_the_grid(played):
     places = [each.tick / even.ticks_per_quarter for each in (even.key_signatures[1], *even.markings.words)]
     assert places == pytest.approx([12, 12], abs=0.1)
     assert rt.find_themes(signed)[0].model.bar == 1
+
+
+def test_three_bars_of_a_minuet_are_not_taken_for_two_slower_ones():
+    tutorial = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
+    minuet = rt.read(io.StringIO(re.search(r'title="minuet.abc"\n(.*?)```', tutorial, re.DOTALL)[1]))
+    notes = minuet.to_dataframe()[["onset", "duration", "pitch"]]
+
+    def rubato(onset):
+        return 0.7 + 1.13 * onset + 0.3 * np.sin(onset / 4)
+
+    found = rt.track_beats(rt.read(notes.assign(onset=rubato(notes["onset"]))))
+    assert found.downbeats == pytest.approx(rubato(np.arange(0, 48, 3)), abs=CLOSE)

@@ -11,6 +11,7 @@ from ritornello.music.beats.features import chord_features
 from ritornello.music.beats.hints import with_hints
 from ritornello.music.beats.network import (
     BEATS_IN_A_BAR,
+    PERIODS,
     Evidence,
     log_softmax,
     shipped_weights,
@@ -30,6 +31,8 @@ _CLOSE_TO_A_BEAT = 0.22  # Beats.
 _WALTZ = TimeSignature(3, 4)
 _FASTEST_WALTZ = 0.26  # Seconds a beat.
 _WALTZ_SHARE = 0.6
+_STRAYING, _FARTHEST_PULL = 0.3, 0.4  # Logarithms of a ratio of tempos.
+_STRAYING_SHARE, _PULL = 0.03, 8.0
 
 
 class Heard(NamedTuple):
@@ -51,10 +54,14 @@ def track_bars(piece: Piece, metre: TimeSignature | None = None) -> Bars | None:
     """The bars of a performance, with its beats; or None if it is too short to tell."""
     if not can_track(piece):
         return None
-    bars = bars_of(piece, hear(piece, metre), metre)
+    heard = hear(piece, metre)
+    if (bars := bars_of(piece, heard, metre)) is None:
+        return None
     triple = metre or _WALTZ
-    if bars is not None and triple.numerator == 3 and (period := _waltz_period(piece, bars)):
+    if triple.numerator == 3 and (period := _waltz_period(piece, bars)):
         return bars_of(piece, hear(piece, triple, period), triple)
+    if period := _period_strayed_from(piece, bars):
+        return bars_of(piece, _drawn_towards(heard, period), metre)
     return bars
 
 
@@ -117,6 +124,21 @@ def _waltz_period(piece: Piece, bars: Bars) -> float | None:
     has_two_chords = notes[notes[:, 0] > 0, 1:].min(axis=1) >= 2
     is_waltz = has_two_chords.sum() > _WALTZ_SHARE * len(has_two_chords)
     return period if is_waltz and period >= _FASTEST_WALTZ else None
+
+
+def _period_strayed_from(piece: Piece, bars: Bars) -> float | None:
+    """If some of these beats are far from the tempo that holds most of the time, its seconds a beat."""
+    assert bars.tracked is not None
+    periods = np.diff(piece.seconds(bars.tracked.ticks))
+    usual = float(np.quantile(periods, 0.5, weights=periods, method="inverted_cdf"))
+    has_strayed = np.abs(np.log(periods / usual)) > _STRAYING
+    return usual if has_strayed.mean() > _STRAYING_SHARE else None
+
+
+def _drawn_towards(heard: Heard, period: float) -> Heard:
+    """Favour one tempo throughout. The cost is capped, so a section that is plainly in another keeps it."""
+    cost = _PULL * np.minimum(np.abs(np.log(PERIODS / period)), _FARTHEST_PULL)
+    return heard._replace(evidence=heard.evidence._replace(period=heard.evidence.period - cost))
 
 
 def _is_compound(onsets: Ints, beats: Ints, evidence: Evidence) -> bool:
