@@ -171,8 +171,8 @@ def test_key_signatures_and_markings_move_onto_the_grid(played):
 
 def test_three_bars_of_a_minuet_are_not_taken_for_two_slower_ones():
     tutorial = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
-    minuet = rt.read(io.StringIO(re.search(r'title="minuet.abc"\n(.*?)```', tutorial, re.DOTALL)[1]))
-    notes = minuet.to_dataframe()[["onset", "duration", "pitch"]]
+    minuet = re.search(r'title="minuet.abc"\n(.*?)```', tutorial, re.DOTALL)[1]
+    notes = rt.read(io.BytesIO(minuet.encode())).to_dataframe()[["onset", "duration", "pitch"]]
 
     def rubato(onset):
         return 0.7 + 1.13 * onset + 0.3 * np.sin(onset / 4)
