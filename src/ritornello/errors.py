@@ -3,6 +3,8 @@
 from importlib import import_module
 from types import ModuleType
 
+_LONGEST_MESSAGE = 900
+
 
 class RitornelloError(Exception):
     """The root of every error that Ritornello raises on purpose."""
@@ -14,6 +16,11 @@ class InputError(RitornelloError, ValueError):
 
 class ReadError(RitornelloError):
     """A file cannot be read as music. The message names the file, the place and the cause."""
+
+    def __str__(self) -> str:
+        """One line, though a name in an archive may hold anything. A very long one loses its middle."""
+        line, end = " ".join(super().__str__().splitlines()), _LONGEST_MESSAGE // 2
+        return line if len(line) <= _LONGEST_MESSAGE else f"{line[:end]}…{line[-end:]}"
 
 
 class LimitError(RitornelloError):

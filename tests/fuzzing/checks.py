@@ -64,7 +64,8 @@ def _describe_only_damage(name, error):
     """The archive reader blames the file for many kinds of exception. Ours are faults all the same."""
     origin = Path(traceback.extract_tb(error.__traceback__)[-1].filename)
     is_ours = origin.is_relative_to(Path(rt.__file__).parent) and type(error) in (IndexError, OverflowError)
-    if is_ours or isinstance(error, MemoryError | RecursionError):
+    is_reserved = origin.stem in ("zips", "lzma")  # LZMA reserves whatever a header asks for.
+    if is_ours or isinstance(error, RecursionError) or (isinstance(error, MemoryError) and not is_reserved):
         raise AssertionError(f"{type(error).__name__} taken for damage") from error
     return _describe_damage(name, error)
 

@@ -8,6 +8,7 @@ from statistics import fmean
 import numpy as np
 
 from ritornello.arrays import Ints
+from ritornello.errors import LimitError
 from ritornello.export.notation import staves
 from ritornello.export.notation.bar_marks import with_marks
 from ritornello.export.notation.model import (
@@ -32,9 +33,11 @@ from ritornello.export.notation.voices import one_voice, split_voices
 from ritornello.music.markings import NO_MARKINGS
 from ritornello.music.piece import Piece
 from ritornello.music.pitch import letter_alter_octave
+from ritornello.runtime.cancellation import until_cancelled
 
 _MOST_STAVES = 4
 """A part with more shows only those that have notes."""
+_HUGE_BAR = 64  # Quarter notes.
 _SHARP_ORDER = (1, 3, 5, 0, 2, 4, 6)
 """For each letter from C, how many sharps a signature has before that letter's."""
 
@@ -103,6 +106,7 @@ def _measures(
         end = max(end, close)
     needed = takewhile(lambda measure: measure.start < end, measures_from(piece, start))
     measures = list(islice(needed, most))
+    _check_lengths(measures, len(notes))
     if excerpt:
         first = max(line for line in Metre(measures[0]).lines if line <= start)
         measures[0] = measures[0]._replace(start=max(first, measures[0].start))
@@ -111,6 +115,16 @@ def _measures(
         last = end if exact else beat
         measures[-1] = measures[-1]._replace(end=min(last, measures[-1].end))
     return measures, not excerpt and measures[-1].end >= close
+
+
+def _check_lengths(measures: list[Measure], notes: int) -> None:
+    """Each beat of a huge bar takes a tied note or a rest. Unbarred music is huge only through its notes."""
+    lengths = ((measure.end - measure.downbeat) // QUARTER for measure in measures)
+    quarters = sum(length for length in lengths if length > _HUGE_BAR)
+    if quarters > _HUGE_BAR * max(notes, _HUGE_BAR):
+        raise LimitError(
+            f"{quarters:,} quarter notes with no bar line are too many to write: use .csv or .mid"
+        )
 
 
 def _score_part(
@@ -176,7 +190,7 @@ def _staff(voices: list[list[Chord]], measures: list[Measure], clef_costs: stave
         [note.morphetic for own in by_voice.values() for chord in own for note in chord.notes]
         for by_voice in bar_chords
     ]
-    bars = [_bar(by_voice, measure) for by_voice, measure in zip(bar_chords, measures, strict=True)]
+    bars = [_bar(*each) for each in until_cancelled(zip(bar_chords, measures, strict=True))]
     return Staff(staves.choose_clefs(steps, clef_costs), bars)
 
 

@@ -13,6 +13,8 @@ from ritornello.formats.score.safe_xml import ID, Element
 
 MAX_COPIED = 500_000
 """Elements that copies may add. Copies of copies multiply."""
+_ALWAYS_COPIED, _COPIED_FOR_EACH = 20_000, 100
+"""A small file is allowed fewer: so many, and so many more for each element of its own."""
 MAX_COPIED_BYTES = 64 * 2**20
 
 SHARED = "ritornello-shared"
@@ -35,6 +37,10 @@ def write_out_copies(root: Element) -> None:
 def _select(element: Element, test: str) -> list[Element]:
     """The element and its descendants that pass an XPath test, which is far quicker than a loop."""
     return cast("list[Element]", element.xpath(f"descendant-or-self::{test}"))
+
+
+def _size_of(element: Element) -> int:
+    return int(cast("float", element.xpath("count(descendant-or-self::*)")))
 
 
 def _link(element: Element) -> str | None:
@@ -61,6 +67,7 @@ class _Copier:
         self._resolving: list[Element] = []
         self._resolved: set[Element] = set()
         self._elements = self._bytes = self._named = 0
+        self._most = min(_ALWAYS_COPIED + _COPIED_FOR_EACH * _size_of(root), MAX_COPIED)
 
     def resolve(self, element: Element) -> None:
         """Fill one copy, after the copies that its source holds."""
@@ -98,10 +105,10 @@ class _Copier:
             self._relink(element, source.get(ID))
 
     def _count(self, source: Element, copy: Element) -> None:
-        self._elements += int(cast("float", source.xpath("count(descendant-or-self::*)")))
+        self._elements += _size_of(source)
         self._bytes += len(etree.tostring(source))
-        if self._elements > MAX_COPIED or self._bytes > MAX_COPIED_BYTES:
-            limit = f"{MAX_COPIED:,} elements or {MAX_COPIED_BYTES // 2**20} MiB"
+        if self._elements > self._most or self._bytes > MAX_COPIED_BYTES:
+            limit = f"{self._most:,} elements or {MAX_COPIED_BYTES // 2**20} MiB"
             raise ReadError(f"line {copy.sourceline}: copyof and sameas add more than {limit}")
 
     def _relink(self, copy: Element, source_id: str | None) -> None:

@@ -1,0 +1,28 @@
+"""Faults that the fuzzer has found."""
+
+import io
+import zipfile
+
+import pytest
+
+import ritornello as rt
+from ritornello.formats.read import read_bytes
+from ritornello.output import encode
+
+
+@pytest.mark.parametrize("member", ["two\nlines.mid", "long" * 2000 + ".mid"], ids=["lines", "long"])
+def test_an_error_is_one_short_line_whatever_a_member_is_called(member):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr(member, b"")
+    (message,) = map(str, read_bytes(packed.getvalue(), "tunes.zip"))
+    assert (message[:9], message[-17:]) == ("tunes.zip", "the file is empty")
+    assert "\n" not in message
+    assert len(message) < 1000
+
+
+def test_a_bar_of_absurd_length_is_not_written_out_but_unbarred_music_is():
+    (absurd,) = read_bytes(b"X:1\nM:4/4\nL:1/4\nK:C\nC4|A65536|B4|", "a.abc")
+    with pytest.raises(rt.LimitError, match="65,536 quarter notes with no bar line"):
+        encode([absurd], ".musicxml")
+    (chant,) = read_bytes(b"X:1\nM:none\nL:1/1\nK:C\n" + b"CDEF" * 300 + b"|", "a.abc")
+    assert len(rt.read(io.BytesIO(encode([chant], ".musicxml")))) == 1200
