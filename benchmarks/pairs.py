@@ -43,19 +43,21 @@ def as_text(masks: np.ndarray) -> str:
     return " ".join(map(name_of.__getitem__, masks.tolist()))
 
 
-def compare(name: str, masks: np.ndarray) -> None:
+def compare(name: str, masks: np.ndarray) -> float:
+    """Report, and give the ratio."""
+    quadratic_table(masks[:99].astype(np.uint8), MIN_LENGTH)
     text, counts = as_text(masks), []
     table = best_time(lambda: counts.append(quadratic_table(masks.astype(np.uint8), MIN_LENGTH)), repeats=1)
     scan = best_time(lambda: counts.append(len(maximal_pairs(text, min_length=MIN_LENGTH))))
     assert len(set(counts)) == 1
     report(f"{name}: scan, {counts[0]:,} pairs, sorted, CPU", scan, "s")
     report(f"{name}: quadratic table, counting only, CPU", table, "s")
-    report(f"{name}: ratio", table / scan, "times", "20 or more")
+    report(f"{name}: ratio", table / scan, "times", "60 or more")
+    return table / scan
 
 
 def main() -> None:
     real = real_symbols()
-    quadratic_table(real[:99].astype(np.uint8), MIN_LENGTH)
     shuffled = np.random.default_rng(0).permutation(real)
     for method in "scan", "jumps":
         maximal_pairs("s s s", method=method)

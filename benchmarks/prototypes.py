@@ -58,14 +58,20 @@ def _again(pitches: np.ndarray, method: str, repeats: int, **changed: float) -> 
     return tuple(np.min(timings, axis=0))
 
 
-def main() -> None:
-    longer = first_violin(30_000)
-    pitches = longer[:3_001]
+def compare_with_rapidfuzz(pitches: np.ndarray) -> float:
+    """Report, and give the ratio."""
     report("prototypes of 3,000 intervals", len(find_prototypes(pitches)))
     ours, theirs = best_time(lambda: find_prototypes(pitches), repeats=5), rapidfuzz_seconds(pitches)
     report("find_prototypes, CPU", ours * 1000, "ms")
     report("RapidFuzz cdist, distances alone, CPU", theirs, "s")
     report("ratio", theirs / ours, "times", "30 or more")
+    return theirs / ours
+
+
+def main() -> None:
+    longer = first_violin(30_000)
+    pitches = longer[:3_001]
+    compare_with_rapidfuzz(pitches)
 
     for line, target in (pitches, "under 300"), (longer, "under 1,000"):
         with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as fresh:

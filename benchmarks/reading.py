@@ -1,6 +1,6 @@
-"""Reading speed beside mido and music21, and growth with size: `python -m benchmarks.reading [MIDI FOLDER]`.
+"""Reading speed beside three peers, and growth with size: `python -m benchmarks.reading MIDI_FOLDER`.
 
-Without a folder, the MIDI files are those that music21 ships. The scores always are.
+The scores are those that music21 ships.
 """
 
 import gc
@@ -8,14 +8,16 @@ import io
 import sys
 import tracemalloc
 import warnings
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import mido
 import music21
+import symusic
 
-from benchmarks.measuring import best_time, corpus, report
+from benchmarks.measuring import best_time, corpus, report, times_as_fast
 from ritornello import Piece
 from ritornello.formats.read import read_bytes, read_each
 from ritornello.runtime.deferred_jit import HotLoop
@@ -25,6 +27,11 @@ SCORES = {
     "kern": ["beethoven/opus18no1/movement3.krn", "chopin/mazurka06-2.krn", "palestrina/Agnus_01.krn"],
     "ABC": ["essenFolksong/irl.abc", "oneills1850/0001-0050.abc"],
 }
+PEERS: dict[str, Callable[[Path], object]] = {
+    "mido": partial(mido.MidiFile, clip=True),
+    "symusic": symusic.Score,
+    "music21": partial(music21.converter.parse, forceSource=True, storePickle=False),
+}
 NOTES = 20_000
 
 
@@ -32,13 +39,25 @@ def read_files(paths: list[Path]) -> int:
     return sum(len(piece) for path in paths for piece in read_each(path) if isinstance(piece, Piece))
 
 
-def compare(name: str, paths: list[Path], peer: str, load: Callable[[Path], object], target: int) -> None:
+def ratio_to(peer: str, paths: list[Path]) -> float:
+    """How many times as fast we read some files."""
+    HotLoop.steps_left = 0  # As after the first few files of a folder.
+    return times_as_fast(lambda: read_files(paths), lambda: deque(map(PEERS[peer], paths), 0))
+
+
+def scores_in(format_: str) -> list[Path]:
+    return [corpus() / file for file in SCORES[format_]]
+
+
+def compare(name: str, paths: list[Path], *peers: str) -> None:
+    for peer in peers:
+        report(f"{name}: speed over {peer}'s", ratio_to(peer, paths), "times")
     notes = read_files(paths)
-    load(paths[0])
-    ours = best_time(lambda: read_files(paths))
-    theirs = best_time(lambda: [bool(load(path)) for path in paths], repeats=1)
-    report(f"{name}: {len(paths)} files, {notes:,} notes", notes / ours, "notes/s")
-    report(f"{name}: speed over {peer}'s", theirs / ours, "times", f"at least {target}")
+    report(
+        f"{name}: {len(paths)} files, {notes:,} notes",
+        notes / best_time(lambda: read_files(paths)),
+        "notes/s",
+    )
 
 
 def midi_of(bars: int) -> bytes:
@@ -97,12 +116,10 @@ def cost(make: Callable[[int], bytes], notes: int) -> tuple[float, int]:
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    HotLoop.steps_left = 0  # As after the first few files of a folder.
-    folder = Path(sys.argv[1]) if sys.argv[1:] else corpus().parent
-    compare("MIDI", sorted(folder.rglob("*.mid")), "mido", partial(mido.MidiFile, clip=True), 25)
-    parse = partial(music21.converter.parse, forceSource=True, storePickle=False)
-    for name, files in SCORES.items():
-        compare(name, [corpus() / file for file in files], "music21", parse, 8)
+    folder = Path(sys.argv[1]) if sys.argv[1:] else sys.exit(__doc__)
+    compare("MIDI", sorted(folder.rglob("*.mid")), "mido", "symusic")
+    for name in SCORES:
+        compare(name, scores_in(name), "music21")
     gc.collect()
     gc.freeze()  # Or the larger readings would pay for sweeping music21's objects.
     for name, make in MAKERS.items():

@@ -48,39 +48,52 @@ def process_time(*command: object) -> float:
     return median(timings)
 
 
+class Sample:
+    """Queries from random places in a library, as notes and as the intervals that a scan looks for."""
+
+    def __init__(self, library: Library) -> None:
+        self.library = library
+        columns = Snapshot(Catalogue(library.path)).columns.arrays
+        self.text = text = columns["interval"].tobytes()
+        starts = np.random.default_rng(0).integers(0, len(text) - _NOTES, 400).tolist()
+        starts = [start for start in starts if 0 not in text[start : start + _NOTES - 1]][:200]
+        self.patterns = [text[start : start + _NOTES - 1] for start in starts]
+        self.queries = [" ".join(map(str, columns["pitch"][start : start + _NOTES] - 1)) for start in starts]
+
+    def compare_with_count(self, name: str, search: Callable[[str], object], queries: list[str]) -> float:
+        """Report, and give the ratio."""
+        scan, seconds = mean_time(self.text.count, self.patterns[:30]), mean_time(search, queries, 7)
+        report(name, seconds * 1e3, "ms")
+        report("  faster than bytes.count by", scan / seconds, "times")
+        return scan / seconds
+
+    def compare_with_edlib(self) -> float:
+        """Report, and give the ratio."""
+        tunes = [tune for tune in self.text.split(b"\0") if tune]
+        scan = mean_time(
+            lambda pattern: [edlib.align(pattern, tune, "HW", k=2) for tune in tunes], self.patterns[:3], 1
+        )
+        near = mean_time(lambda query: self.library.search(query, errors=2).to_dict(), self.queries[:100], 2)
+        report("search with two errors, then every hit as JSON", near * 1e3, "ms")
+        report("  faster than edlib over every tune by", scan / near, "times")
+        return scan / near
+
+
 def main() -> None:
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     library = Library(sys.argv[1])
-    columns = Snapshot(Catalogue(library.path)).columns.arrays
-    text = columns["interval"].tobytes()
-    starts = np.random.default_rng(0).integers(0, len(text) - _NOTES, 400).tolist()
-    starts = [start for start in starts if 0 not in text[start : start + _NOTES - 1]][:200]
-    patterns = [text[start : start + _NOTES - 1] for start in starts]
-    queries = [" ".join(map(str, columns["pitch"][start : start + _NOTES] - 1)) for start in starts]
+    sample = Sample(library)
+    queries = sample.queries
     print(f"{library.info().notes:,} notes")
     full = [query for query in queries if len(library.search(query)) == 20]
     report("hits returned, on average", np.mean([len(library.search(query)) for query in queries]))
-
-    scan = mean_time(text.count, patterns[:30])
-    report("bytes.count", scan * 1e3, "ms")
-    for name, search, sample, target in (
-        ("exact search", library.search, queries, "30"),
-        (f"only the {len(full)} queries that fill all 20 hits", library.search, full or queries, "30"),
-        ("exact search, then every hit as JSON", lambda query: library.search(query).to_dict(), queries, ""),
-    ):
-        seconds = mean_time(search, sample, 7)
-        report(name, seconds * 1e3, "ms")
-        report("  faster than bytes.count by", scan / seconds, "times", target)
-
-    tunes = [tune for tune in text.split(b"\0") if tune]
-    scan = mean_time(
-        lambda pattern: [edlib.align(pattern, tune, "HW", k=2) for tune in tunes], patterns[:3], 1
+    sample.compare_with_count("exact search", library.search, queries)
+    sample.compare_with_count(f"only the {len(full)} that fill all 20 hits", library.search, full or queries)
+    sample.compare_with_count(
+        "then every hit as JSON", lambda query: library.search(query).to_dict(), queries
     )
-    near = mean_time(lambda query: library.search(query, errors=2).to_dict(), queries[:100], 2)
-    report("edlib over every tune, two errors", scan * 1e3, "ms")
-    report("search with two errors, then every hit as JSON", near * 1e3, "ms")
-    report("  faster than edlib by", scan / near, "times", "20")
+    sample.compare_with_edlib()
 
     floor = process_time("-c", "import numpy")
     report("importing NumPy", floor, "s")

@@ -1,9 +1,5 @@
 """Time and memory of `ritornello themes` as a whole process: `python -m benchmarks.themes`."""
 
-import os
-import subprocess
-import sys
-import time
 import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,26 +7,15 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import ritornello as rt
-from benchmarks.measuring import corpus, report
+from benchmarks.measuring import corpus, report, run_command
 
 MOVEMENT = "beethoven/opus18no1/movement1.mxl"
-CHILD = """
-import sys
-from benchmarks.measuring import peak_megabytes
-from ritornello.cli.app import main
-try:
-    main(sys.argv[1:])
-finally:
-    print(peak_megabytes(), file=sys.stderr)
-"""
 
 
-def run(path: Path, **environment: str) -> tuple[float, float]:
-    """The seconds and megabytes of one run."""
-    began = time.perf_counter()
-    command = [sys.executable, "-c", CHILD, "themes", path]
-    done = subprocess.run(command, capture_output=True, text=True, check=True, env=os.environ | environment)
-    return time.perf_counter() - began, float(done.stderr.split()[-1])
+def first_run_seconds() -> float:
+    """With nothing compiled yet."""
+    with TemporaryDirectory() as cache:
+        return run_command("themes", corpus() / MOVEMENT, NUMBA_CACHE_DIR=cache).seconds
 
 
 def write_quartets(path: Path, count: int) -> None:
@@ -51,12 +36,12 @@ def main() -> None:
     warnings.simplefilter("ignore")  # Of overfull bars in the corpus.
     movement = corpus() / MOVEMENT
     with TemporaryDirectory() as scratch:
-        report("first run, compiling", run(movement, NUMBA_CACHE_DIR=scratch)[0], "s", "30")
-        seconds, megabytes = min(run(movement) for _ in range(5))
+        report("first run, compiling", first_run_seconds(), "s", "6")
+        seconds, _, megabytes = min(run_command("themes", movement) for _ in range(5))
         report(f"a quartet movement of {len(rt.read(movement)):,} notes, from MusicXML", seconds, "s", "2")
         report("  memory", megabytes, "MB")
         write_quartets(long := Path(scratch, "quartets.csv"), 40_000)
-        seconds, megabytes = run(long)
+        seconds, _, megabytes = run_command("themes", long)
         report(f"{len(rt.read(long)):,} notes", seconds, "s", "15")
         report("  memory", megabytes, "MB", "1,000")
 
