@@ -72,7 +72,7 @@ class PartReader:
         bar = self._bar = Bar(self._metre, number=int(printed[0]) if printed else last.number)
         self._time = self._chord_time = self._file_time = 0
         self._exact_times, self._layers = {}, {}
-        for element in measure:
+        for element in measure[:]:
             tag = element.tag
             if tag == "note":
                 self._read_note(element)
@@ -172,16 +172,16 @@ class PartReader:
         return self._transpositions.get(staff) or self._transpositions.get(None, _CONCERT_PITCH)
 
     def _read_note(self, element: Element) -> None:
-        children = {child.tag: child for child in element}
+        children = {child.tag: child for child in element[:]}  # A slice is quicker to make than an iterator.
         if "grace" in children:
             self._read_grace(element, children)
             return
         duration = children.get("duration")
-        length = stated = written_length(element) if duration is None else self._length(duration)
+        length = stated = written_length(element, children) if duration is None else self._length(duration)
         if length < 0:
             raise ReadError(f"line {element.sourceline}: a note has a negative duration")
         if "time-modification" in children:
-            written = written_length(element)
+            written = written_length(element, children)
             if written and abs(written - stated) < self._division:
                 length = written
         staff = children["staff"].text if "staff" in children else "1"
@@ -287,8 +287,15 @@ class PartReader:
             key = self._drum_pitches.get(instrument, natural_pitch(place))
             place = 60 + Interval.of_semitones(key - 60).steps
             return Note(self._chord_time, length, key, place, self._voice, unpitched=True)
-        spelling = {child.tag: child.text for child in children.get("pitch", ())}
-        written = written_pitch(spelling.get("step"), spelling.get("alter"), spelling.get("octave"))
+        step = alter = octave = None
+        for child in children["pitch"][:] if "pitch" in children else ():
+            if (tag := child.tag) == "step":
+                step = child.text
+            elif tag == "octave":
+                octave = child.text
+            elif tag == "alter":
+                alter = child.text
+        written = written_pitch(step, alter, octave)
         if written is None:
             raise ReadError(f"line {element.sourceline}: a note has no valid <pitch>, <unpitched> or <rest>")
         pitch, place, is_microtone = written

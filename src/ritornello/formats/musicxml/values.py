@@ -65,11 +65,21 @@ def dotted_length(name: str | None, dots: int) -> int:
     return 2 * length - (length >> dots)
 
 
-def written_length(note: Element) -> int:
+def written_length(note: Element, children: dict[str, Element]) -> int:
     """A note's length by its type, dots and tuplet, or 0 if it has no type."""
-    length = dotted_length(note.findtext("type"), len(note.findall("dot")))
-    actual = integer(note, "time-modification/actual-notes")
-    normal = integer(note, "time-modification/normal-notes")
+    tuplet = {child.tag: child.text for child in children.get("time-modification", ())}
+    return _length_in_tuplet(
+        children["type"].text if "type" in children else None,
+        len(note.findall("dot")) if "dot" in children else 0,
+        tuplet.get("actual-notes"),
+        tuplet.get("normal-notes"),
+    )
+
+
+@lru_cache(maxsize=256)
+def _length_in_tuplet(name: str | None, dots: int, actual_notes: str | None, normal_notes: str | None) -> int:
+    length = dotted_length(name, dots)
+    actual, normal = round(decimal(actual_notes) or 0), round(decimal(normal_notes) or 0)
     return length * normal // actual if actual > 0 and normal > 0 else length
 
 
