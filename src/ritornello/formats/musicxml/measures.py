@@ -72,7 +72,7 @@ class PartReader:
         bar = self._bar = Bar(self._metre, number=int(printed[0]) if printed else last.number)
         self._time = self._chord_time = self._file_time = 0
         self._exact_times, self._layers = {}, {}
-        for element in measure[:]:
+        for element in measure:
             tag = element.tag
             if tag == "note":
                 self._read_note(element)
@@ -172,7 +172,7 @@ class PartReader:
         return self._transpositions.get(staff) or self._transpositions.get(None, _CONCERT_PITCH)
 
     def _read_note(self, element: Element) -> None:
-        children = {child.tag: child for child in element[:]}  # A slice is quicker to make than an iterator.
+        children = {child.tag: child for child in element}
         if "grace" in children:
             self._read_grace(element, children)
             return
@@ -288,7 +288,7 @@ class PartReader:
             place = 60 + Interval.of_semitones(key - 60).steps
             return Note(self._chord_time, length, key, place, self._voice, unpitched=True)
         step = alter = octave = None
-        for child in children["pitch"][:] if "pitch" in children else ():
+        for child in children.get("pitch", ()):
             if (tag := child.tag) == "step":
                 step = child.text
             elif tag == "octave":
