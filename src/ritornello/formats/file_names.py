@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import lru_cache
 
 ZIP = re.compile(rb"PK(\x03\x04|\x05\x06)")
 TAR = re.compile(rb".{257}ustar[\0 ]", re.DOTALL)
@@ -12,6 +13,7 @@ _ARCHIVE_EXTENSIONS = (".zip", ".tar", ".tgz", ".tbz", ".tbz2", ".txz", ".tar.gz
 _ARCHIVE_STEP = re.compile(rf"(?:{'|'.join(map(re.escape, _ARCHIVE_EXTENSIONS))})(?=[/\\]|$)", re.IGNORECASE)
 
 
+@lru_cache(1024)  # Finding, reading and naming a file each ask.
 def split_name(name: str) -> tuple[str, str]:
     """A file's stem, and its extension in lower case, beneath any extension of a compressor."""
     stem, extension = os.path.splitext(os.path.basename(name))  # noqa: PTH119, PTH122 - A Path is slow to make.

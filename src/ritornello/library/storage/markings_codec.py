@@ -10,7 +10,7 @@ from itertools import accumulate
 from operator import sub
 from typing import Any
 
-from ritornello.music.markings import ROW_TYPES, Markings
+from ritornello.music.markings import NO_MARKINGS, ROW_TYPES, Markings
 
 _TICK_COLUMNS = ("tick", "last_tick")
 """These hold each value less the one before."""
@@ -18,6 +18,8 @@ _TICK_COLUMNS = ("tick", "last_tick")
 
 def markings_to_json(markings: Markings) -> dict[str, Any]:
     """Only the tables that have rows, so that a piece without markings gives an empty object."""
+    if markings is NO_MARKINGS:
+        return {}
     stored: dict[str, Any] = {name: _columns(rows) for name, rows in markings.tables() if rows}
     if markings.order:
         stored["order"] = markings.order

@@ -81,7 +81,7 @@ class SpellingOnDisk:
         return key.folder + key.name + folder[-1:]
 
     def _listed(self, folder: str, name: str) -> str:
-        ignores_case = os.path.lexists(folder + name.swapcase()) and os.path.lexists(folder + name)
+        ignores_case = os.access(folder + name.swapcase(), os.F_OK) and os.access(folder + name, os.F_OK)
         alike = self._listing(folder).get(_folded(name), []) if ignores_case else []
         return alike[0] if len(alike) == 1 else name
 
