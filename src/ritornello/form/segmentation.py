@@ -109,7 +109,8 @@ def _list_returns(
                 gain_at[place] = 0.0
         gains[row, 0], places[row, 0], sizes[row] = gain_at[start], start, 1
         gain_at[start] = 0.0
-        ceilings[:] = np.inf
+        for block in range(len(ceilings)):
+            ceilings[block] = np.inf
         while sizes[row] < _MOST_MATCHES:
             best = _first_best(gain_at, ceilings, start + length, count - length + 1)
             if best < 0:
@@ -178,7 +179,8 @@ def _advance(
 ) -> None:
     """Extend each state that has reached `start`: leave that bar unexplained, or begin a family there."""
     count = owner.shape[2]
-    state, free = np.empty(count, np.int16), np.zeros(count + 1, np.int64)
+    state, free = np.empty(count, np.int16), np.empty(count + 1, np.int64)
+    free[count] = 0
     for slot in range(_BEAM):
         before = owner[start, slot]
         if score[start, slot] == -np.inf:

@@ -90,7 +90,8 @@ def _compare(words: Ints, sizes: Floats, similarity: Matrix, shift: NDArray[np.i
     """Along each lag, choose every bar's key by Viterbi, and record its similarity in that key."""
     count, keys = words.shape[:2]
     in_key, total = np.empty((count, keys)), np.empty((count + 1, keys))
-    leader = np.zeros(count + 1, np.int64)
+    leader = np.empty(count + 1, np.int64)
+    leader[0] = 0
     for lag in range(1, count):
         for key in range(keys):
             total[0, key] = 0.0

@@ -45,7 +45,7 @@ def float_kernel(function: _Function) -> _Function:
 
 
 def _cached_kernel(function: _Function, **options: object) -> _Function:
-    dispatcher = njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     if not config.DISABLE_JIT:
         dispatcher._cache = cache_for(function)  # What `cache=True` does, with a cache that cannot fail.
     return cast(_Function, dispatcher)

@@ -146,9 +146,10 @@ def _returns(onset: Ints, step: Ints, breath: Floats) -> Floats:
 @kernel
 def _choose_starts(breath: Floats, bars: Floats) -> Ints:
     count = len(breath)
-    best, origin = np.zeros(count + 1), np.zeros(count + 1, np.int64)
+    best, origin = np.empty(count + 1, np.float64), np.empty(count + 1, np.int64)
+    best[0] = 0.0
     for stop in range(1, count + 1):
-        best[stop] = -np.inf
+        best[stop], origin[stop] = -np.inf, 0
         for start in range(max(stop - MOST_NOTES, 0), stop):
             notes = stop - start
             value = best[start] + breath[start] - _PHRASE_COST - (notes < _FEWEST_NOTES)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ritornello.arrays import Floats, Ints
+from ritornello.arrays import Flags, Floats, Ints
 from ritornello.runtime.jit import inline_kernel, kernel
 from ritornello.texture.voice_table import Notes
 
@@ -138,7 +138,9 @@ class Matcher:
             last=np.empty((room, length), np.int32),
             similarity=np.empty((room, length), np.float32),
         )
-        first = returns.first[: _follow_all(self.notes, self._places, low, high, *transform, credit, returns)]
+        seen = np.zeros(len(self.notes.onset), np.bool_)
+        found = _follow_all(self.notes, self._places, low, high, *transform, credit, returns, seen)
+        first = returns.first[:found]
         return returns.only(np.lexsort((first, self.notes.onset[first])))
 
     def scan(self, start: int, length: int, credit: float, transform: Transform, least: float) -> Matches:
@@ -251,13 +253,13 @@ def _follow_all(
     halves: int,
     contour_credit: float,
     returns: Matches,
+    seen: Flags,
 ) -> int:
     """Fill one row for each distinct return that an anchor points to, and give their number."""
     onset, voice = notes.onset, notes.voice
     start, first, origins, last, similarity = returns
     length, found = last.shape[1], 0
     partner, credit = np.empty(length, np.int64), np.empty(length, np.float64)
-    seen = np.zeros(len(onset), np.bool_)
     for anchor in range(len(low)):
         for entry in range(low[anchor], high[anchor]):
             begin = places[entry]
