@@ -35,7 +35,7 @@ class Family(NamedTuple):
 
 class _Bars(NamedTuple):
     similarity_before: Matrix
-    """Running totals of the similarity along each lag."""
+    """Running totals of the similarity along each lag, at `[bar, lag]`, which is how they are read."""
     boundary: Floats
     silent: Flags
     usual: float
@@ -47,8 +47,8 @@ def find_form(similarity: Matrix, boundary: Floats, silent: Flags, scale: Sectio
     `similarity` is indexed by lag and bar, and `boundary` gives the strength of each bar line from 0 to 1.
     """
     count = len(silent)
-    totals = np.zeros((count, count + 1), np.float32)
-    np.cumsum(similarity, axis=1, out=totals[:, 1:])
+    totals = np.zeros((count + 1, count), np.float32)
+    totals[1:] = np.cumsum(similarity, axis=1, dtype=np.float32).T
     bars = _Bars(totals, boundary, silent, float(np.clip(scale.usual_share * (~silent).sum(), *_USUAL_BARS)))
     options = [_options(bars, scale, start) for start in until_cancelled(range(count))]
     # What each bar could earn at best, so that states which have claimed different bars compare fairly.
@@ -97,12 +97,12 @@ def _list_returns(
         length = lengths[row]
         cost = scale.entry_cost - scale.square_reward * (length & (length - 1) == 0)
         # A passage played again at once, note for note, is a strain between repeat signs: it stays whole.
-        strain = totals[length, start + length] - totals[length, start] >= _NOTE_FOR_NOTE * length
+        strain = totals[start + length, length] - totals[start, length] >= _NOTE_FOR_NOTE * length
         if not (strain and length > usual):
             cost += scale.length_cost * np.log2(length / usual) ** 2
         for place in range(start, count - length + 1):
             edges = scale.boundary_reward * (boundary[place] + boundary[place + length] - 1)
-            mean_similarity = (totals[place - start, start + length] - totals[place - start, start]) / length
+            mean_similarity = (totals[start + length, place - start] - totals[start, place - start]) / length
             explained = (mean_similarity - scale.least_similarity) / (1 - scale.least_similarity)
             gain_at[place] = length * explained * (place > start) + usual * (edges - cost)
             if place > start and (place < start + length or silent[place] or explained <= 0):

@@ -66,7 +66,8 @@ class GreedySelection:
             gains = gains * self._ranker.factors(self._evidence, returns, lengths)
         best = fewest + int(gains[fewest:].round(6).argmax())
         gain = float(gains[best]) * self.opening_factor(returns.start)
-        return Candidate(returns.start, best, gain, lengths.chosen[best, : lengths.times[best]])
+        chosen = lengths.chosen[best, : lengths.times[best]].copy()  # A view would keep the whole table.
+        return Candidate(returns.start, best, gain, chosen)
 
     def opening_factor(self, start: int) -> float:
         """The factor by which a pattern gains from where it is stated."""
