@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse import csc_array
 
 from ritornello.arrays import Flags, Floats, Ints
 from ritornello.melody.model.columns import Singles
@@ -17,6 +16,7 @@ from ritornello.melody.model.network import (
     probabilities,
     second_pass,
 )
+from ritornello.runtime.jit import float_kernel
 
 READ_WIDTH, STATE_WIDTH, HIDDEN_WIDTH, MESSAGE_WIDTH = 96, 48, 64, 16
 
@@ -153,22 +153,37 @@ def _column(values: Floats) -> Singles:
     return values.astype(np.float32)[:, None]
 
 
+@float_kernel
 def _scatter(values: Singles, rows: Ints, count: int) -> Singles:
     """Add each row of `values` to one of `count` rows."""
-    ones = np.ones(len(rows), np.float32)
-    return csc_array((ones, rows, np.arange(len(rows) + 1)), shape=(count, len(rows))) @ values
+    sums = np.zeros((count, values.shape[1]), np.float32)
+    for source, row in enumerate(rows):
+        for column in range(values.shape[1]):
+            sums[row, column] += values[source, column]
+    return sums
 
 
 def _unpool(by_means: Singles, pool: Pool) -> Singles:
-    count, ranges = len(by_means), pool.start.size
-    by_ranges = _scatter(by_means, pool.group, len(pool.start)).reshape(ranges, MESSAGE_WIDTH)
-    scale = 1 / np.maximum(pool.stop - pool.start, 1).astype(np.float32).reshape(-1, 1)
-    ends = np.column_stack([pool.start.ravel(), pool.stop.ravel()]).ravel()
-    steps = (np.hstack([scale, -scale]).ravel(), ends, 2 * np.arange(ranges + 1))
-    changes = csc_array(steps, shape=(count + 1, ranges)) @ by_ranges
-    by_ordered = np.cumsum(changes[:-1].view(np.complex64), axis=0).view(np.float32)
-    if pool.order is None:
-        return by_ordered
-    place = np.empty_like(pool.order)
-    place[pool.order] = np.arange(count)
-    return by_ordered.take(place, axis=0)
+    count = len(by_means)
+    by_ranges = _scatter(by_means, pool.group, len(pool.start)).reshape(-1, MESSAGE_WIDTH)
+    order = np.arange(count) if pool.order is None else pool.order
+    return _spread(by_ranges, pool.start.ravel(), pool.stop.ravel(), order)
+
+
+@float_kernel
+def _spread(values: Singles, start: Ints, stop: Ints, order: Ints) -> Singles:
+    """Share each row of `values` equally among the notes in its range of `order`."""
+    width = values.shape[1]
+    changes = np.zeros((len(order) + 1, width), np.float32)
+    for row in range(len(values)):
+        scale = np.float32(1 / max(stop[row] - start[row], 1))
+        for column in range(width):
+            changes[start[row], column] += scale * values[row, column]
+        for column in range(width):
+            changes[stop[row], column] -= scale * values[row, column]
+    shares, running = np.empty((len(order), width), np.float32), np.zeros(width, np.float32)
+    for place, note in enumerate(order):
+        for column in range(width):
+            running[column] += changes[place, column]
+            shares[note, column] = running[column]
+    return shares
