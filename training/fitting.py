@@ -31,16 +31,19 @@ _PART_MIX = {
 }
 _RANKER_WIDTH = 48
 _RANKER_RATE = 0.07
-_RANKER_WEIGHT_DECAY = 3e-4
-_FEATURE_NOISE = 0.5  # In standard deviations. Fifty bands are too few without noise.
+_RANKER_BATCH_PIECES = 256
+_RANKER_WEIGHT_DECAY = 2e-3
+_FEATURE_NOISE = 0.6  # In standard deviations. Fifty bands are too few without noise.
 _MIN_FEATURE_SCALE = 0.05
 _PART_SCORE_NOISE = 1.5  # The ranker will be wrong more often on pieces that it has not met.
 
 _BATCH_PIECES = 4
 _MAX_GRADIENT_NORM = 2
 _STEPS_PER_REPORT = 250
-_TOLD_KEYBOARD_CHANCE = 0.8
-"""Sometimes the network is not told that a piece is for keyboard, since that cannot always be seen."""
+
+_TWO_STAVES_CHANCE = 0.5
+_KEYBOARD_LOG_ODDS, _ACCOMPANIED_LOG_ODDS, _LOG_ODDS_SPREAD = 3.0, -2.5, 2.5
+"""Without staves, that a piece is for keyboard is a guess. These imitate how good a guess it is."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,7 @@ def variants(
 
 
 def fit_parts(
-    stream: Iterator[Example], random: Generator, pieces: int = 1500, steps: int = 200
+    stream: Iterator[Example], random: Generator, pieces: int = 4000, steps: int = 600
 ) -> dict[str, Singles]:
     """Fit the ranker's softmax to each part's share of the melody, by cross-entropy."""
     tables, targets = [], []
@@ -93,10 +96,8 @@ def fit_parts(
         tables.append(as_matrix(part_features(example.piece, notes, context_of(notes))).T)
         counts = np.bincount(notes.part, example.melody[notes.rows])
         targets.append(counts / max(counts.sum(), 1))
-    table, target = np.concatenate(tables), np.concatenate(targets)
+    table = np.concatenate(tables)
     mean, scale = table.mean(axis=0), table.std(axis=0) + _MIN_FEATURE_SCALE
-    features = (table - mean) / scale
-    piece = np.arange(pieces).repeat([len(shares) for shares in targets])
     weights = {
         "parts.hidden.weight": random.normal(0, 0.07, (table.shape[1], _RANKER_WIDTH)).astype(np.float32),
         "parts.hidden.bias": np.zeros(_RANKER_WIDTH, np.float32),
@@ -105,10 +106,15 @@ def fit_parts(
     into, bias, out = weights.values()
     optimiser = Optimiser(weights, rate=_RANKER_RATE, steps=steps, adam=True)
     for _ in range(steps):
+        batch = random.integers(pieces, size=_RANKER_BATCH_PIECES)
+        features = (np.concatenate([tables[each] for each in batch]) - mean) / scale
+        target = np.concatenate([targets[each] for each in batch])
+        piece = np.arange(len(batch)).repeat([len(targets[each]) for each in batch])
         noisy = features + _FEATURE_NOISE * random.standard_normal(features.shape, np.float32)
         hidden = np.maximum(noisy @ into + bias, 0)
         odds = np.exp((hidden @ out)[:, 0], dtype=np.float64)
-        by_score = ((odds / np.bincount(piece, odds)[piece] - target) / pieces).astype(np.float32)[:, None]
+        errors = odds / np.bincount(piece, odds)[piece] - target
+        by_score = (errors / len(batch)).astype(np.float32)[:, None]
         by_hidden = by_score * out.T * (hidden > 0)
         gradients = noisy.T @ by_hidden, by_hidden.sum(axis=0), hidden.T @ by_score
         pairs = zip(weights.items(), gradients, strict=True)
@@ -147,9 +153,8 @@ def training_pair(example: Example, ranker: Weights, random: Generator) -> tuple
     ranked = ranked_notes(piece, piece.pitched_rows, ranker)
     if len(ranked.part_scores) > 1:
         ranked.part_scores[:] += random.normal(0, _PART_SCORE_NOISE, len(ranked.part_scores))
-    graph = candidate_graph(
-        piece, ranked, keyboard=example.keyboard and random.random() < _TOLD_KEYBOARD_CHANCE
-    )
+    keyboard = _guess_keyboard(example, random) if len(ranked.part_scores) == 1 else 0.0
+    graph = candidate_graph(piece, ranked, keyboard=keyboard)
     rows = graph.notes.rows
     exact = example.melody[rows]
     doubling = exact
@@ -158,3 +163,10 @@ def training_pair(example: Example, ranker: Weights, random: Generator) -> tuple
         doubling = np.isin(points[rows], points[example.melody])
         exact = exact | doubling & (np.bincount(graph.notes.moment, exact) == 0)[graph.notes.moment]
     return graph, Target(exact, doubling, example.label[rows] != Example.UNKNOWN)
+
+
+def _guess_keyboard(example: Example, random: Generator) -> float:
+    if example.keyboard and random.random() < _TWO_STAVES_CHANCE:
+        return 1.0
+    mean = _KEYBOARD_LOG_ODDS if example.keyboard else _ACCOMPANIED_LOG_ODDS
+    return float(1 / (1 + np.exp(-random.normal(mean, _LOG_ODDS_SPREAD))))

@@ -1,7 +1,6 @@
 """Train the melody model: `python -m training.train_melody DATA RUNS`.
 
-Needs SciPy beside Ritornello. It writes these files in the folder RUNS, and skips those that are
-there already:
+It writes these files in the folder RUNS, and skips those that are there already:
 
 - weights.npz, trained on everything. With `--install` it replaces the shipped weights;
 - fold0.npz to fold3.npz, each trained in the same way without one fold, for `benchmarks.melody_accuracy`.
@@ -24,15 +23,15 @@ from training.examples import FOLDS, Example, assign_folds, load_examples
 from training.fitting import Schedule, fit
 
 SCHEDULE = Schedule(
-    steps=3000,
+    steps=9000,
     rate=0.012,
     mix={
-        "pop909-mixed": 29,
+        "pop909-mixed": 27,
         "pop909-tracks": 1,
         "lakh-cmu": 5,
-        "mozart": 11,
-        "classical-solo-mixed": 15,
-        "lieder": 13,
+        "mozart": 10,
+        "classical-solo-mixed": 14,
+        "lieder": 17,
         "hauptstimme": 12,
         "s3": 2,
         "lieder for keyboard": 10,

@@ -3,11 +3,9 @@ from dataclasses import replace
 import pytest
 
 from ritornello.melody.extract import extract_melody
-from ritornello.melody.keyboard import playable_by_two_hands, written_for_keyboard
-from ritornello.melody.model.context import context_of
-from ritornello.melody.model.note_table import NoteTable
+from ritornello.melody.keyboard import written_for_keyboard
 from ritornello.music.piece import Part
-from tests.making import piece_of, tune
+from tests.making import tune
 from tests.melody.examples import ALBERTI, ODE, changed, f1, points
 
 FIGURATION = (
@@ -54,13 +52,6 @@ def test_the_order_of_the_hands_changes_nothing_even_in_a_unison():
     )
     assert points(one) == points(other)
     assert one.probability.tolist() == other.probability.tolist()
-
-
-@pytest.mark.parametrize(("bass_onset", "expected"), [(0, True), (1, False)])
-def test_a_held_bass_needs_no_hand_but_a_struck_one_does(bass_onset, expected):
-    piece = piece_of([(bass_onset, 4, 36), (1, 1, 60), (1, 1, 84)])
-    notes = NoteTable.of(piece, piece.pitched_rows)
-    assert playable_by_two_hands(notes, context_of(notes)) == expected
 
 
 def test_each_hand_may_be_a_part_with_a_staff_of_its_own():

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ritornello.arrays import Floats, Ints
-from ritornello.melody.keyboard import keyboard_log_odds, playable_by_two_hands, written_for_keyboard
+from ritornello.melody.keyboard import keyboard_log_odds, written_for_keyboard
 from ritornello.melody.lyrics_and_names import has_syllable, marked_rows, name_log_odds
 from ritornello.melody.model.candidates import candidate_graph, ranked_notes
 from ritornello.melody.model.decoding import decode
 from ritornello.melody.model.network import Weights, probabilities, score_notes, shipped_weights, softmax
 from ritornello.melody.model.note_table import BEAT, NoteTable
+from ritornello.melody.solo_keyboard import solo_keyboard_chance
 from ritornello.melody.top_line import top_line
 from ritornello.music.piece import Piece
 
@@ -63,9 +64,9 @@ def part_probabilities(piece: Piece, rows: Ints) -> Floats:
 
 def _predict(piece: Piece, rows: Ints, weights: Weights, two_staves: bool) -> Prediction:
     ranked = ranked_notes(piece, rows, weights, one_part=two_staves)
-    keyboard = two_staves or (
-        len(ranked.notes.parts) == 1 and playable_by_two_hands(ranked.notes, ranked.context)
-    )
+    keyboard = float(two_staves)
+    if not two_staves and len(ranked.notes.parts) == 1:
+        keyboard = solo_keyboard_chance(ranked.notes, ranked.context)
     graph = candidate_graph(piece, ranked, keyboard=keyboard)
     notes = graph.notes
     log_odds = score_notes(weights, graph) + _SYLLABLE_LOG_ODDS * has_syllable(piece)[notes.rows]
@@ -75,7 +76,7 @@ def _predict(piece: Piece, rows: Ints, weights: Weights, two_staves: bool) -> Pr
         heights = np.bincount(notes.part, notes.pitch) / np.bincount(notes.part)
         log_odds += _LOWER_PART_LOG_ODDS * (heights < heights.max())[notes.part]
     if keyboard:
-        log_odds += keyboard_log_odds(piece, rows, notes, ranked.context)
+        log_odds += keyboard * keyboard_log_odds(piece, rows, notes, ranked.context)
     line, probability, missed = decode(notes, probabilities(log_odds, notes.moment))
     return Prediction(notes.rows[line], probability, missed)
 

@@ -1,4 +1,4 @@
-"""Music for one player at a keyboard: how to tell it, and what its notation says of the tune."""
+"""Keyboard notation: how to tell it, and what it says of the tune."""
 
 import re
 
@@ -15,14 +15,6 @@ _KEYBOARD_NAME = re.compile(r"pian|[ck]lavi|cembal|harpsi|organ|orgel|hand|\b[lr
 
 MIN_CHORD_SHARE = 0.02
 """Two parts that are not named alike are two hands only if each has this share of its notes in chords."""
-
-HAND_SPAN = 14
-MAX_THIRD_HAND_SHARE = 0.0045
-"""With more of its notes beyond the reach of two hands, a single track holds more than one player."""
-
-MAX_OVERSTRETCHED_SHARE = 0.01
-_MAX_WRITTEN_DURATIONS = 64
-"""Music with more different durations than this was played."""
 
 KEYBOARD_LOG_ODDS, TOP_LOG_ODDS, UPPER_STAFF_LOG_ODDS, SLUR_LOG_ODDS = -0.5, 1.0, 0.5, 0.5
 """What every note gains, and what one gains on top, on the upper staff or under a slur."""
@@ -42,20 +34,6 @@ def written_for_keyboard(piece: Piece, rows: Ints) -> bool:
         return True
     onsets = (piece.onset_ticks[rows[piece.part[rows] == part]] for part in parts)
     return all(_chord_share(piece, each) >= MIN_CHORD_SHARE for each in onsets)
-
-
-def playable_by_two_hands(notes: NoteTable, context: Context) -> bool:
-    """Whether hardly any note is out of reach of both the hand at the top and the hand at the bottom.
-
-    The pedal can hold a written bass note, so the lower hand need only reach the notes that it strikes.
-    In a performance, a note lasts only while a finger holds it.
-    """
-    over_bass = notes.pitch - np.minimum.reduceat(notes.pitch, notes.chord_bounds[:-1])[notes.chord]
-    out_of_reach = (context.to_top > HAND_SPAN) & (over_bass > HAND_SPAN)
-    if out_of_reach.mean() > MAX_THIRD_HAND_SHARE:
-        return False
-    is_played = len(np.unique(notes.duration)) > _MAX_WRITTEN_DURATIONS
-    return not is_played or bool(context.beyond_two_hands.mean() <= MAX_OVERSTRETCHED_SHARE)
 
 
 def keyboard_log_odds(piece: Piece, rows: Ints, notes: NoteTable, context: Context) -> Floats:

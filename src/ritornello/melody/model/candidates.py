@@ -38,8 +38,8 @@ def ranked_notes(piece: Piece, rows: Ints, weights: Weights, *, one_part: bool =
     return RankedNotes(notes, context, scores)
 
 
-def candidate_graph(piece: Piece, ranked: RankedNotes, *, keyboard: bool) -> FirstGraph:
-    """The network's input for the notes of the likely parts. `keyboard` says that one player has them all."""
+def candidate_graph(piece: Piece, ranked: RankedNotes, *, keyboard: float) -> FirstGraph:
+    """The network's input for the likely parts' notes. `keyboard` is the chance that one player has all."""
     notes, context, scores = ranked
     behind, count = scores - scores.max(), len(scores)
     about_parts = {
