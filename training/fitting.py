@@ -1,9 +1,11 @@
 """Fitting the part ranker, and then the note network on the parts that it favours."""
 
+import pickle
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
@@ -39,7 +41,7 @@ _PART_SCORE_NOISE = 1.5  # The ranker will be wrong more often on pieces that it
 
 _BATCH_PIECES = 4
 _MAX_GRADIENT_NORM = 2
-_STEPS_PER_REPORT = 250
+_STEPS_PER_CHECKPOINT = 250
 
 _TWO_STAVES_CHANCE = 0.5
 _KEYBOARD_LOG_ODDS, _ACCOMPANIED_LOG_ODDS, _LOG_ODDS_SPREAD = 3.0, -2.5, 2.5
@@ -55,13 +57,50 @@ class Schedule:
     mix: dict[str, int]
 
 
-def fit(examples: list[Example], schedule: Schedule, *, seed: int) -> Weights:
-    """Train a ranker, and then the note network."""
-    random = np.random.default_rng(seed)
+@dataclass(frozen=True)
+class Progress:
+    """All that training needs to go on from a step, as if it had not stopped."""
+
+    schedule: Schedule
+    random: Generator
+    ranker: Weights
+    optimiser: Optimiser
+
+
+def fit(examples: list[Example], schedule: Schedule, *, seed: int, checkpoint: Path | None = None) -> Weights:
+    """Train a ranker, and then the note network. Progress is kept at `checkpoint`, and taken up from there."""
+    progress = _resumed(checkpoint, schedule) or _started(examples, schedule, np.random.default_rng(seed))
+    optimiser = progress.optimiser
+    pairs = _training_pairs(examples, schedule, progress.ranker, progress.random)
+    while optimiser.taken < schedule.steps:
+        steps = min(_STEPS_PER_CHECKPOINT, schedule.steps - optimiser.taken)
+        loss = fit_notes(pairs, optimiser, steps)
+        print(f"step {optimiser.taken} of {schedule.steps}: loss {loss:.3f}", file=sys.stderr)
+        if checkpoint is not None:
+            draft = checkpoint.with_suffix(".draft")
+            draft.write_bytes(pickle.dumps(progress))
+            draft.replace(checkpoint)
+    return progress.ranker | optimiser.weights
+
+
+def _started(examples: list[Example], schedule: Schedule, random: Generator) -> Progress:
     ranker = fit_parts(variants(examples, _PART_MIX, random, in_parts=True), random)
-    pairs = (training_pair(example, ranker, random) for example in variants(examples, schedule.mix, random))
-    start = initial_weights(next(pairs)[0], random)
-    return ranker | fit_notes(pairs, schedule, start)
+    graph, _ = next(_training_pairs(examples, schedule, ranker, random))
+    weights = dict(initial_weights(graph, random))
+    return Progress(schedule, random, ranker, Optimiser(weights, rate=schedule.rate, steps=schedule.steps))
+
+
+def _resumed(checkpoint: Path | None, schedule: Schedule) -> Progress | None:
+    if checkpoint is None or not checkpoint.exists():
+        return None
+    progress: Progress = pickle.loads(checkpoint.read_bytes())
+    return progress if progress.schedule == schedule else None
+
+
+def _training_pairs(
+    examples: list[Example], schedule: Schedule, ranker: Weights, random: Generator
+) -> Iterator[tuple[FirstGraph, Target]]:
+    return (training_pair(example, ranker, random) for example in variants(examples, schedule.mix, random))
 
 
 def variants(
@@ -125,14 +164,11 @@ def fit_parts(
     return weights
 
 
-def fit_notes(
-    pairs: Iterator[tuple[FirstGraph, Target]], schedule: Schedule, start: Weights
-) -> dict[str, Singles]:
-    """Fit the note network, from the weights `start`."""
-    weights = {name: value.copy() for name, value in start.items()}
-    optimiser = Optimiser(weights, rate=schedule.rate, steps=schedule.steps)
+def fit_notes(pairs: Iterator[tuple[FirstGraph, Target]], optimiser: Optimiser, steps: int) -> float:
+    """Take some steps with the note network, whose weights the optimiser holds. Gives the mean loss."""
+    weights = optimiser.weights
     losses = []
-    for step in range(1, schedule.steps + 1):
+    for _ in range(steps):
         totals = {name: np.zeros_like(value) for name, value in weights.items()}
         for _ in range(_BATCH_PIECES):
             loss, gradients = loss_and_gradients(weights, *next(pairs))
@@ -141,10 +177,7 @@ def fit_notes(
                 totals[name] += gradient / max(1, norm / _MAX_GRADIENT_NORM)
             losses.append(loss)
         optimiser.step(totals)
-        if step % _STEPS_PER_REPORT == 0:
-            recent = losses[-_STEPS_PER_REPORT * _BATCH_PIECES :]
-            print(f"step {step} of {schedule.steps}: loss {np.mean(recent):.3f}", file=sys.stderr)
-    return weights
+    return float(np.mean(losses))
 
 
 def training_pair(example: Example, ranker: Weights, random: Generator) -> tuple[FirstGraph, Target]:

@@ -4,6 +4,8 @@ It writes these files in the folder RUNS, and skips those that are there already
 
 - weights.npz, trained on everything. With `--install` it replaces the shipped weights;
 - fold0.npz to fold3.npz, each trained in the same way without one fold, for `benchmarks.melody_accuracy`.
+
+If it is interrupted, the same command goes on from where it stopped, and gives the same weights.
 """
 
 import argparse
@@ -45,8 +47,10 @@ def train(path: Path, examples: list[Example], schedule: Schedule, seed: int) ->
     """Write weights at a path, unless they are there."""
     if not path.exists():
         print(f"{path.name}: training on {len(examples)} pieces", file=sys.stderr)
-        weights = fit(examples, schedule, seed=seed)
+        checkpoint = path.with_suffix(f".seed{seed}.checkpoint")
+        weights = fit(examples, schedule, seed=seed, checkpoint=checkpoint)
         np.savez(path, **{name: array.astype(np.float16) for name, array in weights.items()})
+        checkpoint.unlink(missing_ok=True)
 
 
 def main() -> None:

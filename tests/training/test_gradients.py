@@ -5,7 +5,8 @@ from ritornello.melody.model.graph import second_graph
 from ritornello.melody.model.network import first_pass, hopeful_notes, probabilities, second_pass
 from tests.melody.examples import band, graph_of
 from training.examples import Example
-from training.fitting import Schedule, fit_notes
+from training.fitting import fit_notes
+from training.optimiser import Optimiser
 from training.gradients import FIRST_PASS_SHARE, Target, cross_entropy, initial_weights, loss_and_gradients
 
 
@@ -47,5 +48,6 @@ def test_every_gradient_agrees_with_finite_differences(lesson):
 
 def test_training_learns_a_piece(lesson):
     start = initial_weights(lesson[0], np.random.default_rng(0))
-    trained = fit_notes(iter(lambda: lesson, None), Schedule(steps=25, rate=0.03, mix={}), start)
+    trained = {name: value.copy() for name, value in start.items()}
+    fit_notes(iter(lambda: lesson, None), Optimiser(trained, rate=0.03, steps=25), 25)
     assert loss_and_gradients(trained, *lesson)[0] < loss_and_gradients(start, *lesson)[0] / 5
