@@ -1,11 +1,14 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from ritornello.melody.extract import extract_melody
-from ritornello.melody.keyboard import written_for_keyboard
+from ritornello.melody.keyboard import with_silences_filled, written_for_keyboard
+from ritornello.melody.model.context import context_of
+from ritornello.melody.model.note_table import NoteTable
 from ritornello.music.piece import Part
-from tests.making import tune
+from tests.making import piece_of, tune
 from tests.melody.examples import ALBERTI, ODE, changed, f1, points
 
 FIGURATION = (
@@ -57,3 +60,17 @@ def test_the_order_of_the_hands_changes_nothing_even_in_a_unison():
 def test_each_hand_may_be_a_part_with_a_staff_of_its_own():
     piece = tune(ODE, ALBERTI)
     assert is_keyboard(changed(piece, staff=piece.part, parts=(Part("Piano", program=0),) * 2))
+
+
+@pytest.mark.parametrize(
+    ("sure", "guessed"),
+    [([0, 19], range(1, 19)), ([0, 8, 16], []), ([15, 19], []), ([3], range(4, 20))],
+    ids=["a long silence", "short rests", "an introduction", "a silence to the end"],
+)
+def test_the_top_line_is_guessed_where_a_pianist_seems_to_have_no_tune(sure, guessed):
+    piece = piece_of([(onset, 1, pitch) for onset in range(20) for pitch in (48, 72)])
+    notes = NoteTable.of(piece, piece.pitched_rows)
+    given = 0.9 * (np.isin(notes.onset, sure) & (notes.pitch == 72))
+    changed_notes = with_silences_filled(notes, context_of(notes), given) != given
+    assert sorted(notes.onset[changed_notes]) == list(guessed)
+    assert set(notes.pitch[changed_notes]) <= {72}

@@ -6,8 +6,8 @@ from ritornello.melody.model.network import first_pass, hopeful_notes, probabili
 from tests.melody.examples import band, graph_of
 from training.examples import Example
 from training.fitting import fit_notes
-from training.optimiser import Optimiser
 from training.gradients import FIRST_PASS_SHARE, Target, cross_entropy, initial_weights, loss_and_gradients
+from training.optimiser import Optimiser
 
 
 @pytest.fixture(scope="module")

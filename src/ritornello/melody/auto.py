@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ritornello.arrays import Floats, Ints
-from ritornello.melody.keyboard import keyboard_log_odds, written_for_keyboard
+from ritornello.melody.keyboard import keyboard_log_odds, with_silences_filled, written_for_keyboard
 from ritornello.melody.lyrics_and_names import has_syllable, marked_rows, name_log_odds
 from ritornello.melody.model.candidates import candidate_graph, ranked_notes
 from ritornello.melody.model.decoding import decode
 from ritornello.melody.model.network import Weights, probabilities, score_notes, shipped_weights, softmax
 from ritornello.melody.model.note_table import BEAT, NoteTable
+from ritornello.melody.model.second_pass import best_of_moments
 from ritornello.melody.solo_keyboard import solo_keyboard_chance
 from ritornello.melody.top_line import top_line
 from ritornello.music.piece import Piece
@@ -25,6 +26,9 @@ _NEARLY_ONE_LINE = 0.95
 _TRIO_OR_QUARTET = 3, 4
 _LOWER_PART_LOG_ODDS = -1.0
 """Without it, the network lets a quartet's lower parts fill the rests of the tune too readily."""
+
+_ENSEMBLE_LOG_ODDS, _ENSEMBLE_TOP_LOG_ODDS = 0.5, 0.7
+"""In a larger ensemble that it has not met, the network rests too often and leaves the top too readily."""
 
 _SYLLABLE_LOG_ODDS = 2.0
 _NAME_WEIGHT = 3.0
@@ -75,9 +79,16 @@ def _predict(piece: Piece, rows: Ints, weights: Weights, two_staves: bool) -> Pr
     if len(ranked.notes.parts) in _TRIO_OR_QUARTET:
         heights = np.bincount(notes.part, notes.pitch) / np.bincount(notes.part)
         log_odds += _LOWER_PART_LOG_ODDS * (heights < heights.max())[notes.part]
+    if len(ranked.notes.parts) > max(_TRIO_OR_QUARTET):
+        highest = best_of_moments(notes, notes.pitch.astype(np.float64))
+        on_top = notes.pitch == notes.pitch[highest][notes.moment]
+        log_odds += _ENSEMBLE_LOG_ODDS + _ENSEMBLE_TOP_LOG_ODDS * on_top
     if keyboard:
         log_odds += keyboard * keyboard_log_odds(piece, rows, notes, ranked.context)
-    line, probability, missed = decode(notes, probabilities(log_odds, notes.moment))
+    probability = probabilities(log_odds, notes.moment)
+    if keyboard > 0.5:
+        probability = with_silences_filled(notes, ranked.context, probability)
+    line, probability, missed = decode(notes, probability)
     return Prediction(notes.rows[line], probability, missed)
 
 

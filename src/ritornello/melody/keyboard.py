@@ -6,7 +6,7 @@ import numpy as np
 
 from ritornello.arrays import Flags, Floats, Ints
 from ritornello.melody.model.context import Context
-from ritornello.melody.model.note_table import NoteTable
+from ritornello.melody.model.note_table import BEAT, NoteTable
 from ritornello.melody.skylines import last_of_runs
 from ritornello.music.piece import Part, Piece
 
@@ -16,7 +16,10 @@ _KEYBOARD_NAME = re.compile(r"pian|[ck]lavi|cembal|harpsi|organ|orgel|hand|\b[lr
 MIN_CHORD_SHARE = 0.02
 """Two parts that are not named alike are two hands only if each has this share of its notes in chords."""
 
-KEYBOARD_LOG_ODDS, TOP_LOG_ODDS, UPPER_STAFF_LOG_ODDS, SLUR_LOG_ODDS = -0.5, 1.0, 0.5, 0.5
+LONGEST_REST = 10 * BEAT
+_GUESSED = 0.5
+
+KEYBOARD_LOG_ODDS, TOP_LOG_ODDS, UPPER_STAFF_LOG_ODDS, SLUR_LOG_ODDS = -0.5, 1.5, 0.5, 0.5
 """What every note gains, and what one gains on top, on the upper staff or under a slur."""
 
 
@@ -57,6 +60,21 @@ def keyboard_log_odds(piece: Piece, rows: Ints, notes: NoteTable, context: Conte
     if piece.notated:
         odds += SLUR_LOG_ODDS * in_any((piece.slurs.continues | piece.slurs.ends)[rows])
     return odds
+
+
+def with_silences_filled(notes: NoteTable, context: Context, probability: Floats) -> Floats:
+    """A pianist's tune does not rest for long once it has begun. Where it seems to, guess the top line."""
+    sure = probability >= _GUESSED
+    if not sure.any():
+        return probability
+    begins = np.append(np.sort(notes.onset[sure]), notes.onset.max() + 1)
+    ends = np.maximum.accumulate(notes.end[sure][np.argsort(notes.onset[sure], kind="stable")])
+    following = np.searchsorted(begins, notes.onset, "right")
+    silence = begins[following] - ends[following - 1]
+    in_silence = (following > 0) & (notes.onset >= ends[following - 1]) & (silence > LONGEST_REST)
+    guessed = in_silence & (context.above == 0)
+    others = np.where(np.isin(notes.moment, notes.moment[guessed]), 1 - _GUESSED, 1)
+    return probability * others + _GUESSED * guessed
 
 
 def _may_be_keyboard(part: Part) -> bool:

@@ -8,5 +8,5 @@ READER_VERSION = 3
 
 FIRST_READER_WITH_MARKINGS = 2
 
-MELODY_VERSION = 2
+MELODY_VERSION = 3
 """Raise it when `extract_melody` gives other notes. `library rebuild --melodies` then finds them again."""
