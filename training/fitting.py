@@ -68,7 +68,7 @@ class Progress:
 
 
 def fit(examples: list[Example], schedule: Schedule, *, seed: int, checkpoint: Path | None = None) -> Weights:
-    """Train a ranker, and then the note network. Progress is kept at `checkpoint`, and taken up from there."""
+    """Train a ranker, and then the note network. Progress is kept at `checkpoint`, and resumed from it."""
     progress = _resumed(checkpoint, schedule) or _started(examples, schedule, np.random.default_rng(seed))
     optimiser = progress.optimiser
     pairs = _training_pairs(examples, schedule, progress.ranker, progress.random)

@@ -8,7 +8,7 @@ from ritornello.melody.keyboard import with_silences_filled, written_for_keyboar
 from ritornello.melody.model.context import context_of
 from ritornello.melody.model.note_table import NoteTable
 from ritornello.music.piece import Part
-from tests.making import piece_of, tune
+from tests.making import tune
 from tests.melody.examples import ALBERTI, ODE, changed, f1, points
 
 FIGURATION = (
@@ -68,7 +68,7 @@ def test_each_hand_may_be_a_part_with_a_staff_of_its_own():
     ids=["a long silence", "short rests", "an introduction", "a silence to the end"],
 )
 def test_the_top_line_is_guessed_where_a_pianist_seems_to_have_no_tune(sure, guessed):
-    piece = piece_of([(onset, 1, pitch) for onset in range(20) for pitch in (48, 72)])
+    piece = tune("C5 " * 20, "C3 " * 20)
     notes = NoteTable.of(piece, piece.pitched_rows)
     given = 0.9 * (np.isin(notes.onset, sure) & (notes.pitch == 72))
     changed_notes = with_silences_filled(notes, context_of(notes), given) != given

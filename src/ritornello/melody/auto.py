@@ -27,8 +27,8 @@ _TRIO_OR_QUARTET = 3, 4
 _LOWER_PART_LOG_ODDS = -1.0
 """Without it, the network lets a quartet's lower parts fill the rests of the tune too readily."""
 
-_ENSEMBLE_LOG_ODDS, _ENSEMBLE_TOP_LOG_ODDS = 0.5, 0.7
-"""In a larger ensemble that it has not met, the network rests too often and leaves the top too readily."""
+_ENSEMBLE_TOP_LOG_ODDS = 0.7
+"""In a larger ensemble that it has not met, the network leaves the top line too readily."""
 
 _SYLLABLE_LOG_ODDS = 2.0
 _NAME_WEIGHT = 3.0
@@ -82,7 +82,7 @@ def _predict(piece: Piece, rows: Ints, weights: Weights, two_staves: bool) -> Pr
     if len(ranked.notes.parts) > max(_TRIO_OR_QUARTET):
         highest = best_of_moments(notes, notes.pitch.astype(np.float64))
         on_top = notes.pitch == notes.pitch[highest][notes.moment]
-        log_odds += _ENSEMBLE_LOG_ODDS + _ENSEMBLE_TOP_LOG_ODDS * on_top
+        log_odds += _ENSEMBLE_TOP_LOG_ODDS * on_top
     if keyboard:
         log_odds += keyboard * keyboard_log_odds(piece, rows, notes, ranked.context)
     probability = probabilities(log_odds, notes.moment)

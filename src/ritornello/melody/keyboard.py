@@ -6,7 +6,7 @@ import numpy as np
 
 from ritornello.arrays import Flags, Floats, Ints
 from ritornello.melody.model.context import Context
-from ritornello.melody.model.note_table import BEAT, NoteTable
+from ritornello.melody.model.note_table import PHRASE, NoteTable
 from ritornello.melody.skylines import last_of_runs
 from ritornello.music.piece import Part, Piece
 
@@ -16,7 +16,7 @@ _KEYBOARD_NAME = re.compile(r"pian|[ck]lavi|cembal|harpsi|organ|orgel|hand|\b[lr
 MIN_CHORD_SHARE = 0.02
 """Two parts that are not named alike are two hands only if each has this share of its notes in chords."""
 
-LONGEST_REST = 10 * BEAT
+LONGEST_REST = PHRASE
 _GUESSED = 0.5
 
 KEYBOARD_LOG_ODDS, TOP_LOG_ODDS, UPPER_STAFF_LOG_ODDS, SLUR_LOG_ODDS = -0.5, 1.5, 0.5, 0.5
@@ -73,8 +73,9 @@ def with_silences_filled(notes: NoteTable, context: Context, probability: Floats
     silence = begins[following] - ends[following - 1]
     in_silence = (following > 0) & (notes.onset >= ends[following - 1]) & (silence > LONGEST_REST)
     guessed = in_silence & (context.above == 0)
-    others = np.where(np.isin(notes.moment, notes.moment[guessed]), 1 - _GUESSED, 1)
-    return probability * others + _GUESSED * guessed
+    filled: Floats = probability * (1 - _GUESSED * np.isin(notes.moment, notes.moment[guessed]))
+    filled[guessed] += _GUESSED
+    return filled
 
 
 def _may_be_keyboard(part: Part) -> bool:
