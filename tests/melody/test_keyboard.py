@@ -64,13 +64,14 @@ def test_each_hand_may_be_a_part_with_a_staff_of_its_own():
 
 @pytest.mark.parametrize(
     ("sure", "guessed"),
-    [([0, 19], range(1, 19)), ([0, 8, 16], []), ([15, 19], []), ([3], range(4, 20))],
+    [([0, 19], range(1, 19)), ([0, 8, 16], []), ([15, 19], []), ([2], range(3, 20))],
     ids=["a long silence", "short rests", "an introduction", "a silence to the end"],
 )
 def test_the_top_line_is_guessed_where_a_pianist_seems_to_have_no_tune(sure, guessed):
     piece = tune("C5 " * 20, "C3 " * 20)
     notes = NoteTable.of(piece, piece.pitched_rows)
-    given = 0.9 * (np.isin(notes.onset, sure) & (notes.pitch == 72))
+    right_hand = piece.pitch[notes.rows] == 72
+    given = 0.9 * (np.isin(notes.onset, sure) & right_hand)
     changed_notes = with_silences_filled(notes, context_of(notes), given) != given
     assert sorted(notes.onset[changed_notes]) == list(guessed)
-    assert set(notes.pitch[changed_notes]) <= {72}
+    assert right_hand[changed_notes].all()
