@@ -1,7 +1,7 @@
 """Score the list of themes against labelled main themes: `python -m benchmarks.main_themes DATA`.
 
-The ranker is cross-validated in four folds by work. `--fit` prints weights fitted to all the training sets,
-for `themes/named/weights.py`. `--midi` turns each score into plain MIDI first.
+Each piece counts twice, as a score and as plain MIDI. The ranker is cross-validated in four folds by work.
+`--fit` prints weights fitted to all the training sets, for `themes/named/weights.py`.
 """
 
 import argparse
@@ -73,13 +73,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--fit", action="store_true")
-    parser.add_argument("--midi", action="store_true")
     options = parser.parse_args()
-    sets = {name: list(load(options.data / "themes" / name, "themes", as_midi=options.midi)) for name in SETS}
-    training = [piece for name in TRAINING_SETS for piece in sets[name] if not piece.analysis.is_imitative]
-    examples = list(map(example_of, training))
+    sets = {
+        (name, as_midi): list(load(options.data / "themes" / name, "themes", as_midi=as_midi))
+        for name in SETS
+        for as_midi in (False, True)
+    }
+    training = [piece for (name, _), pieces in sets.items() if name in TRAINING_SETS for piece in pieces]
+    examples = [example_of(piece) for piece in training if not piece.analysis.is_imitative]
     by_fold = [fit_weights([each for each in examples if each.fold != fold]) for fold in range(FOLDS)]
-    for name, pieces in sets.items():
+    for (name, as_midi), pieces in sets.items():
         ours, plain = [], []
         for piece in pieces:
             weights, main_weights = by_fold[piece.work % FOLDS]
@@ -91,7 +94,7 @@ def main() -> None:
             plain.append(
                 measures.theme_marks(measures.top_lines(notes, piece.truth["bars"]), piece.truth["themes"])
             )
-        print(f"{name}, {len(pieces)} pieces")
+        print(f"{name}{' as MIDI' * as_midi}, {len(pieces)} pieces")
         print(f"  ours     {measures.shares(ours)}\n  top line {measures.shares(plain)}")
     if options.fit:
         pprint(fit_weights(examples), sort_dicts=False)

@@ -110,6 +110,13 @@ def test_a_popular_song_has_verses_and_a_chorus():
     assert [section.role for section in form] == ["verse", "chorus", "verse", "chorus", "bridge", "chorus"]
 
 
+@pytest.mark.parametrize(("lift", "is_popular"), [(5, True), (29, False)])
+def test_a_tune_beyond_a_singers_compass_is_no_popular_song(lift, is_popular):
+    plan = f"a b c+{lift} d+{lift} " * 2 + f"e f c+{lift} d+{lift}"
+    tune = [(16 + at, *rest) for at, *rest in composed(plan) if rest[-1] == 0]
+    assert (form_of(piece_of(tune, (4, 4))).name == "verse and chorus") == is_popular
+
+
 def test_a_reel_has_one_form_whether_its_repeats_are_signs_or_written_out():
     signed = form_of(reel(f"|:D2|{STRAIN_A}:|\n|:Bd|{STRAIN_B}:|"))
     assert (signed.name, signed.letters, signed.letters_played) == ("strains", "A B", "A A B B")

@@ -13,6 +13,11 @@ _PLAYED_BLOCK_CHORDS, _PLAYED_TRUST = 0.85, 0.4
 _MOST_VOICES = 5
 _SAME_VOICE = 0.95
 _BAND_PARTS = 5
+_BOWED = frozenset((*range(40, 46), 48, 49))
+_ORCHESTRAL = _BOWED | {0, 6, 8, 9, 13, 14, 19, 46, 47, 52, 53, *range(56, 62), *range(68, 74)}
+"""General MIDI programs: keyboards, tuned percussion, harp, voices, brass and woodwind."""
+_DRUM_KIT = 0.1
+"""A drum kit plays more than this share of the notes, and an orchestra's percussion less."""
 _BLOCK_CHORDS = 0.6
 """A part is chordal, not contrapuntal, when this share of its lower notes begin and end with one above."""
 _INTERRUPTION = 24.0
@@ -24,11 +29,15 @@ _ENTRY = 8.0
 
 
 def is_band(piece: Piece) -> bool:
-    """Whether this is a played arrangement for several instruments, whose accompaniment loops."""
-    sounding = [piece.parts[part] for part in np.unique(piece.part)]
-    drums = any(part.drums for part in sounding)
-    programs = {part.program for part in sounding}
-    return not piece.notated and (drums or (len(sounding) >= _BAND_PARTS and len(programs) >= _BAND_PARTS))
+    """Whether this is a played arrangement whose accompaniment loops, as an orchestra's does not."""
+    if piece.notated:
+        return False
+    sounding = [piece.parts[part] for part in np.flatnonzero(np.bincount(piece.part))]
+    programs = {part.program or 0 for part in sounding if not part.drums}
+    drum_notes = len(piece) - len(piece.pitched_rows)
+    if programs <= _ORCHESTRAL and programs & _BOWED and drum_notes < _DRUM_KIT * len(piece):
+        return False
+    return drum_notes > 0 or len(programs) >= _BAND_PARTS
 
 
 def voices_of(piece: Piece, melody: Ints) -> list[Ints]:

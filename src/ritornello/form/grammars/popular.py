@@ -12,6 +12,8 @@ from ritornello.texture.voice_table import Texture
 _SHORTEST_GAP, _LONGEST_BREAK = 3, 64
 _LEAST_COVERED = 0.45
 _FEWEST_BARS = 32
+_SINGERS_COMPASS = 20
+"""Nine in ten of a song's notes lie within so many semitones."""
 _SPARSE = 0.35
 """A stretch has no tune if its melody has less than this share of the usual notes a bar."""
 
@@ -29,7 +31,9 @@ def parse_popular(texture: Texture, families: list[list[Statement]]) -> Plan | N
     covered = sum(notes[start:end].sum() for start, end, _ in spans) / notes.sum()
     has_breaks = bool((notes[:2] == 0).all() or (np.convolve(notes, np.ones(3), "valid") == 0).any())
     is_duple = int(np.median(piece.bars.numerator)) != 3
-    if size < _FEWEST_BARS or covered < _LEAST_COVERED or not (is_band(piece) or (has_breaks and is_duple)):
+    is_singable = np.ptp(np.percentile(piece.pitch[texture.phrases.rows], (5, 95))) <= _SINGERS_COMPASS
+    is_song = is_band(piece) or (has_breaks and is_duple and is_singable)
+    if size < _FEWEST_BARS or covered < _LEAST_COVERED or not is_song:
         return None
     roles = _roles(texture, spans)
     if not roles and not is_band(piece):
