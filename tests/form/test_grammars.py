@@ -114,7 +114,9 @@ def test_a_popular_song_has_verses_and_a_chorus():
 def test_a_tune_beyond_a_singers_compass_is_no_popular_song(lift, is_popular):
     plan = f"a b c+{lift} d+{lift} " * 2 + f"e f c+{lift} d+{lift}"
     tune = [(16 + at, *rest) for at, *rest in composed(plan) if rest[-1] == 0]
-    assert (form_of(piece_of(tune, (4, 4))).name == "verse and chorus") == is_popular
+    bass = [(at, 4, 36, 1) for at in range(0, 208, 4)]
+    piece = piece_of(tune + bass, (4, 4), parts=[rt.Part("Melody"), rt.Part()])
+    assert (form_of(piece).name == "verse and chorus") == is_popular
 
 
 def test_a_reel_has_one_form_whether_its_repeats_are_signs_or_written_out():

@@ -12,16 +12,16 @@ from ritornello.cli import app, batch
 _analyse_file = batch._analyse_file
 
 
-def analyse_file(analyse, excerpt, folder, source):
+def analyse_file(*arguments):
     """The process that stalls says so in stall.pid."""
-    path = Path(source.name)
+    path = Path(arguments[-1].name)
     if path.stem == "stall":
         path.with_suffix(".draft").write_text(str(os.getpid()))
         path.with_suffix(".draft").replace(path.with_suffix(".pid"))
         hashlib.pbkdf2_hmac(
             "sha256", b"", b"", 2**31 - 1
         )  # Like a kernel, it returns to Python only when done.
-    return _analyse_file(analyse, excerpt, folder, source)
+    return _analyse_file(*arguments)
 
 
 if __name__ == "__main__":
