@@ -8,6 +8,7 @@ import pytest
 import ritornello as rt
 from ritornello.formats.read import read_bytes
 from ritornello.output import encode
+from tests.making import piece_of
 
 
 @pytest.mark.parametrize("member", ["two\nlines.mid", "long" * 2000 + ".mid"], ids=["lines", "long"])
@@ -21,8 +22,15 @@ def test_an_error_is_one_short_line_whatever_a_member_is_called(member):
 
 
 def test_a_bar_of_absurd_length_is_not_written_out_but_unbarred_music_is():
-    (absurd,) = read_bytes(b"X:1\nM:4/4\nL:1/4\nK:C\nC4|A65536|B4|", "a.abc")
-    with pytest.raises(rt.LimitError, match="65,536 quarter notes with no bar line"):
+    (absurd,) = read_bytes(b"X:1\nM:4/4\nL:1/4\nK:C\nC4|A30000|B4|", "a.abc")
+    with pytest.raises(rt.LimitError, match="30,000 quarter notes with no bar line"):
         encode([absurd], ".musicxml")
     (chant,) = read_bytes(b"X:1\nM:none\nL:1/1\nK:C\n" + b"CDEF" * 300 + b"|", "a.abc")
     assert len(rt.read(io.BytesIO(encode([chant], ".musicxml")))) == 1200
+
+
+def test_a_note_of_absurd_length_is_not_written_out_but_a_long_pedal_is():
+    with pytest.raises(rt.LimitError, match="notes held for 2,000,001 quarter notes"):
+        encode([piece_of([(0, 2_000_000, 36, 0), (1, 1, 60, 0)], (4, 4))], ".musicxml")
+    pedal = piece_of([(0, 2000, 36, 0), (1, 1, 60, 0)], (4, 4))
+    assert rt.read(io.BytesIO(encode([pedal], ".musicxml"))).duration.tolist() == [2000, 1]

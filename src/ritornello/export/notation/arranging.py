@@ -37,7 +37,7 @@ from ritornello.runtime.cancellation import until_cancelled
 
 _MOST_STAVES = 4
 """A part with more shows only those that have notes."""
-_HUGE_BAR = 64  # Quarter notes.
+_HUGE_BAR, _LONGEST_PEDAL = 64, 40_000  # Quarter notes.
 _SHARP_ORDER = (1, 3, 5, 0, 2, 4, 6)
 """For each letter from C, how many sharps a signature has before that letter's."""
 
@@ -104,6 +104,8 @@ def _measures(
     end = max([start + 1, *(note.end for note in notes)])
     if not excerpt:
         end = max(end, close)
+    if most is None:
+        _check_durations(notes)
     needed = takewhile(lambda measure: measure.start < end, measures_from(piece, start))
     measures = list(islice(needed, most))
     _check_lengths(measures, len(notes))
@@ -115,6 +117,13 @@ def _measures(
         last = end if exact else beat
         measures[-1] = measures[-1]._replace(end=min(last, measures[-1].end))
     return measures, not excerpt and measures[-1].end >= close
+
+
+def _check_durations(notes: list[WrittenNote]) -> None:
+    """A note takes a tied note in each bar that it lasts through."""
+    quarters = sum(note.end - note.start for note in notes) // QUARTER
+    if quarters > _HUGE_BAR * len(notes) + _LONGEST_PEDAL:
+        raise LimitError(f"notes held for {quarters:,} quarter notes are too long to write: use .csv or .mid")
 
 
 def _check_lengths(measures: list[Measure], notes: int) -> None:
