@@ -34,7 +34,7 @@ def row_order(*columns: NDArray[Any]) -> Ints:
                 words -= low
             words <<= row_bits
             words |= np.arange(size)
-            words.sort(kind="stable")  # This one merges runs, and a part's notes come as a run.
+            words.sort()
             words &= (1 << row_bits) - 1
             return words
     return np.lexsort(columns[::-1])
