@@ -46,7 +46,7 @@ if TYPE_CHECKING:
     from ritornello.themes.results import Theme, Themes
     from ritornello.themes.shared import SharedThemes, find_shared_themes
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "demo": "example",
