@@ -8,6 +8,7 @@ import ritornello as rt
 from benchmarks.measuring import corpus
 from ritornello.themes.analysis import Analysis
 from ritornello.themes.named.extent import with_upbeat
+from ritornello.themes.named.ranking import _is_listed, choose_themes
 from tests.composing import SONATA, composed, idea
 from tests.making import piece_of, tune
 from tests.themes.test_find import wander
@@ -160,3 +161,9 @@ def test_a_chorus_is_the_main_theme_though_its_voice_comes_in_late():
     main = lines_of(piece_of(voice + drums, (4, 4), parts=[rt.Part(), rt.Part(drums=True)]))[0]
     assert main.reason.startswith("opens the chorus")
     assert (main.model.bar, main.model.beat) == (13, 2)
+
+
+def test_a_theme_that_shares_half_its_occurrences_with_a_listed_one_is_not_new():
+    main, other, *_ = choose_themes(Analysis(composed(SONATA)).tune, 5, 0.1)
+    assert _is_listed((other.model, main.occurrences[1]), [main])
+    assert not _is_listed(other.occurrences, [main])

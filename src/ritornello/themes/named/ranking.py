@@ -12,7 +12,7 @@ from ritornello.themes.named.occurrences import find_occurrences
 from ritornello.themes.named.tune import Tune
 from ritornello.themes.named.weights import MAIN_THEME_WEIGHTS, THEME_WEIGHTS
 
-_SAME_IDEA = 0.8
+_SAME_IDEA, _SHARED_NOTES = 0.8, 0.5
 _LONG_PIECE, _MOST_STRICTNESS = 3000, 3
 """A piece of fewer notes has fewer themes, so one inside a section needs a higher chance."""
 _HAVE_A_THEME, _PROMOTED = ("second theme", "episode", "middle section", "strain", "trio"), 8
@@ -102,7 +102,9 @@ def pick(
         start = with_upbeat(tune, int(starts[best]))
         length = theme_length(tune, start)
         occurrences, model = find_occurrences(tune, start, length)
-        if not chosen or len(set(piece.morphetic[model.rows])) >= _FEWEST_STEPS:
+        if not chosen or (
+            len(set(piece.morphetic[model.rows])) >= _FEWEST_STEPS and not _is_listed(occurrences, chosen)
+        ):
             chosen.append(NamedTheme(start, length, chance, occurrences, model))
         is_free &= ~is_near[best]
         for passage in occurrences:
@@ -110,3 +112,13 @@ def pick(
         heads = tune.matches(start, HEAD)
         is_free &= ~np.isin(starts, heads.first[heads.similarity[:, -1] >= _SAME_IDEA])
     return chosen
+
+
+def _is_listed(occurrences: tuple[Passage, ...], themes: list[NamedTheme]) -> bool:
+    """Whether half of some occurrences are an earlier theme's over again, perhaps with a lead-in."""
+    for theme in themes:
+        rows = {row for each in theme.occurrences for row in each.rows.tolist()}
+        shares = [len(rows.intersection(each.rows.tolist())) / len(each) for each in occurrences]
+        if np.mean(np.array(shares) >= _SHARED_NOTES) >= 0.5:
+            return True
+    return False
