@@ -7,6 +7,7 @@ import pytest
 
 import ritornello as rt
 from ritornello.formats.read import read_bytes
+from ritornello.formats.typed.plaine_and_easie import read_incipit
 from ritornello.output import encode
 from tests.making import piece_of
 
@@ -34,3 +35,18 @@ def test_a_note_of_absurd_length_is_not_written_out_but_a_long_pedal_is():
         encode([piece_of([(0, 2_000_000, 36, 0), (1, 1, 60, 0)], (4, 4))], ".musicxml")
     pedal = piece_of([(0, 2000, 36, 0), (1, 1, 60, 0)], (4, 4))
     assert rt.read(io.BytesIO(encode([pedal], ".musicxml"))).duration.tolist() == [2000, 1]
+
+
+def test_a_note_table_lasts_until_its_latest_note_whichever_bar_lists_it():
+    rows = (
+        "mc quarterbeats mc_onset timesig duration midi",
+        "1 0 0 2/4 1/4 60",
+        "1 8 2 2/4 1/4 62",
+        "2 2 0 2/4 1/4 64",
+    )
+    (piece,) = read_bytes("\n".join(rows).replace(" ", "\t").encode(), "a.tsv")
+    assert piece.select(bars=2).duration.tolist() == [1, 1]
+
+
+def test_a_bracket_that_closes_nothing_changes_no_length_in_an_incipit():
+    assert read_incipit("'4C8(DEF)4G)A)") == read_incipit("'4C8(DEF)4GA")

@@ -47,7 +47,8 @@ def to_piece(table: Table) -> Piece:
     bars, bar_of_note = _bars_with_notes(table, inside, duration)
     starts, is_inferred = _bar_starts(bars)
     grid = np.array(_with_empty_bars(bars, starts)).T
-    end = grid[0, -1] + max(bars[-1].extent, bars[-1].full - bars[-1].lead)
+    reaches = [start + bar.extent for start, bar in zip(starts, bars, strict=True)]
+    end = max(*reaches, grid[0, -1] + bars[-1].full - bars[-1].lead)
     times = [np.array(starts)[bar_of_note] + inside, duration, grid[0], grid[1], np.array([end])]
     ticks, clock = to_ticks(np.concatenate(times))
     onsets, durations, bar_ticks, leads, end_ticks = np.split(

@@ -48,7 +48,7 @@ class _Reader:
     longest_bar: float = 0
     bar_start: int = 0
     figure_start: int | None = None
-    group_start: int = 0
+    group_start: int | None = None
     group_length: float | None = None
     group_count: int = 3
     sharps: int | None = None
@@ -142,7 +142,8 @@ class _Reader:
 
     def close(self, word: str) -> None:
         """Brackets round one note are a fermata, and round several a tuplet."""
-        group = self.events[self.group_start :]
+        group = [] if self.group_start is None else self.events[self.group_start :]
+        self.group_start = None
         written = sum(event.length for event in group)
         if len(group) < 2 or not written:
             return
