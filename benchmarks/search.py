@@ -62,7 +62,10 @@ class Sample:
 
     def compare_with_count(self, name: str, search: Callable[[str], object], queries: list[str]) -> float:
         """Report, and give the ratio."""
-        scan, seconds = mean_time(self.text.count, self.patterns[:30]), mean_time(search, queries, 7)
+        turns = [
+            (mean_time(self.text.count, self.patterns[:30], 1), mean_time(search, queries)) for _ in range(5)
+        ]
+        scan, seconds = map(min, zip(*turns, strict=True))
         report(name, seconds * 1e3, "ms")
         report("  faster than bytes.count by", scan / seconds, "times")
         return scan / seconds
