@@ -16,8 +16,8 @@ from benchmarks.reading import PEERS
 from ritornello.library.storage.catalogue import CATALOGUE, Catalogue
 from ritornello.library.storage.snapshot import Snapshot
 
-COPIES = {"index": 30, "themes": 12}
-"""Enough for about half a minute on one core, so that starting the workers counts for little."""
+COPIES = {"index": 60, "themes": 20}
+"""Enough for about a minute on one core, so that starting the workers counts for little."""
 
 
 def add_over_mido(files: list[Path]) -> float:
@@ -48,8 +48,8 @@ def run_on_copies(command: str, files: list[Path], copies: int, *options: object
 
 
 def second_core(command: str, files: list[Path]) -> float:
-    """How many times as fast two processes are as one, by the clock, each at its best of three turns."""
-    runs = [run_on_copies(command, files, COPIES[command], "--jobs", jobs) for jobs in (1, 2) * 3]
+    """How many times as fast two processes are as one, by the clock, each at its best of two turns."""
+    runs = [run_on_copies(command, files, COPIES[command], "--jobs", jobs) for jobs in (1, 2) * 2]
     one, two = min(runs[::2]), min(runs[1::2])
     for name, cost in (("one process", one), ("two processes", two)):
         report(f"{command}, {name}", COPIES[command] * len(files) / cost.seconds, "files/s")
