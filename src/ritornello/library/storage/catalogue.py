@@ -1,4 +1,4 @@
-"""The SQLite file that is a library's source of truth: its schema, and every statement run on it.
+"""The SQLite file that is a library's source of truth: every statement run on it.
 
 It uses a rollback journal rather than a write-ahead log, because reading then needs no write: a library can
 be searched on a full disk and in a read-only folder.
@@ -12,7 +12,7 @@ import threading
 import weakref
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from functools import cache, partial
+from functools import partial
 from operator import attrgetter
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ from typing import Any, NamedTuple
 from ritornello.errors import InputError, LibraryError
 from ritornello.library.engines.protocol import DEFAULT_ENGINE, ENGINES, Settings, engine_named
 from ritornello.library.storage.piece_codec import PieceRow, StoredPiece
+from ritornello.library.storage.schema import APPLICATION_ID, NEW_CATALOGUE, UPGRADE, for_format_1
 from ritornello.library.storage.versions import (
     FIRST_READER_WITH_MARKINGS,
     FORMAT,
@@ -37,55 +38,10 @@ DAMAGED = {"damaged": True}
 """In place of a record of the index that cannot be read."""
 
 _DRAFT = "library.draft"
-_APPLICATION_ID = int.from_bytes(b"Rito")
 _BUSY_TIMEOUT_SECONDS = 600
 _ROWS_PER_READ = 256
 _METADATA_ROWS_PER_READ = 4096
 _MOST_BYTES_MAPPED = 1 << 40
-
-_FORMAT_1_SCHEMA = f"""
-PRAGMA journal_mode = OFF;
-PRAGMA application_id = {_APPLICATION_ID};
-PRAGMA user_version = 1;
-BEGIN;
-CREATE TABLE state (
-    version INTEGER NOT NULL, engine TEXT NOT NULL, settings TEXT NOT NULL, derived TEXT NOT NULL
-);
-CREATE TABLE folders (id INTEGER PRIMARY KEY, path BLOB NOT NULL UNIQUE);
-CREATE TABLE files (
-    id INTEGER PRIMARY KEY, folder INTEGER NOT NULL REFERENCES folders, name BLOB NOT NULL,
-    size INTEGER NOT NULL, changed_ns INTEGER, digest BLOB NOT NULL,
-    melody_only INTEGER NOT NULL, failures INTEGER NOT NULL,
-    UNIQUE (folder, name)
-);
-CREATE TABLE pieces (
-    id INTEGER PRIMARY KEY AUTOINCREMENT, file INTEGER NOT NULL REFERENCES files,
-    title TEXT NOT NULL, composer TEXT NOT NULL, notes INTEGER NOT NULL,
-    key_fifths INTEGER NOT NULL, key_mode TEXT NOT NULL, metres TEXT NOT NULL,
-    parts TEXT NOT NULL, details TEXT NOT NULL
-);
-CREATE INDEX pieces_by_file ON pieces (file);
-CREATE TABLE notes (piece INTEGER PRIMARY KEY REFERENCES pieces, data BLOB NOT NULL);
-CREATE TABLE removed (piece INTEGER PRIMARY KEY);
-COMMIT;
-"""
-
-_ADDED_IN_FORMAT_2 = {
-    "markings": ("notes", "BLOB", "x''"),
-    "movement": ("pieces", "TEXT", "''"),
-    "catalogue": ("pieces", "TEXT", "''"),
-    "reader_version": ("pieces", "INTEGER", "1"),
-    "melody_version": ("pieces", "INTEGER", "1"),
-}
-"""Each column's table and type, and its value for a piece that was stored in format 1."""
-_ADDED_COLUMN = re.compile(rf"\b({'|'.join(_ADDED_IN_FORMAT_2)})\b")
-_UPGRADE = (
-    *(
-        f"ALTER TABLE {table} ADD COLUMN {name} {kind} NOT NULL DEFAULT {default}"
-        for name, (table, kind, default) in _ADDED_IN_FORMAT_2.items()
-    ),
-    "PRAGMA user_version = 2",
-)
 
 
 def _columns(fields: Iterable[str]) -> str:
@@ -183,7 +139,7 @@ def create(folder: Path, engine: str, settings: Settings) -> None:
     draft = folder / _DRAFT
     draft.unlink(missing_ok=True)
     with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
-        connection.executescript(_FORMAT_1_SCHEMA + ";".join(_UPGRADE))
+        connection.executescript(NEW_CATALOGUE)
         connection.execute("INSERT INTO state VALUES (0, ?, ?, '{}')", (engine, json.dumps(settings)))
     draft.replace(folder / CATALOGUE)
     atomic_files.sync_folder(folder)
@@ -220,12 +176,6 @@ def _are_settings_of(engine: str, settings: Settings) -> bool:
     return True
 
 
-@cache
-def _for_format_1(statement: str) -> str:
-    """A query with a constant in place of each column that format 1 lacks."""
-    return _ADDED_COLUMN.sub(lambda column: _ADDED_IN_FORMAT_2[column[0]][2], statement)
-
-
 class Catalogue:
     """One connection, shared by threads under a lock. A long transaction keeps the writer out."""
 
@@ -254,7 +204,7 @@ class Catalogue:
             raise
 
     def _check_format(self) -> None:
-        if self.value("PRAGMA application_id") != _APPLICATION_ID:
+        if self.value("PRAGMA application_id") != APPLICATION_ID:
             raise LibraryError(
                 f"{self.folder / CATALOGUE}: this is not the catalogue of a Ritornello library"
             )
@@ -314,7 +264,7 @@ class Catalogue:
             return self.run(statement, *values)
         with self.transaction():
             self._format = self.format()
-            return self.run(_for_format_1(statement) if self._format == 1 else statement, *values)
+            return self.run(for_format_1(statement) if self._format == 1 else statement, *values)
 
     def format(self) -> int:
         return int(self.value("PRAGMA user_version"))
@@ -322,7 +272,7 @@ class Catalogue:
     def upgrade(self) -> None:
         """Add the columns of the present format, as part of the caller's transaction. No row is rewritten."""
         if self._format == 1 and self.format() == 1:
-            for statement in _UPGRADE:
+            for statement in UPGRADE:
                 self.run(statement)
 
     def version(self) -> int:
