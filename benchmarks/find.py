@@ -4,15 +4,12 @@ DATA holds the labelled sets of `benchmarks.theme_sets`. Without it, only the sp
 """
 
 import argparse
-import resource
-import subprocess
-import sys
 import warnings
 from pathlib import Path
 from statistics import mean
 
 import ritornello as rt
-from benchmarks.measuring import best_time, corpus, report
+from benchmarks.measuring import best_time, corpus, report, run_command
 from benchmarks.theme_sets import Labelled, load_set
 from benchmarks.themes import MOVEMENT
 
@@ -30,16 +27,6 @@ def scores_of(work: Labelled) -> list[float]:
     ]
 
 
-def command_seconds(*arguments: object) -> float:
-    """The CPU time of the whole command."""
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run(
-        [sys.executable, "-m", "ritornello", *map(str, arguments)], capture_output=True, check=True
-    )
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, nargs="?")
@@ -49,7 +36,7 @@ def main() -> None:
     piece = rt.read(path)
     for query in QUERIES:
         report(f"{query!r} in {len(piece):,} notes", best_time(lambda q=query: rt.find_motif(piece, q)), "s")
-        seconds = min(command_seconds("find", path, "--query", query) for _ in range(3))
+        seconds = min(run_command("find", path, "--query", query).cpu_seconds for _ in range(3))
         report("  the whole command, from MusicXML", seconds, "s", "1")
     for name, target in TARGETS.items() if data else ():
         scores = [score for work in load_set(data, name) for score in scores_of(work)]

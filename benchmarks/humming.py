@@ -8,9 +8,7 @@ Times are CPU time, from the WAV file to the hits as JSON.
 """
 
 import json
-import os
 import shutil
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -21,7 +19,7 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.folk_files import folk_tunes
-from benchmarks.measuring import report
+from benchmarks.measuring import report, run_command
 from benchmarks.synthesis import folk_library, hum, write_wav
 from ritornello.library.library import Library
 
@@ -57,13 +55,6 @@ def measure(library: Library, hums: Hums, kind: str) -> np.ndarray:
     return ranks
 
 
-def command_time(library: Library, path: Path) -> float:
-    before = sum(os.times()[2:4])
-    command = [sys.executable, "-m", "ritornello", "search", library.path, path]
-    subprocess.run(command, check=True, capture_output=True)
-    return sum(os.times()[2:4]) - before
-
-
 def synthetic_hums(folder: Path) -> None:
     rng, tunes = np.random.default_rng(4), folk_tunes()
     with TemporaryDirectory() as scratch:
@@ -71,7 +62,7 @@ def synthetic_hums(folder: Path) -> None:
         for size, count in ((SMALL, 200), (LARGE, 30)):
             library = folk_library(folder, size)
             measure(library, {path: path.stem for path in paths[:count]}, "synthetic")
-            whole = min(command_time(library, path) for path in paths[:3])
+            whole = min(run_command("search", library.path, path).cpu_seconds for path in paths[:3])
             report("  as a whole command, with start-up", whole, "s")
 
 

@@ -1,8 +1,5 @@
 """The time and size of a report on about 4,000 notes, from the command's start to its end."""
 
-import resource
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,7 +7,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import ritornello as rt
-from benchmarks.measuring import corpus, report
+from benchmarks.measuring import corpus, report, run_command
 
 _QUARTET = "mozart/k458/movement1.mxl"
 _TICKS_PER_QUARTER = 480
@@ -33,16 +30,6 @@ def played(piece: rt.Piece) -> rt.Piece:
     )
 
 
-def command_seconds(*arguments: object) -> float:
-    """The CPU time of one run of the command, after another that compiles whatever it needs."""
-    for _ in range(2):
-        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        subprocess.run(
-            [sys.executable, "-m", "ritornello", *map(str, arguments)], check=True, capture_output=True
-        )
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-
-
 def main() -> None:
     score = corpus() / _QUARTET
     piece = rt.read(score)
@@ -54,7 +41,8 @@ def main() -> None:
         runs["themes --kind motif"] = ["themes", score, "--kind", "motif"]
         runs["themes, from played MIDI"] = ["themes", midi]
         for name, arguments in runs.items():
-            report(f"{name}: time", command_seconds(*arguments, "-o", output), "CPU s", "under 5")
+            _, cost = (run_command(*arguments, "-o", output) for _ in range(2))  # The first may compile.
+            report(f"{name}: time", cost.cpu_seconds, "CPU s", "under 5")
             report(f"{name}: size", output.stat().st_size / 1e6, "MB", "under 5")
 
 
