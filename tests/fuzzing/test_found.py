@@ -24,8 +24,11 @@ def test_an_error_is_one_short_line_whatever_a_member_is_called(member):
 
 def test_a_bar_of_absurd_length_is_not_written_out_but_unbarred_music_is():
     (absurd,) = read_bytes(b"X:1\nM:4/4\nL:1/4\nK:C\nC4|A30000|B4|", "a.abc")
-    with pytest.raises(rt.LimitError, match="quarter notes with no bar line"):
+    with pytest.raises(rt.LimitError, match="29,952 quarter notes with no bar line"):
         encode([absurd], ".musicxml")
+    (held,) = read_bytes(b"X:1\nM:4/4\nL:1/4\nK:C\nC4|A65536|B4|", "a.abc")
+    with pytest.raises(rt.LimitError, match="notes held for 65,544 quarter notes"):
+        encode([held], ".musicxml")
     (chant,) = read_bytes(b"X:1\nM:none\nL:1/1\nK:C\n" + b"CDEF" * 300 + b"|", "a.abc")
     assert len(rt.read(io.BytesIO(encode([chant], ".musicxml")))) == 1200
 
