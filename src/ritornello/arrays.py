@@ -34,7 +34,7 @@ def row_order(*columns: NDArray[Any]) -> Ints:
                 words -= low
             words <<= row_bits
             words |= np.arange(size)
-            words.sort()
+            words.sort()  # No two are equal, so the sort need not be stable.
             words &= (1 << row_bits) - 1
             return words
     return np.lexsort(columns[::-1])

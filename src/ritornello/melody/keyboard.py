@@ -1,4 +1,4 @@
-"""Keyboard notation: how to tell it, and what it says of the tune."""
+"""Music written for a keyboard: how to tell it, and where a pianist's tune is likely to lie."""
 
 import re
 
@@ -64,11 +64,11 @@ def keyboard_log_odds(piece: Piece, rows: Ints, notes: NoteTable, context: Conte
 
 def with_silences_filled(notes: NoteTable, context: Context, probability: Floats) -> Floats:
     """A pianist's tune does not rest for long once it has begun. Where it seems to, guess the top line."""
-    sure = probability >= _GUESSED
-    if not sure.any():
+    sure = notes.by_time[probability[notes.by_time] >= _GUESSED]
+    if not sure.size:
         return probability
-    begins = np.append(np.sort(notes.onset[sure]), notes.onset.max() + 1)
-    ends = np.maximum.accumulate(notes.end[sure][np.argsort(notes.onset[sure], kind="stable")])
+    begins = np.append(notes.onset[sure], notes.onset.max() + 1)
+    ends = np.maximum.accumulate(notes.end[sure])
     following = np.searchsorted(begins, notes.onset, "right")
     silence = begins[following] - ends[following - 1]
     in_silence = (following > 0) & (notes.onset >= ends[following - 1]) & (silence > LONGEST_REST)

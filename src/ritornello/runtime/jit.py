@@ -27,6 +27,7 @@ def kernel(function: _Function) -> _Function:
     """Compile a function on first use, cache it on disk, and release the GIL while it runs.
 
     Numba checks the cache against the kernel's own file alone, so a kernel calls only kernels of that file.
+    A plain loop compiles sooner than `np.zeros` or assigning to a slice, which shortens a first run.
     """
     return _cached_kernel(function)
 

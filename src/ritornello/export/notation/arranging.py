@@ -108,7 +108,7 @@ def _measures(
         _check_durations(notes)
     needed = takewhile(lambda measure: measure.start < end, measures_from(piece, start))
     measures = list(islice(needed, most))
-    _check_lengths(measures, len(notes))
+    _check_bar_lengths(measures, len(notes))
     if excerpt:
         first = max(line for line in Metre(measures[0]).lines if line <= start)
         measures[0] = measures[0]._replace(start=max(first, measures[0].start))
@@ -126,7 +126,7 @@ def _check_durations(notes: list[WrittenNote]) -> None:
         raise LimitError(f"notes held for {quarters:,} quarter notes are too long to write: use .csv or .mid")
 
 
-def _check_lengths(measures: list[Measure], notes: int) -> None:
+def _check_bar_lengths(measures: list[Measure], notes: int) -> None:
     """Each beat of a huge bar takes a tied note or a rest. Unbarred music is huge only through its notes."""
     lengths = ((measure.end - measure.downbeat) // QUARTER for measure in measures)
     quarters = sum(length for length in lengths if length > _HUGE_BAR)

@@ -32,11 +32,12 @@ def parse_popular(texture: Texture, families: list[list[Statement]]) -> Plan | N
     has_breaks = bool((notes[:2] == 0).all() or (np.convolve(notes, np.ones(3), "valid") == 0).any())
     is_duple = int(np.median(piece.bars.numerator)) != 3
     is_singable = np.ptp(np.percentile(piece.pitch[texture.phrases.rows], (5, 95))) <= _SINGERS_COMPASS
-    is_song = is_band(piece) or (has_breaks and is_duple and is_singable)
+    band = is_band(piece)
+    is_song = band or (has_breaks and is_duple and is_singable)
     if size < _FEWEST_BARS or covered < _LEAST_COVERED or not is_song:
         return None
     roles = _roles(texture, spans)
-    if not roles and not is_band(piece):
+    if not roles and not band:
         return None
     cuts = _with_gaps(spans, roles, notes)
     return Plan(cuts, "verse and chorus", min(0.35 + 0.5 * covered, 0.85)) if roles else Plan(cuts)
